@@ -1,0 +1,1 @@
+"""Demography on arrays, free of Django."""

@@ -1,0 +1,1 @@
+"""Deaths as clusters of notifications, and the review of doubtful pairs."""

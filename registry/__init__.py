@@ -1,0 +1,1 @@
+"""Areas, roles, sources, uploads, notifications, tables and the audit log."""

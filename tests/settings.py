@@ -1,0 +1,1 @@
+from shomar.settings import *  # noqa: F403
