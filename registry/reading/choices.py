@@ -1,0 +1,101 @@
+"""What a person tells the reader, and what the reader asks when a file cannot settle it.
+
+Choices are a flat JSON object. A question is answered by `choices[question.key] = option.value`.
+A key with a dot applies to one field; without the dot and the field it applies to all.
+
+    encoding              any Python codec
+    delimiter             one character
+    sheets                a sheet's name, or a list of names
+    header_row            as Excel numbers it; 0 if there is none (columns are then A, B, ...)
+    column.HEADING        a key of `fields.TARGET_LABELS`, or "" to keep it as another column
+    calendar.FIELD        solar_hijri or gregorian, for two-digit years
+    date_order.FIELD      ymd, dmy, mdy, ym, or serial (Excel's count of days)
+    century.FIELD         recent or earlier, where a two-digit year fits both
+    swapped.FIELD         yes if Excel exchanged day and month in the cells it took for dates
+    codes.FIELD           such as 1=M,2=F or 1=urban,2=rural
+    age_unit              hour, day, month or year, for ages that name none
+    name_order            first_last or last_first, for a full name in one column
+    decimal_mark.COLUMN   point or comma
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from datetime import date
+from typing import Any
+
+from jobs.messages import Message, Refusal
+
+Choices = Mapping[str, Any]
+
+ALLOWED_ANSWERS = {
+    "calendar": ("solar_hijri", "gregorian"),
+    "date_order": ("ymd", "dmy", "mdy", "ym", "serial"),
+    "century": ("recent", "earlier"),
+    "swapped": ("yes", "no"),
+    "age_unit": ("hour", "day", "month", "year"),
+    "name_order": ("first_last", "last_first"),
+    "decimal_mark": ("point", "comma"),
+}
+
+
+@dataclass(frozen=True)
+class Rules:
+    """A country's settings.
+
+    `national_id` is a key of `identifiers.ID_RULES`, or "detect" to tell it from the column.
+    A date after `today` is impossible.
+    """
+
+    national_id: str = "detect"
+    today: date = field(default_factory=date.today)
+
+
+@dataclass(frozen=True)
+class Option:
+    value: str
+    label: Message
+
+
+@dataclass(frozen=True)
+class Question:
+    key: str
+    message: Message
+    options: tuple[Option, ...]
+
+    def to_json(self) -> dict[str, Any]:
+        options = [{"value": each.value, "label": each.label.to_json()} for each in self.options]
+        return {"key": self.key, "message": self.message.to_json(), "options": options}
+
+
+class Dialogue:
+    """One reading's choices, with the questions and notices that come up on the way."""
+
+    def __init__(self, choices: Choices | None = None) -> None:
+        self.choices = dict(choices or {})
+        self.questions: list[Question] = []
+        self.notices: list[Message] = []
+        for key, value in self.choices.items():
+            allowed = ALLOWED_ANSWERS.get(key.partition(".")[0])
+            if allowed and value and value not in allowed:
+                raise not_allowed(key, value, allowed)
+
+    def answer(self, topic: str, subject: str = "") -> str:
+        return str(self.choices.get(f"{topic}.{subject}") or self.choices.get(topic) or "")
+
+    def ask(self, key: str, text: Message, options: Mapping[str, Message]) -> None:
+        if all(question.key != key for question in self.questions):
+            offered = tuple(Option(value, label) for value, label in options.items())
+            self.questions.append(Question(key, text, offered))
+
+    def tell(self, notice: Message) -> None:
+        if notice not in self.notices:
+            self.notices.append(notice)
+
+
+def not_allowed(key: str, value: object, allowed: Any) -> Refusal:
+    return Refusal(
+        "“%(value)s” is not a choice for %(key)s. Choose from: %(allowed)s.",
+        value=str(value),
+        key=key,
+        allowed=", ".join(allowed),
+    )

@@ -1,0 +1,128 @@
+"""Cleans text without changing what it says, and folds it into keys for matching."""
+
+import re
+import unicodedata
+from collections.abc import Iterable
+
+ZWNJ = "\u200c"
+
+_REPLACEMENTS = {
+    **{chr(zero + digit): str(digit) for zero in (0x660, 0x6F0) for digit in range(10)},
+    **dict.fromkeys("\u200b\u200d\u200e\u200f\u061c\ufeff\u2060\u00ad\u0640\x1a", ""),
+    **dict.fromkeys("\u202a\u202b\u202c\u202d\u202e\u2066\u2067\u2068\u2069", ""),
+    **dict.fromkeys("\u2010\u2011\u2012\u2013\u2014\u2212", "-"),
+    "ي": "ی",
+    "ى": "ی",
+    "ك": "ک",
+    "ڪ": "ک",
+    "\u2019": "'",
+}
+# Arabic presentation forms (from PDFs) and full-width Latin.
+_DISPLAY_FORMS = re.compile("[\ufb50-\ufdff\ufe70-\ufefc\uff01-\uff5e]+")
+_STRAY_ZWNJ = re.compile("\u200c(?:(?=[\u200c\\s\0]|$)|(?<![^\\s\0]\u200c))")
+_LETTER_FORMS = str.maketrans(
+    {"ة": "ه", "ە": "ه", "ھ": "ه", "ء": "", "ø": "o", "ł": "l", "đ": "d", "ı": "i", "'": ""}
+)
+_WORD = re.compile(r"[^\W_]+")
+
+
+def clean_all(texts: Iterable[str]) -> list[str]:
+    """Latin digits, Persian yeh and kaf, single spaces, and no invisible marks but inner ZWNJ."""
+    cells = list(texts)
+    # One long string is cleaned many times faster than its pieces.
+    joined = "\0".join(cells)
+    if joined.count("\0") >= len(cells):
+        joined = "\0".join(cell.replace("\0", "") for cell in cells)
+    if not joined.isascii():
+        joined = _DISPLAY_FORMS.sub(lambda run: unicodedata.normalize("NFKC", run[0]), joined)
+    for old, new in _REPLACEMENTS.items():
+        if old in joined:
+            joined = joined.replace(old, new)
+    if not joined.isascii():
+        joined = unicodedata.normalize("NFC", _STRAY_ZWNJ.sub("", joined))
+    return [" ".join(cell.split()) for cell in joined.split("\0")] if cells else []
+
+
+def clean(text: str) -> str:
+    return clean_all([text])[0]
+
+
+def words(text: str) -> list[str]:
+    """The words of a text, without case, accents, hamza or punctuation."""
+    if not text.isascii():
+        letters = unicodedata.normalize("NFKD", clean(text))
+        text = "".join(letter for letter in letters if not unicodedata.combining(letter))
+    return _WORD.findall(text.casefold().translate(_LETTER_FORMS))
+
+
+def fold(text: str) -> str:
+    """A key that is the same for every spacing and letter form of a text."""
+    return "".join(words(text))
+
+
+def vocabulary(spellings: dict[str, str]) -> dict[str, str]:
+    """Turn {meaning: "one spelling|another"} into {folded spelling: meaning}."""
+    return {fold(each): meaning for meaning, text in spellings.items() for each in text.split("|")}
+
+
+_AREA_LEVELS = frozenset(
+    words("استان شهرستان ولایت ولسوالی province district county ostan shahrestan governorate")
+)
+
+
+def area_key(name: str) -> str:
+    """The same key for every spelling of an area's name or code.
+
+    A word for the level (شهرستان, استان, district...) is dropped from either end, and a code
+    loses the leading zeros that a spreadsheet would take from it anyway.
+    """
+    if code := re.fullmatch(r"(\d+)(?:\.0+)?", clean(name)):
+        return code[1].lstrip("0") or "0"
+    parts = words(name.replace("ئ", "ی"))
+    if len(parts) > 1 and parts[0] in _AREA_LEVELS:
+        parts = parts[2:] if len(parts) > 2 and parts[1] == "of" else parts[1:]
+    elif len(parts) > 1 and parts[-1] in _AREA_LEVELS:
+        parts = parts[:-1]
+    return "".join(parts).replace("یی", "ی")
+
+
+_UNKNOWN_WORDS = frozenset(
+    [
+        "n/a",
+        "na",
+        "n.a.",
+        "#n/a",
+        "nan",
+        "nat",
+        "null",
+        "(null)",
+        "<null>",
+        "\\n",
+        "none",
+        "nil",
+        "unknown",
+        "unk",
+        "not known",
+        "not stated",
+        "missing",
+        "(blank)",
+        "نامشخص",
+        "نا مشخص",
+        "نامعلوم",
+        "نا معلوم",
+        "ندارد",
+        "مجهول",
+        "ناشناس",
+        "اظهار نشده",
+        "ثبت نشده",
+    ]
+)
+
+
+def is_unknown(cleaned: str) -> bool:
+    """Whether a cleaned cell is empty, or says only that the value is not known."""
+    return (
+        not cleaned.strip("-._*/ …")
+        or cleaned in ("?", "؟")
+        or cleaned.lower().replace(ZWNJ, " ") in _UNKNOWN_WORDS
+    )
