@@ -1,0 +1,138 @@
+"""Run any method of the catalogue on files, with no database."""
+
+import json
+import textwrap
+from argparse import ArgumentParser, BooleanOptionalAction
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+from django.core.management.base import BaseCommand, CommandError, CommandParser
+
+from estimation.methods.catalog import METHODS, run_method
+from estimation.methods.method import Input, Method, Option
+from estimation.methods.outcome import Figure, Outcome, Table
+from estimation.methods.serialize import format_value, script_values
+from jobs.messages import Refusal
+from registry.reading import read_table
+
+PAGE_WIDTH = 100
+
+
+class Command(BaseCommand):
+    help = "Estimate completeness or mortality from files. Stores nothing."
+    requires_system_checks: list[str] = []
+
+    def add_arguments(self, parser: CommandParser) -> None:
+        parser.add_argument("--json", action="store_true", help="Print one JSON object.")
+        methods = parser.add_subparsers(dest="method", metavar="METHOD", required=True)
+        for method in METHODS.values():
+            command = methods.add_parser(
+                method.slug,
+                help=_help(method.title),
+                description=f"{method.title}. {method.measures}",
+                allow_abbrev=False,
+            )
+            for position, table in enumerate(method.inputs):
+                _add_input(command, table, first=position == 0)
+            for option in method.options:
+                _add_option(command, option)
+            command.add_argument(
+                "--json", dest="as_json", action="store_true", help="Print one JSON object."
+            )
+
+    def handle(self, *args: Any, **given: Any) -> None:
+        method = METHODS[given["method"]]
+        options = {option.name: given[f"option:{option.name}"] for option in method.options}
+        try:
+            inputs = {table.name: _read(given[f"input:{table.name}"]) for table in method.inputs}
+            outcome = run_method(method.slug, inputs, options)
+        except Refusal as refusal:
+            raise CommandError(str(refusal)) from None
+        if given["json"] or given["as_json"]:
+            self.stdout.write(json.dumps(script_values(outcome), indent=2, allow_nan=False))
+        else:
+            self.stdout.write("\n".join(_report(method, outcome)))
+
+
+def _flag(name: str) -> str:
+    return "--" + name.replace("_", "-")
+
+
+def _help(*parts: object) -> str:
+    # argparse takes a percent sign in help for a place to fill.
+    return ". ".join(str(part).rstrip(".") for part in parts if part).replace("%", "%%")
+
+
+def _add_input(command: ArgumentParser, table: Input, *, first: bool) -> None:
+    """Tables that must be given, and the first, are arguments; the others are flags."""
+    columns = ",".join(table.columns) + "".join(f" [{name}]" for name in table.optional_columns)
+    shared: dict[str, Any] = {"metavar": "FILE", "help": _help(table.label, columns.strip())}
+    name = f"input:{table.name}"
+    if table.required:
+        command.add_argument(name, nargs="+" if table.repeated else None, **shared)
+    elif first:
+        command.add_argument(name, nargs="*" if table.repeated else "?", **shared)
+    else:
+        nargs = "+" if table.repeated else None
+        command.add_argument(_flag(table.name), dest=name, nargs=nargs, **shared)
+
+
+def _add_option(command: ArgumentParser, option: Option) -> None:
+    choices = "One of: " + ", ".join(option.choices) if option.choices else None
+    default = None if option.default is None else f"Default: {option.default}"
+    settings: dict[str, Any] = {
+        "dest": f"option:{option.name}",
+        "help": _help(option.label, option.help, choices, default),
+        "required": option.required and option.default is None,
+    }
+    if option.kind == "flag":
+        settings["action"] = BooleanOptionalAction
+    elif option.kind == "integers":
+        settings |= {"nargs": "+", "metavar": "N"}
+    else:
+        settings["metavar"] = option.kind.upper()
+    command.add_argument(_flag(option.name), **settings)
+
+
+def _read(paths: str | list[str] | None) -> pd.DataFrame | list[pd.DataFrame] | None:
+    if paths is None:
+        return None
+    if isinstance(paths, list):
+        return [read_table(Path(path)) for path in paths]
+    return read_table(Path(paths))
+
+
+def _report(method: Method, outcome: Outcome) -> Iterator[str]:
+    yield from (str(method.title), "")
+    yield from map(_figure_line, outcome.figures)
+    if outcome.warnings:
+        yield from ("", "Warnings")
+    for warning in outcome.warnings:
+        yield textwrap.fill(str(warning), PAGE_WIDTH, initial_indent="- ", subsequent_indent="  ")
+    for table in outcome.tables:
+        yield from ("", str(table.title))
+        yield from _table_lines(table)
+
+
+def _figure_line(figure: Figure) -> str:
+    value, low, high = (
+        format_value(number, figure.format) for number in (figure.value, figure.low, figure.high)
+    )
+    if figure.low is None and figure.high is None:
+        return f"{figure.label}: {value}"
+    kind = f"{figure.interval}: " if figure.interval else ""
+    return f"{figure.label}: {value} ({kind}{low} to {high})"
+
+
+def _table_lines(table: Table) -> Iterator[str]:
+    columns = []
+    for position, column in enumerate(table.columns):
+        cells = [format_value(row[position], column.format) for row in table.rows]
+        label = str(column.label)
+        width = max([len(label), *map(len, cells)])
+        pad = str.ljust if column.format == "text" else str.rjust
+        columns.append([pad(text, width) for text in (label, "-" * width, *cells)])
+    for line in zip(*columns, strict=True):
+        yield "  ".join(line).rstrip()

@@ -1,0 +1,1 @@
+"""Completeness of adult death registration, and the quality of reported ages."""

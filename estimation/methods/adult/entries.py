@@ -1,0 +1,5 @@
+"""The adult methods, as the catalogue lists them."""
+
+from estimation.methods.method import Method
+
+METHODS: tuple[Method, ...] = ()

@@ -1,0 +1,101 @@
+"""An outcome as JSON and back, with its words still translatable, and its numbers as text."""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import fields, is_dataclass
+from datetime import date
+from typing import Any
+
+from estimation.methods.outcome import Cell, Chart, Column, Figure, Format, Outcome, Series, Table
+from jobs.messages import Message, gettext_noop
+
+NO_VALUE = "–"
+
+_PATTERNS: dict[Format, tuple[int, str]] = {
+    "count": (1, "{:z,.0f}"),
+    "decimal": (1, "{:z,.2f}"),
+    "precise": (1, "{:z.5f}"),
+    "percent": (100, "{:z,.1f}%"),
+    "per_1000": (1000, "{:z,.2f}"),
+    "year": (1, "{:z.1f}"),
+}
+
+
+def format_value(
+    value: Cell, format: Format, translate: Callable[[str], str] = gettext_noop
+) -> str:
+    """A cell as people read it. Text stays as it is, whatever the format of its column."""
+    if value is None:
+        return NO_VALUE
+    if isinstance(value, Message):
+        return value.render(translate)
+    if isinstance(value, str) or format == "text" or (format == "year" and isinstance(value, int)):
+        return str(value)
+    scale, pattern = _PATTERNS[format]
+    return pattern.format(value * scale)
+
+
+def to_json(value: Any) -> Any:
+    """Plain JSON for an outcome or any part of one. A number that is not finite becomes null."""
+    if isinstance(value, float):
+        return float(value) if math.isfinite(value) else None
+    if value is None or isinstance(value, str | int):
+        return value
+    if isinstance(value, list | tuple):
+        return [to_json(item) for item in value]
+    if isinstance(value, Message):
+        return value.to_json()
+    if isinstance(value, Mapping):
+        return {str(key): to_json(item) for key, item in value.items()}
+    if is_dataclass(value):
+        return {field.name: to_json(getattr(value, field.name)) for field in fields(value)}
+    if isinstance(value, date):
+        return value.isoformat()
+    if hasattr(value, "tolist"):
+        return to_json(value.tolist())
+    raise TypeError(f"An outcome cannot hold a {type(value).__name__}.")
+
+
+def outcome_to_json(outcome: Outcome) -> dict[str, Any]:
+    """The form in which a run stores an outcome."""
+    return to_json(outcome)
+
+
+def outcome_from_json(stored: Mapping[str, Any]) -> Outcome:
+    return Outcome(
+        values=stored["values"],
+        figures=[Figure(**_fields(figure)) for figure in stored["figures"]],
+        tables=[_table(table) for table in stored["tables"]],
+        charts=[_chart(chart) for chart in stored["charts"]],
+        warnings=_revived(stored["warnings"]),
+    )
+
+
+def script_values(outcome: Outcome) -> dict[str, Any]:
+    """What scripts read: the values, and the warnings in English."""
+    return {**outcome.values, "warnings": [str(warning) for warning in outcome.warnings]}
+
+
+def _revived(stored: Any) -> Any:
+    if isinstance(stored, list):
+        return [_revived(item) for item in stored]
+    if isinstance(stored, Mapping) and "template" in stored:
+        return Message.from_json(stored)
+    return stored
+
+
+def _fields(stored: Mapping[str, Any]) -> dict[str, Any]:
+    return {name: _revived(value) for name, value in stored.items()}
+
+
+def _table(stored: Mapping[str, Any]) -> Table:
+    parts = _fields(stored)
+    parts["columns"] = [Column(**_fields(column)) for column in stored["columns"]]
+    return Table(**parts)
+
+
+def _chart(stored: Mapping[str, Any]) -> Chart:
+    parts = _fields(stored)
+    parts["series"] = [Series(**_fields(series)) for series in stored["series"]]
+    parts["x_band"] = tuple(stored["x_band"]) if stored["x_band"] else None
+    return Chart(**parts)
