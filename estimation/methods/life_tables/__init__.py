@@ -1,0 +1,1 @@
+"""Abridged life tables, and the model systems that stand in for missing data."""
