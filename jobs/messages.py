@@ -57,7 +57,9 @@ class Message:
 def message(template: str, /, **params: Any) -> Message:
     """Build a message. The catalogue is extracted from calls to this and to `Refusal`."""
     # numpy's scalars are not JSON, and `item` gives the Python number.
-    plain = {key: value.item() if hasattr(value, "item") else value for key, value in params.items()}
+    plain = {
+        key: value.item() if hasattr(value, "item") else value for key, value in params.items()
+    }
     return Message(template, plain)
 
 

@@ -1,0 +1,103 @@
+"""Putting jobs in the queue, handing them to Celery, and taking them out again."""
+
+import logging
+from datetime import timedelta
+from typing import Any
+
+from django.conf import settings
+from django.db import transaction
+from django.db.models import Q, QuerySet
+from django.utils import timezone
+
+from jobs.kinds import kind_of
+from jobs.messages import Message, message
+from jobs.models import Job, LogLine
+
+logger = logging.getLogger(__name__)
+
+MAX_ATTEMPTS = 3
+
+
+def enqueue(
+    kind: str, *, subject: str, owner: Any, stage: int = 0, exclusive: str = "", **arguments: Any
+) -> Job:
+    """Queue a job, in the caller's transaction.
+
+    It starts when the subject's jobs of earlier stages have ended and no job with the same
+    `exclusive` key is running. Arguments are row numbers and options, never people's details.
+    """
+    job = Job.objects.create(
+        kind=kind,
+        subject=subject,
+        owner=owner,
+        stage=stage,
+        exclusive=exclusive,
+        arguments=arguments,
+    )
+    if settings.REDIS_URL:
+        # Should Redis be down, the row is safe and a later tick sends it.
+        transaction.on_commit(dispatch, robust=True)
+    return job
+
+
+def dispatch() -> None:
+    """Send a message for each ready job, and again if it was lost. A spare one does no harm."""
+    from jobs.tasks import perform
+
+    now = timezone.now()
+    lost = now - timedelta(seconds=settings.JOB_SILENCE_SECONDS / 3)
+    unsent = Job.objects.ready().filter(Q(dispatched_at=None) | Q(dispatched_at__lt=lost))
+    # An embedded worker's messages reach only itself, so it leaves the rest to its sibling.
+    for pk in unsent.values_list("pk", flat=True)[: 500 if settings.REDIS_URL else 1]:
+        if unsent.filter(pk=pk).update(dispatched_at=now):
+            perform.apply_async([pk], retry=False)
+
+
+def stop(jobs: QuerySet[Job], status: Job.Status, reason: Message) -> int:
+    """End unfinished jobs as failed or cancelled, and with them their subjects' later stages."""
+    stopped = 0
+    with transaction.atomic():
+        still_open = jobs.filter(status__in=[Job.Status.QUEUED, Job.Status.RUNNING])
+        for job in list(still_open):
+            ending = {"status": status, "error": reason.to_json(), "finished_at": timezone.now()}
+            if not still_open.filter(pk=job.pk).update(**ending):
+                continue
+            stopped += 1
+            job.refresh_from_db()
+            LogLine.objects.create(job=job, message=reason.to_json())
+            Job.objects.unfinished().filter(subject=job.subject, stage__gt=job.stage).update(
+                **ending | {"status": Job.Status.CANCELLED}
+            )
+            kind = kind_of(job)
+            if kind and kind.on_stop:
+                kind.on_stop(job)
+    return stopped
+
+
+def cancel(subject: str) -> int:
+    """A running job notices at its next progress report, and can commit nothing meanwhile."""
+    jobs = Job.objects.filter(subject=subject)
+    return stop(jobs, Job.Status.CANCELLED, message("Cancelled on request."))
+
+
+def requeue(jobs: QuerySet[Job]) -> None:
+    """Give interrupted jobs another attempt, up to a cap: one may be what kills its worker."""
+    running = jobs.filter(status=Job.Status.RUNNING)
+    if not running.exists():
+        return
+    reason = message(
+        "The job was interrupted %(times)s times and was given up. "
+        "The server may be short of memory or disk space.",
+        times=MAX_ATTEMPTS,
+    )
+    stop(running.filter(attempts__gte=MAX_ATTEMPTS), Job.Status.FAILED, reason)
+    again = message("The job was interrupted and will start again.").to_json()
+    for pk in running.values_list("pk", flat=True):
+        with transaction.atomic():
+            if running.filter(pk=pk).update(status=Job.Status.QUEUED, dispatched_at=None):
+                LogLine.objects.create(job_id=pk, message=again)
+
+
+def requeue_silent() -> None:
+    silent_since = timezone.now() - timedelta(seconds=settings.JOB_SILENCE_SECONDS)
+    requeue(Job.objects.filter(heartbeat_at__lt=silent_since))

@@ -1,0 +1,76 @@
+"""Moving hundreds of thousands of rows between data frames and the database."""
+
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager
+from typing import Any
+
+import pandas as pd
+from django.core.exceptions import EmptyResultSet
+from django.db import connection, transaction
+from django.db.models import Model, QuerySet
+
+# Small enough that SQLite's other writers wait well under a second.
+BATCH_ROWS = 10_000
+
+Guard = Callable[[], AbstractContextManager[Any]]
+
+
+def plain_rows(frame: pd.DataFrame) -> Iterator[tuple[Any, ...]]:
+    columns = [
+        column.astype(object).where(column.notna(), None) if column.hasnans else column
+        for _, column in frame.items()
+    ]
+    return zip(*(column.tolist() for column in columns), strict=True)
+
+
+def insert_frame(
+    model: type[Model],
+    frame: pd.DataFrame,
+    *,
+    guard: Guard = transaction.atomic,
+    progress: Callable[[float], None] | None = None,
+) -> None:
+    """Insert rows in batches, each in a `guard` transaction such as a job's `writing`.
+
+    Columns are named as in the database. Dates are ISO text, and JSON is text already.
+    """
+    quote = connection.ops.quote_name
+    target = f"{quote(model._meta.db_table)} ({', '.join(map(quote, frame.columns))})"
+    for start in range(0, len(frame), BATCH_ROWS):
+        rows = plain_rows(frame.iloc[start : start + BATCH_ROWS])
+        with guard(), connection.cursor() as cursor, connection.wrap_database_errors:
+            if connection.vendor == "postgresql":
+                with cursor.copy(f"COPY {target} FROM STDIN") as copy:
+                    for row in rows:
+                        copy.write_row(row)
+            else:
+                places = ", ".join("?" * frame.shape[1])
+                connection.connection.executemany(f"INSERT INTO {target} VALUES ({places})", rows)
+        if progress:
+            progress(min(1, (start + BATCH_ROWS) / len(frame)))
+
+
+def select_frame(rows: QuerySet[Any], *columns: str) -> pd.DataFrame:
+    """Read columns in one snapshot, as the driver gives them. Equal texts share their memory."""
+    try:
+        sql, params = rows.values_list(*columns).query.sql_with_params()
+    except EmptyResultSet:
+        return pd.DataFrame(columns=list(columns))
+    values: list[list[Any]] = [[] for _ in columns]
+    shared: list[dict[Any, Any]] = [{} for _ in columns]
+    with connection.chunked_cursor() as cursor:
+        cursor.execute(sql, params)
+        while batch := cursor.fetchmany(BATCH_ROWS):
+            for kept, seen, column in zip(values, shared, zip(*batch, strict=True), strict=True):
+                is_text = isinstance(column[0], str)
+                kept.extend(map(seen.setdefault, column, column) if is_text else column)
+    return pd.DataFrame(dict(zip(columns, values, strict=True)))
+
+
+def delete_rows(rows: QuerySet[Any], *, guard: Guard = transaction.atomic) -> None:
+    """Delete in batches without loading the rows. Nothing may point at them any more."""
+    table = connection.ops.quote_name(rows.model._meta.db_table)
+    sql, params = rows.order_by().values("pk")[: 5 * BATCH_ROWS].query.sql_with_params()
+    while rows.exists():
+        with guard(), connection.cursor() as cursor:
+            cursor.execute(f"DELETE FROM {table} WHERE id IN ({sql})", params)

@@ -1,0 +1,73 @@
+"""Messages, numbers and dates in the reader's language."""
+
+import datetime as dt
+import re
+from collections.abc import Mapping
+from typing import Any
+
+from django.utils import timezone
+from django.utils.translation import get_language, get_language_bidi, gettext
+from persiantools.jdatetime import JalaliDate
+
+from jobs.messages import Message
+
+PERSIAN_NUMERALS = str.maketrans("0123456789.,%", "۰۱۲۳۴۵۶۷۸۹٫٬٪")
+NUMERIC = re.compile(r"[-+]?\d[\d.,%/:–-]*")
+NO_VALUE = "–"
+
+
+def in_persian() -> bool:
+    return get_language() == "fa"
+
+
+def numerals(value: object) -> str:
+    text = str(value)
+    if not in_persian():
+        return text
+    # Without the mark, a sign would be drawn on the wrong side of its number.
+    return ("\u200e" if text.startswith(("-", "+")) else "") + text.translate(PERSIAN_NUMERALS)
+
+
+def say(said: Message | Mapping[str, Any] | str | None) -> str:
+    """Translate a message, stored or not. Plain text is a user's own and stays as it is."""
+    if said is None or isinstance(said, str):
+        return said or ""
+    if isinstance(said, Mapping):
+        said = Message.from_json(said)
+    values = {name: in_sentence(value) for name, value in said.params.items()}
+    return Message(said.template, values).render(gettext)
+
+
+def in_sentence(value: Message | str | float) -> str:
+    if isinstance(value, Message):
+        return say(value)
+    if NUMERIC.fullmatch(str(value)):
+        return numerals(value)
+    # Isolated, so that a Latin file name cannot reorder the Persian around it.
+    return f"\u2068{value}\u2069" if get_language_bidi() else str(value)
+
+
+def number(value: float | None, decimals: int = 0) -> str:
+    return NO_VALUE if value is None else numerals(f"{value:,.{decimals}f}")
+
+
+def percent(fraction: float | None, decimals: int = 1) -> str:
+    return NO_VALUE if fraction is None else numerals(f"{fraction:.{decimals}%}")
+
+
+def day(date: dt.date | None) -> str:
+    """Solar Hijri for readers of Persian, and ISO Gregorian for the others."""
+    if date is None:
+        return NO_VALUE
+    if isinstance(date, dt.datetime):
+        date = timezone.localdate(date)
+    if not in_persian():
+        return date.isoformat()
+    solar = JalaliDate(date)
+    return numerals(f"{solar.year}/{solar.month:02}/{solar.day:02}")
+
+
+def moment(time: dt.datetime | None) -> str:
+    if time is None:
+        return NO_VALUE
+    return f"{day(time)} {numerals(f'{timezone.localtime(time):%H:%M}')}"

@@ -1,0 +1,15 @@
+from django import template
+
+from registry import display
+
+register = template.Library()
+
+for shown in (
+    display.say,
+    display.numerals,
+    display.number,
+    display.percent,
+    display.day,
+    display.moment,
+):
+    register.filter(shown.__name__, shown)

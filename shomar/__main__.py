@@ -1,0 +1,3 @@
+from shomar.cli import main
+
+main()

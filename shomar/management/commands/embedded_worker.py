@@ -1,0 +1,35 @@
+import os
+import sys
+import threading
+from typing import Any
+
+from celery.beat import Service
+from django.core.management import BaseCommand
+
+from jobs.attempts import worker_name
+from jobs.models import Job
+from jobs.queue import requeue
+from shomar.celery import app
+
+
+def exit_with_parent() -> None:
+    # Unbuffered: a forked child would wait for ever on the buffer's lock.
+    os.read(sys.stdin.fileno(), 1)
+    os._exit(0)
+
+
+class Command(BaseCommand):
+    help = "A Celery worker and scheduler in one process. `serve` starts this by itself."
+    requires_system_checks = []
+
+    def handle(self, **options: Any) -> None:
+        threading.Thread(target=exit_with_parent, daemon=True).start()
+        requeue(Job.objects.filter(worker=worker_name()))
+        threading.Thread(target=Service(app, max_interval=1).start, daemon=True).start()
+        app.WorkController(
+            pool_cls="solo",
+            concurrency=1,
+            without_gossip=True,
+            without_mingle=True,
+            without_heartbeat=True,
+        ).start()

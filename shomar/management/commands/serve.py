@@ -1,0 +1,21 @@
+from typing import Any
+
+from django.core.management import BaseCommand, CommandParser, call_command
+
+from shomar.serving import embedded_workers, listen, sole_instance
+
+
+class Command(BaseCommand):
+    help = "Migrate and serve the site on loopback, with its workers and scheduler."
+
+    def add_arguments(self, parser: CommandParser) -> None:
+        parser.add_argument("--port", type=int, default=8000)
+
+    def handle(self, *, port: int, **options: Any) -> None:
+        with sole_instance():
+            call_command("migrate", verbosity=0)
+            server = listen("127.0.0.1", port)
+            with embedded_workers():
+                self.stdout.write(f"Shomar is at http://127.0.0.1:{server.effective_port}/")
+                self.stdout.flush()
+                server.run()

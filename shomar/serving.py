@@ -1,0 +1,77 @@
+"""The web server, and the embedded workers that it keeps alive."""
+
+import os
+import signal
+import subprocess
+import sys
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from django.conf import settings
+from django.core.management import CommandError
+from django.core.wsgi import get_wsgi_application
+from filelock import FileLock, Timeout
+from waitress import create_server
+
+# Two, so that a long run does not hold up a clerk's upload.
+EMBEDDED_WORKERS = 2
+
+
+@contextmanager
+def sole_instance() -> Iterator[None]:
+    try:
+        lock = FileLock(settings.SHOMAR_HOME / "serve.lock").acquire(timeout=0)
+    except Timeout:
+        raise CommandError(
+            f"Shomar is already running on {settings.SHOMAR_HOME}. Stop it first, "
+            "or set SHOMAR_HOME to another folder."
+        ) from None
+    with lock:
+        yield
+
+
+def keep_alive(name: str, stopping: threading.Event) -> None:
+    """Run one worker, and a new one whenever it exits."""
+    packages = str(Path(__file__).resolve().parent.parent)
+    search_path = os.pathsep.join(filter(None, [packages, os.environ.get("PYTHONPATH")]))
+    while not stopping.is_set():
+        # The worker ends when its standard input closes, so it cannot outlive this process.
+        with subprocess.Popen(
+            [sys.executable, "-P", "-m", "shomar", "embedded_worker"],
+            stdin=subprocess.PIPE,
+            env=os.environ | {"SHOMAR_WORKER": name, "PYTHONPATH": search_path},
+        ) as worker:
+            while worker.poll() is None and not stopping.wait(0.2):
+                pass
+        stopping.wait(1)
+
+
+@contextmanager
+def embedded_workers() -> Iterator[None]:
+    stopping = threading.Event()
+    keepers = [
+        threading.Thread(target=keep_alive, args=(f"embedded-{number}", stopping), daemon=True)
+        for number in range(EMBEDDED_WORKERS)
+    ]
+    for keeper in keepers:
+        keeper.start()
+    try:
+        yield
+    finally:
+        stopping.set()
+        for keeper in keepers:
+            keeper.join()
+
+
+def listen(host: str, port: int) -> Any:
+    """Bind the port; the returned server's `run` serves until Ctrl-C or SIGTERM."""
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        return create_server(get_wsgi_application(), host=host, port=port, threads=8, ident="")
+    except (OSError, ValueError, OverflowError) as error:
+        raise CommandError(
+            f"Cannot listen on port {port}: {error}. Choose another with --port."
+        ) from None

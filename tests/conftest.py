@@ -1,0 +1,58 @@
+from types import SimpleNamespace
+
+import pytest
+from django.test import Client
+
+from jobs import attempts
+from jobs.models import Job
+from registry.models import Area, Role, Site, Source, User
+
+
+@pytest.fixture
+def office(db):
+    """A country of two provinces and three districts, with two sources and people in each role."""
+    Site.objects.create(pk=1)
+    country = Area.objects.create(code="C", name="Testland", level=0)
+    north = Area.objects.create(code="N", name="North", level=1, parent=country)
+    south = Area.objects.create(code="S", name="South", level=1, parent=country)
+    oak = Area.objects.create(code="N1", name="Oak", level=2, parent=north)
+    pine = Area.objects.create(code="N2", name="Pine", level=2, parent=north)
+    palm = Area.objects.create(code="S1", name="Palm", level=2, parent=south)
+    health = Source.objects.create(slug="health", name="Health", kind="health")
+    civil = Source.objects.create(slug="civil", name="Civil", kind="civil")
+    people = {
+        "admin": {"role": Role.ADMINISTRATOR},
+        "viewer": {"role": Role.VIEWER},
+        "health_clerk": {"role": Role.CLERK, "area": country, "source": health},
+        "civil_clerk": {"role": Role.CLERK, "area": country, "source": civil},
+        "oak_clerk": {"role": Role.CLERK, "area": oak, "source": health},
+        "palm_clerk": {"role": Role.CLERK, "area": palm, "source": health},
+        "oak_reviewer": {"role": Role.REVIEWER, "area": oak},
+        "palm_reviewer": {"role": Role.REVIEWER, "area": palm},
+    }
+    return SimpleNamespace(
+        country=country, north=north, south=south, oak=oak, pine=pine, palm=palm,
+        health=health, civil=civil,
+        **{name: User.objects.create_user(name, **fields) for name, fields in people.items()},
+    )  # fmt: skip
+
+
+@pytest.fixture
+def client_of():
+    def log_in(user):
+        client = Client()
+        client.force_login(user, backend="django.contrib.auth.backends.ModelBackend")
+        return client
+
+    return log_in
+
+
+@pytest.fixture
+def work(db):
+    """Do the queued jobs here and now, as a worker would."""
+
+    def drain():
+        while job := Job.objects.ready().first():
+            attempts.perform(job.pk)
+
+    return drain
