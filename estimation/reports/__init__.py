@@ -1,0 +1,1 @@
+"""Stored results as a reader may see them, for pages, downloads and the API."""

@@ -1,0 +1,1 @@
+"""The work of a run, from frozen tallies to stored results."""
