@@ -1,0 +1,10 @@
+from linkage.models.cases import Case as Case
+from linkage.models.cases import CaseExport as CaseExport
+from linkage.models.deaths import Death as Death
+from linkage.models.deaths import Member as Member
+from linkage.models.decisions import Decision as Decision
+from linkage.models.linkages import Change as Change
+from linkage.models.linkages import Linkage as Linkage
+from linkage.models.linkages import Tally as Tally
+from linkage.models.linkages import UploadSpan as UploadSpan
+from linkage.models.pairs import Pair as Pair
