@@ -8,6 +8,7 @@ from django.db import migrations, models
 import registry.models.people
 import registry.models.site
 import registry.models.uploads
+import registry.years
 
 
 class Migration(migrations.Migration):
@@ -76,6 +77,25 @@ class Migration(migrations.Migration):
                         verbose_name="synthetic",
                     ),
                 ),
+                (
+                    "first_year",
+                    models.PositiveSmallIntegerField(
+                        blank=True,
+                        help_text="Only for an area that was created or abolished. Either calendar will do.",
+                        null=True,
+                        validators=[registry.years.validate_year],
+                        verbose_name="first year",
+                    ),
+                ),
+                (
+                    "last_year",
+                    models.PositiveSmallIntegerField(
+                        blank=True,
+                        null=True,
+                        validators=[registry.years.validate_year],
+                        verbose_name="last year",
+                    ),
+                ),
                 ("boundary", models.JSONField(editable=False, null=True)),
                 (
                     "parent",
@@ -86,6 +106,18 @@ class Migration(migrations.Migration):
                         related_name="children",
                         to="registry.area",
                         verbose_name="part of",
+                    ),
+                ),
+                (
+                    "split_from",
+                    models.ForeignKey(
+                        blank=True,
+                        help_text="Deaths before this area's first year are counted there.",
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="successors",
+                        to="registry.area",
+                        verbose_name="split from",
                     ),
                 ),
             ],
@@ -304,6 +336,94 @@ class Migration(migrations.Migration):
             },
         ),
         migrations.CreateModel(
+            name="Notification",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("sheet", models.TextField(db_default="")),
+                ("row", models.PositiveIntegerField()),
+                ("fingerprint", models.BigIntegerField()),
+                ("likeness", models.BigIntegerField(db_default=0)),
+                ("record_id", models.TextField()),
+                ("national_id", models.TextField()),
+                ("first_name", models.TextField()),
+                ("last_name", models.TextField()),
+                ("father_name", models.TextField()),
+                ("mother_name", models.TextField()),
+                ("sex", models.CharField(max_length=1)),
+                ("birth_date", models.CharField(max_length=30)),
+                ("death_date", models.CharField(max_length=30)),
+                ("registration_date", models.CharField(max_length=30)),
+                ("died_from", models.DateField(null=True)),
+                ("died_until", models.DateField(null=True)),
+                ("age", models.PositiveIntegerField(null=True)),
+                ("age_unit", models.CharField(max_length=5)),
+                ("province", models.TextField()),
+                ("district", models.TextField()),
+                ("death_province", models.TextField(db_default="")),
+                ("death_district", models.TextField(db_default="")),
+                ("unplaced", models.BooleanField(db_default=False)),
+                ("residence", models.CharField(max_length=5)),
+                ("address", models.TextField()),
+                ("cause", models.TextField()),
+                ("stillbirth", models.BooleanField()),
+                ("other", models.JSONField(null=True)),
+                ("notes", models.JSONField(null=True)),
+                ("erased", models.BooleanField(db_default=False)),
+                (
+                    "area",
+                    models.ForeignKey(
+                        db_index=False,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="registry.area",
+                    ),
+                ),
+                (
+                    "death_area",
+                    models.ForeignKey(
+                        db_index=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="registry.area",
+                    ),
+                ),
+                (
+                    "original",
+                    models.ForeignKey(
+                        db_index=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="versions",
+                        to="registry.notification",
+                    ),
+                ),
+                (
+                    "supersedes",
+                    models.ForeignKey(
+                        db_index=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="corrections",
+                        to="registry.notification",
+                    ),
+                ),
+                (
+                    "source",
+                    models.ForeignKey(
+                        db_index=False,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        to="registry.source",
+                    ),
+                ),
+            ],
+        ),
+        migrations.CreateModel(
             name="Site",
             fields=[
                 (
@@ -395,6 +515,109 @@ class Migration(migrations.Migration):
             },
         ),
         migrations.CreateModel(
+            name="Habit",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                (
+                    "kind",
+                    models.CharField(
+                        choices=[
+                            ("deaths", "Death list"),
+                            ("areas", "Areas"),
+                            ("births", "Live births"),
+                            ("population", "Census population"),
+                            ("deaths_by_age", "Registered deaths by age and sex"),
+                            ("migrants", "Net migrants"),
+                            ("children", "Children ever born and surviving"),
+                            ("microdata", "Census records of women"),
+                            ("outside", "Figures from outside"),
+                            ("boundaries", "Boundaries"),
+                        ],
+                        max_length=20,
+                    ),
+                ),
+                ("headings", models.CharField(max_length=64)),
+                ("choices", models.JSONField()),
+                (
+                    "office",
+                    models.ForeignKey(
+                        null=True, on_delete=django.db.models.deletion.CASCADE, to="registry.area"
+                    ),
+                ),
+                (
+                    "source",
+                    models.ForeignKey(
+                        null=True, on_delete=django.db.models.deletion.CASCADE, to="registry.source"
+                    ),
+                ),
+            ],
+            options={
+                "ordering": ["-pk"],
+            },
+        ),
+        migrations.CreateModel(
+            name="AreaAlias",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("name", models.CharField(max_length=200, verbose_name="name as written")),
+                (
+                    "province",
+                    models.CharField(
+                        blank=True,
+                        help_text="Fill this in if the name means this area only beside that province.",
+                        max_length=200,
+                        verbose_name="province as written",
+                    ),
+                ),
+                (
+                    "area",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="aliases",
+                        to="registry.area",
+                        verbose_name="area",
+                    ),
+                ),
+                (
+                    "office",
+                    models.ForeignKey(
+                        blank=True,
+                        help_text="Leave the office and the source empty if the name holds for all files.",
+                        null=True,
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="+",
+                        to="registry.area",
+                        verbose_name="office",
+                    ),
+                ),
+                (
+                    "source",
+                    models.ForeignKey(
+                        blank=True,
+                        null=True,
+                        on_delete=django.db.models.deletion.CASCADE,
+                        to="registry.source",
+                        verbose_name="source",
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name": "other name of an area",
+                "verbose_name_plural": "other names of areas",
+                "ordering": ["pk"],
+            },
+        ),
+        migrations.CreateModel(
             name="Upload",
             fields=[
                 (
@@ -412,9 +635,26 @@ class Migration(migrations.Migration):
                             ("births", "Live births"),
                             ("population", "Census population"),
                             ("deaths_by_age", "Registered deaths by age and sex"),
+                            ("migrants", "Net migrants"),
                             ("children", "Children ever born and surviving"),
+                            ("microdata", "Census records of women"),
+                            ("outside", "Figures from outside"),
+                            ("boundaries", "Boundaries"),
                         ],
                         max_length=20,
+                    ),
+                ),
+                (
+                    "channel",
+                    models.CharField(
+                        choices=[
+                            ("file", "File"),
+                            ("push", "Sent by another system"),
+                            ("hand", "Entered by hand"),
+                            ("correction", "Corrected by hand"),
+                        ],
+                        default="file",
+                        max_length=10,
                     ),
                 ),
                 (
@@ -436,9 +676,22 @@ class Migration(migrations.Migration):
                 ("file", models.FileField(upload_to=registry.models.uploads.stored_name)),
                 ("name", models.CharField(max_length=255)),
                 ("sha256", models.CharField(max_length=64)),
+                ("claim", models.CharField(blank=True, max_length=140)),
                 ("choices", models.JSONField(default=dict)),
+                ("confirm_unseen", models.BooleanField(default=False)),
                 ("sent_at", models.DateTimeField(auto_now_add=True)),
                 ("effective_at", models.DateTimeField(null=True)),
+                ("remembered", models.JSONField(default=dict)),
+                ("layout", models.JSONField(null=True)),
+                ("cause_headings", models.JSONField(default=list)),
+                ("questions", models.JSONField(default=list)),
+                ("problems", models.JSONField(default=list)),
+                ("notices", models.JSONField(default=list)),
+                ("summary", models.JSONField(default=dict)),
+                ("error", models.JSONField(null=True)),
+                ("died_from", models.DateField(null=True)),
+                ("died_until", models.DateField(null=True)),
+                ("erased_at", models.DateTimeField(null=True)),
                 (
                     "area",
                     models.ForeignKey(
@@ -472,7 +725,7 @@ class Migration(migrations.Migration):
             },
         ),
         migrations.CreateModel(
-            name="Notification",
+            name="TablePart",
             fields=[
                 (
                     "id",
@@ -480,30 +733,27 @@ class Migration(migrations.Migration):
                         auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
                     ),
                 ),
-                ("row", models.PositiveIntegerField()),
-                ("fingerprint", models.BigIntegerField()),
-                ("record_id", models.TextField()),
-                ("national_id", models.TextField()),
-                ("first_name", models.TextField()),
-                ("last_name", models.TextField()),
-                ("father_name", models.TextField()),
-                ("mother_name", models.TextField()),
-                ("sex", models.CharField(max_length=1)),
-                ("birth_date", models.CharField(max_length=30)),
-                ("death_date", models.CharField(max_length=30)),
-                ("registration_date", models.CharField(max_length=30)),
-                ("died_from", models.DateField(null=True)),
-                ("died_until", models.DateField(null=True)),
-                ("age", models.PositiveIntegerField(null=True)),
-                ("age_unit", models.CharField(max_length=5)),
-                ("province", models.TextField()),
-                ("district", models.TextField()),
-                ("residence", models.CharField(max_length=5)),
-                ("address", models.TextField()),
-                ("cause", models.TextField()),
-                ("stillbirth", models.BooleanField()),
-                ("other", models.JSONField(null=True)),
-                ("notes", models.JSONField(null=True)),
+                (
+                    "table",
+                    models.CharField(
+                        choices=[
+                            ("births", "Live births"),
+                            ("population", "Census population"),
+                            ("deaths", "Registered deaths in a year"),
+                            ("period_deaths", "Registered deaths between two censuses"),
+                            ("migrants", "Net migrants"),
+                            ("children", "Children ever born and surviving"),
+                            ("outside", "Figures from outside"),
+                            ("boundaries", "Boundaries"),
+                        ],
+                        max_length=20,
+                    ),
+                ),
+                ("period", models.CharField(max_length=9)),
+                ("label", models.TextField(blank=True)),
+                ("first_day", models.DateField(null=True)),
+                ("last_day", models.DateField(null=True)),
+                ("rows", models.JSONField()),
                 (
                     "area",
                     models.ForeignKey(
@@ -514,50 +764,143 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 (
-                    "death_area",
+                    "upload",
                     models.ForeignKey(
-                        db_index=False,
-                        null=True,
                         on_delete=django.db.models.deletion.PROTECT,
-                        related_name="+",
-                        to="registry.area",
+                        related_name="parts",
+                        to="registry.upload",
+                    ),
+                ),
+            ],
+        ),
+        migrations.CreateModel(
+            name="SetAsideRow",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("rejected", models.BooleanField()),
+                ("sheet", models.TextField()),
+                ("row", models.PositiveIntegerField()),
+                ("reason", models.JSONField()),
+                ("cells", models.JSONField()),
+                (
+                    "upload",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="set_aside",
+                        to="registry.upload",
+                    ),
+                ),
+            ],
+            options={
+                "ordering": ["pk"],
+            },
+        ),
+        migrations.CreateModel(
+            name="Repeat",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
                     ),
                 ),
                 (
-                    "supersedes",
+                    "notification",
                     models.ForeignKey(
-                        db_index=False,
-                        null=True,
                         on_delete=django.db.models.deletion.PROTECT,
-                        related_name="corrections",
+                        related_name="repeats",
                         to="registry.notification",
-                    ),
-                ),
-                (
-                    "source",
-                    models.ForeignKey(
-                        db_index=False,
-                        on_delete=django.db.models.deletion.PROTECT,
-                        to="registry.source",
                     ),
                 ),
                 (
                     "upload",
                     models.ForeignKey(
                         on_delete=django.db.models.deletion.PROTECT,
-                        related_name="notifications",
+                        related_name="repeats",
                         to="registry.upload",
                     ),
                 ),
             ],
+        ),
+        migrations.AddField(
+            model_name="notification",
+            name="upload",
+            field=models.ForeignKey(
+                on_delete=django.db.models.deletion.PROTECT,
+                related_name="notifications",
+                to="registry.upload",
+            ),
+        ),
+        migrations.CreateModel(
+            name="ErasedYear",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("year", models.PositiveSmallIntegerField()),
+                ("finished_at", models.DateTimeField(null=True)),
+                (
+                    "country",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="erased_years",
+                        to="registry.area",
+                    ),
+                ),
+            ],
             options={
-                "indexes": [
-                    models.Index(
-                        condition=models.Q(("supersedes__isnull", False)),
-                        fields=["supersedes"],
-                        name="corrections",
-                    )
+                "constraints": [
+                    models.UniqueConstraint(fields=("country", "year"), name="erased_once")
                 ],
             },
+        ),
+        migrations.AddConstraint(
+            model_name="upload",
+            constraint=models.UniqueConstraint(
+                condition=models.Q(
+                    ("status__in", ("reading", "preview", "storing", "stored")),
+                    models.Q(("claim", ""), _negated=True),
+                ),
+                fields=("claim",),
+                name="same_file_once",
+            ),
+        ),
+        migrations.AddConstraint(
+            model_name="upload",
+            constraint=models.UniqueConstraint(
+                condition=models.Q(("status__in", ("reading", "preview", "storing", "stored"))),
+                fields=("replaces",),
+                name="one_replacement",
+            ),
+        ),
+        migrations.AddConstraint(
+            model_name="tablepart",
+            constraint=models.UniqueConstraint(
+                fields=("area", "table", "period", "label", "upload"), name="one_part_per_upload"
+            ),
+        ),
+        migrations.AddIndex(
+            model_name="notification",
+            index=models.Index(
+                condition=models.Q(("original__isnull", False)),
+                fields=["original"],
+                name="versions",
+            ),
+        ),
+        migrations.AddConstraint(
+            model_name="notification",
+            constraint=models.UniqueConstraint(
+                condition=models.Q(("supersedes__isnull", False)),
+                fields=("supersedes",),
+                name="one_correction_per_version",
+            ),
         ),
     ]
