@@ -1,10 +1,17 @@
 from registry.models.areas import Area as Area
+from registry.models.areas import AreaAlias as AreaAlias
 from registry.models.audit import AuditEntry as AuditEntry
 from registry.models.notices import Notice as Notice
+from registry.models.notifications import ErasedYear as ErasedYear
 from registry.models.notifications import Notification as Notification
+from registry.models.notifications import Repeat as Repeat
 from registry.models.people import Role as Role
 from registry.models.people import User as User
 from registry.models.site import Calendar as Calendar
 from registry.models.site import Site as Site
 from registry.models.sources import Source as Source
+from registry.models.tables import Table as Table
+from registry.models.tables import TablePart as TablePart
+from registry.models.uploads import Habit as Habit
+from registry.models.uploads import SetAsideRow as SetAsideRow
 from registry.models.uploads import Upload as Upload

@@ -1,9 +1,14 @@
+from datetime import date
 from typing import TYPE_CHECKING, Any, Self
 
+from django.core.exceptions import ValidationError
 from django.db import models, transaction
 from django.db.models import F, Value
 from django.db.models.functions import Concat, Substr
 from django.utils.translation import gettext_lazy as _
+
+from registry.models.sources import Source
+from registry.years import days_of, validate_year
 
 if TYPE_CHECKING:
     from registry.models.people import User
@@ -44,6 +49,25 @@ class Area(models.Model):
     synthetic = models.BooleanField(
         _("synthetic"), default=False, help_text=_("Made-up data, marked as such on every page.")
     )
+    first_year = models.PositiveSmallIntegerField(
+        _("first year"),
+        null=True,
+        blank=True,
+        validators=[validate_year],
+        help_text=_("Only for an area that was created or abolished. Either calendar will do."),
+    )
+    last_year = models.PositiveSmallIntegerField(
+        _("last year"), null=True, blank=True, validators=[validate_year]
+    )
+    split_from = models.ForeignKey(
+        "self",
+        models.PROTECT,
+        null=True,
+        blank=True,
+        related_name="successors",
+        verbose_name=_("split from"),
+        help_text=_("Deaths before this area's first year are counted there."),
+    )
     boundary = models.JSONField(null=True, editable=False)  # a GeoJSON geometry
 
     objects = AreaQuerySet.as_manager()
@@ -68,6 +92,35 @@ class Area(models.Model):
             moved = Concat(Value(self.path), Substr(F("path"), len(old) + 1))
             below.update(path=moved, synthetic=self.synthetic)
 
+    def clean(self) -> None:
+        if self.level is None:
+            return
+        if self.parent is None and self.level != Area.Level.COUNTRY:
+            raise ValidationError(_("A province or district must be part of a larger area."))
+        too_high = self.parent is not None and self.parent.level >= self.level
+        if too_high or (self.pk and self.children.filter(level__lte=self.level).exists()):
+            raise ValidationError(_("An area can only be part of an area of a higher level."))
+        if self.first_day > self.last_day:
+            raise ValidationError(_("The last year is before the first."))
+        if self.path and self.lineage[0] != (self.parent.lineage[0] if self.parent else self.pk):
+            raise ValidationError(_("An area cannot move to another country."))
+
+    @property
+    def first_day(self) -> date:
+        return days_of(self.first_year)[0] if self.first_year else date.min
+
+    @property
+    def last_day(self) -> date:
+        return days_of(self.last_year)[1] if self.last_year else date.max
+
+    def existed(self, first: date, last: date) -> bool:
+        """Whether the area existed on any of these days."""
+        return self.first_day <= last and first <= self.last_day
+
+    @property
+    def country(self) -> "Area":
+        return self if self.parent_id is None else Area.objects.get(pk=self.lineage[0])
+
     @property
     def lineage(self) -> list[int]:
         """The keys from the country down to this area."""
@@ -75,3 +128,36 @@ class Area(models.Model):
 
     def contains(self, other: "Area") -> bool:
         return other.path.startswith(self.path)
+
+
+class AreaAlias(models.Model):
+    """Another spelling or a former name. One with an office holds for that office's files alone."""
+
+    area = models.ForeignKey(Area, models.CASCADE, related_name="aliases", verbose_name=_("area"))
+    name = models.CharField(_("name as written"), max_length=200)
+    province = models.CharField(
+        _("province as written"),
+        max_length=200,
+        blank=True,
+        help_text=_("Fill this in if the name means this area only beside that province."),
+    )
+    office = models.ForeignKey(
+        Area,
+        models.CASCADE,
+        null=True,
+        blank=True,
+        related_name="+",
+        verbose_name=_("office"),
+        help_text=_("Leave the office and the source empty if the name holds for all files."),
+    )
+    source = models.ForeignKey(
+        Source, models.CASCADE, null=True, blank=True, verbose_name=_("source")
+    )
+
+    class Meta:
+        verbose_name = _("other name of an area")
+        verbose_name_plural = _("other names of areas")
+        ordering = ["pk"]
+
+    def __str__(self) -> str:
+        return self.name

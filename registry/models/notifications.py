@@ -1,6 +1,7 @@
 from typing import Self
 
 from django.db import models
+from django.db.models import Exists, OuterRef, Q
 
 from registry.models.areas import Area
 from registry.models.people import Role, User
@@ -8,35 +9,56 @@ from registry.models.sources import Source
 from registry.models.uploads import Upload
 
 
+def held_by(uploads: models.QuerySet[Upload]) -> Q:
+    """The rows that these uploads brought, or that they repeated."""
+    repeats = Repeat.objects.filter(notification=OuterRef("pk"), upload__in=uploads)
+    return Q(upload__in=uploads) | Q(Exists(repeats))
+
+
 class NotificationQuerySet(models.QuerySet["Notification"]):
     def current(self) -> Self:
-        """The rows that count: in a stored upload, and not corrected by a row that is."""
+        """The rows that count: the latest version of each row that a stored upload holds."""
         stored = Upload.objects.filter(status=Upload.Status.STORED)
         corrected = Notification.objects.filter(supersedes__isnull=False, upload__in=stored)
-        return self.filter(upload__in=stored).exclude(pk__in=corrected.values("supersedes"))
+        original = Notification.objects.filter(held_by(stored), pk=OuterRef("original"))
+        return self.filter(held_by(stored), Q(original=None) | Exists(original)).exclude(
+            pk__in=corrected.values("supersedes")
+        )
+
+    def sent_in(self, uploads: models.QuerySet[Upload]) -> Self:
+        """The rows that these uploads hold, and their corrections."""
+        original = Notification.objects.filter(held_by(uploads), pk=OuterRef("original"))
+        return self.filter(held_by(uploads) | (Q(original__isnull=False) & Exists(original)))
 
     def visible_to(self, user: User) -> Self:
         if user.role == Role.REVIEWER:
             return self.filter(area__in=Area.objects.visible_to(user))
         if user.is_administrator:
             return self
-        return self.filter(upload__in=Upload.objects.visible_to(user))
+        return self.sent_in(Upload.objects.visible_to(user))
 
 
 class Notification(models.Model):
-    """One row of one source. It never changes: a correction supersedes it.
+    """One row of one source. What it says never changes: a correction supersedes it.
 
     Few columns have an index, because each one slows the loading of a national list.
     """
 
     upload = models.ForeignKey(Upload, models.PROTECT, related_name="notifications")
     source = models.ForeignKey(Source, models.PROTECT, db_index=False)
+    sheet = models.TextField(db_default="")
     row = models.PositiveIntegerField()
     supersedes = models.ForeignKey(
         "self", models.PROTECT, null=True, db_index=False, related_name="corrections"
     )
-    # A hash of what the row says, by which the same row is known again in another file.
+    # For a correction, the first version of the row. A correction counts only while that is held.
+    original = models.ForeignKey(
+        "self", models.PROTECT, null=True, db_index=False, related_name="versions"
+    )
+    # Hashes by which a row is known again in another file: of all that it says, and of all but
+    # its record number and other columns, which may differ from one export to the next.
     fingerprint = models.BigIntegerField()
+    likeness = models.BigIntegerField(db_default=0)
 
     record_id = models.TextField()
     national_id = models.TextField()
@@ -55,28 +77,59 @@ class Notification(models.Model):
     age_unit = models.CharField(max_length=5)
     province = models.TextField()
     district = models.TextField()
+    death_province = models.TextField(db_default="")
+    death_district = models.TextField(db_default="")
     # Where the person lived, as closely as is known, and where they died.
     area = models.ForeignKey(Area, models.PROTECT, db_index=False, related_name="+")
     death_area = models.ForeignKey(
         Area, models.PROTECT, null=True, db_index=False, related_name="+"
     )
+    unplaced = models.BooleanField(db_default=False)  # `area` is only the closest one known
     residence = models.CharField(max_length=5)
     address = models.TextField()
     cause = models.TextField()
     stillbirth = models.BooleanField()
     other = models.JSONField(null=True)  # the columns that are no known field
-    notes = models.JSONField(null=True)
+    notes = models.JSONField(null=True)  # a list of {"code", "field", "text"}
+    erased = models.BooleanField(db_default=False)
 
     objects = NotificationQuerySet.as_manager()
 
     class Meta:
         indexes = [
-            models.Index(
+            models.Index(fields=["original"], condition=Q(original__isnull=False), name="versions")
+        ]
+        constraints = [
+            models.UniqueConstraint(
                 fields=["supersedes"],
-                condition=models.Q(supersedes__isnull=False),
-                name="corrections",
+                condition=Q(supersedes__isnull=False),
+                name="one_correction_per_version",
             )
         ]
 
     def __str__(self) -> str:
         return f"notification {self.pk}"
+
+
+class Repeat(models.Model):
+    """A row that an upload sent again. It is stored once, and counts while any upload holds it."""
+
+    upload = models.ForeignKey(Upload, models.PROTECT, related_name="repeats")
+    notification = models.ForeignKey(Notification, models.PROTECT, related_name="repeats")
+
+    def __str__(self) -> str:
+        return f"repeat {self.pk}"
+
+
+class ErasedYear(models.Model):
+    """A year whose identifiers are gone. No death can be added to it, as none could be linked."""
+
+    country = models.ForeignKey(Area, models.PROTECT, related_name="erased_years")
+    year = models.PositiveSmallIntegerField()
+    finished_at = models.DateTimeField(null=True)
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["country", "year"], name="erased_once")]
+
+    def __str__(self) -> str:
+        return str(self.year)

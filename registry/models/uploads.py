@@ -2,6 +2,7 @@ import uuid
 from typing import Self
 
 from django.db import models
+from django.db.models import Q
 from django.utils.translation import gettext_lazy as _
 
 from registry.models.areas import Area
@@ -12,6 +13,9 @@ from registry.models.sources import Source
 def stored_name(upload: "Upload", name: str) -> str:
     """A user's file name may hold anything, so it never reaches the disk."""
     return f"uploads/{uuid.uuid4().hex}"
+
+
+LIVE = ("reading", "preview", "storing", "stored")
 
 
 class UploadQuerySet(models.QuerySet["Upload"]):
@@ -32,7 +36,17 @@ class Upload(models.Model):
         BIRTHS = "births", _("Live births")
         POPULATION = "population", _("Census population")
         DEATHS_BY_AGE = "deaths_by_age", _("Registered deaths by age and sex")
+        MIGRANTS = "migrants", _("Net migrants")
         CHILDREN = "children", _("Children ever born and surviving")
+        MICRODATA = "microdata", _("Census records of women")
+        OUTSIDE = "outside", _("Figures from outside")
+        BOUNDARIES = "boundaries", _("Boundaries")
+
+    class Channel(models.TextChoices):
+        FILE = "file", _("File")
+        PUSH = "push", _("Sent by another system")
+        HAND = "hand", _("Entered by hand")
+        CORRECTION = "correction", _("Corrected by hand")
 
     class Status(models.TextChoices):
         READING = "reading", _("Being read")
@@ -44,23 +58,116 @@ class Upload(models.Model):
         WITHDRAWN = "withdrawn", _("Withdrawn")
 
     kind = models.CharField(max_length=20, choices=Kind)
+    channel = models.CharField(max_length=10, choices=Channel, default=Channel.FILE)
     status = models.CharField(max_length=12, choices=Status, default=Status.READING)
     source = models.ForeignKey(Source, models.PROTECT, null=True)
     area = models.ForeignKey(Area, models.PROTECT, null=True)  # the office that sent it
     file = models.FileField(upload_to=stored_name)
     name = models.CharField(max_length=255)
     sha256 = models.CharField(max_length=64)
+    # The content and what it is for: no two live uploads have the same.
+    claim = models.CharField(max_length=140, blank=True)
     choices = models.JSONField(default=dict)
+    confirm_unseen = models.BooleanField(default=False)  # store it if nothing needs an answer
     replaces = models.ForeignKey("self", models.PROTECT, null=True, related_name="replacements")
     sent_by = models.ForeignKey(User, models.PROTECT)
     sent_at = models.DateTimeField(auto_now_add=True)
     # When its rows last began or ceased to count: what marks a run as outdated.
     effective_at = models.DateTimeField(null=True)
 
+    # What the latest reading found.
+    remembered = models.JSONField(default=dict)  # the choices taken from an earlier file
+    layout = models.JSONField(null=True)
+    cause_headings = models.JSONField(default=list)  # every column ever read as the cause
+    questions = models.JSONField(default=list)
+    problems = models.JSONField(default=list)  # what keeps it from being stored
+    notices = models.JSONField(default=list)
+    summary = models.JSONField(default=dict)
+    error = models.JSONField(null=True)
+    died_from = models.DateField(null=True)
+    died_until = models.DateField(null=True)
+    erased_at = models.DateTimeField(null=True)
+
     objects = UploadQuerySet.as_manager()
+
+    class Meta:
+        ordering = ["-pk"]
+        constraints = [
+            models.UniqueConstraint(
+                fields=["claim"],
+                condition=Q(status__in=LIVE) & ~Q(claim=""),
+                name="same_file_once",
+            ),
+            models.UniqueConstraint(
+                fields=["replaces"], condition=Q(status__in=LIVE), name="one_replacement"
+            ),
+        ]
+
+    def __str__(self) -> str:
+        return self.name or self.get_channel_display()
+
+    @property
+    def is_list(self) -> bool:
+        return self.kind == Upload.Kind.DEATHS
+
+    @property
+    def is_busy(self) -> bool:
+        return self.status in (Upload.Status.READING, Upload.Status.STORING)
+
+    @property
+    def is_ready(self) -> bool:
+        return self.status == Upload.Status.PREVIEW and not self.questions and not self.problems
+
+    @property
+    def can_be_read_again(self) -> bool:
+        return self.status in (Upload.Status.PREVIEW, Upload.Status.FAILED) and bool(self.file)
+
+    @property
+    def can_be_withdrawn(self) -> bool:
+        """Areas stay once stored, since everything hangs on them; a correction is corrected."""
+        lasting = self.kind == Upload.Kind.AREAS or self.channel == Upload.Channel.CORRECTION
+        if self.status == Upload.Status.STORED:
+            return not lasting and not self.erased_at
+        return self.status in (*LIVE, Upload.Status.FAILED)
+
+    @property
+    def can_be_replaced(self) -> bool:
+        return self.status == Upload.Status.STORED and self.can_be_withdrawn
+
+    def shows_file_to(self, user: User) -> bool:
+        """A list that could not be read may hold causes of death too."""
+        free_of_causes = not self.is_list or (self.layout and not self.cause_headings)
+        return bool(self.file) and bool(user.sees_cause or free_of_causes)
+
+
+class SetAsideRow(models.Model):
+    """A row that was rejected, with its cells, or skipped."""
+
+    upload = models.ForeignKey(Upload, models.CASCADE, related_name="set_aside")
+    rejected = models.BooleanField()
+    sheet = models.TextField()
+    row = models.PositiveIntegerField()
+    reason = models.JSONField()
+    cells = models.JSONField()
+
+    class Meta:
+        ordering = ["pk"]
+
+    def __str__(self) -> str:
+        return f"row {self.row}"
+
+
+class Habit(models.Model):
+    """How an office's files with one set of headings were read when it last confirmed one."""
+
+    kind = models.CharField(max_length=20, choices=Upload.Kind)
+    source = models.ForeignKey(Source, models.CASCADE, null=True)
+    office = models.ForeignKey(Area, models.CASCADE, null=True)
+    headings = models.CharField(max_length=64)  # a hash
+    choices = models.JSONField()
 
     class Meta:
         ordering = ["-pk"]
 
     def __str__(self) -> str:
-        return self.name
+        return f"habit {self.pk}"

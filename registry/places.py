@@ -1,0 +1,137 @@
+"""Finding the area that a row names, within one country."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass
+from datetime import date
+from functools import lru_cache
+
+from django.db.models import Q
+
+from registry.models import Area, AreaAlias, Source
+from registry.reading.text import area_key, is_unknown
+
+PROVINCE, DISTRICT = Area.Level.PROVINCE, Area.Level.DISTRICT
+
+
+@lru_cache(maxsize=20_000)
+def key_of(name: str) -> str:
+    return "" if is_unknown(name) else area_key(name)
+
+
+@dataclass(frozen=True)
+class Name:
+    """A name that needs mapping. For a district, `province` is what was written beside it."""
+
+    name: str
+    province: str
+    level: int | None  # None if the column does not say
+
+
+@dataclass(frozen=True)
+class Placing:
+    area: Area | None  # as close as the names allow
+    unknown: Name | None = None
+
+
+class Gazetteer:
+    """A country's areas by code, name and alias, as one office and source write them."""
+
+    def __init__(self, office: Area, source: Source | None = None) -> None:
+        self.office = office
+        self.country = office.country
+        areas = Area.objects.within(self.country)
+        self.areas = {area.pk: area for area in areas.defer("boundary")}
+        self.divided = {area.parent_id for area in self.areas.values()}
+        self.levels = {area.level for area in self.areas.values()}
+        self.named: dict[str, list[Area]] = defaultdict(list)
+        self.mapped: dict[tuple[str, str, int], Area] = {}
+        for area in self.areas.values():
+            self._name(area, area.name)
+            self._name(area, area.code)
+        self._learn(
+            AreaAlias.objects.filter(
+                Q(office=None) | Q(office=office), Q(source=None) | Q(source=source), area__in=areas
+            )
+        )
+
+    def _name(self, area: Area, name: str) -> None:
+        if key_of(name) and area not in self.named[key_of(name)]:
+            self.named[key_of(name)].append(area)
+
+    def _learn(self, aliases: Iterable[AreaAlias]) -> None:
+        for alias in aliases:
+            area = self.areas[alias.area_id]
+            if alias.office_id or alias.source_id or alias.province:
+                self.mapped[key_of(alias.name), key_of(alias.province), area.level] = area
+            else:
+                self._name(area, alias.name)
+
+    def turning_days(self) -> list[date]:
+        """The days on which an area began, or first no longer existed."""
+        areas = self.areas.values()
+        starts = {area.first_day.toordinal() for area in areas if area.first_year}
+        ends = {area.last_day.toordinal() + 1 for area in areas if area.last_year}
+        return [date.fromordinal(day) for day in sorted(starts | ends)]
+
+    def candidates(self, name: str, level: int | None = None) -> list[Area]:
+        return [area for area in self.named.get(key_of(name), []) if level in (None, area.level)]
+
+    def place(self, province: str, district: str, day: date | None = None) -> Placing:
+        """Where a pair of names lay on a day. An office's mappings never override a known name."""
+        if DISTRICT not in self.levels and not key_of(province):
+            province, district = district, ""
+        wide = Placing(None)
+        if key_of(province) and PROVINCE in self.levels:
+            wide = self._settle(Name(province, "", PROVINCE), None, day)
+        if not key_of(district) or DISTRICT not in self.levels:
+            return wide
+        within = None if wide.unknown else wide.area
+        name = Name(district, province if key_of(province) else "", DISTRICT)
+        close = self._settle(name, within, day)
+        if close.unknown:
+            return Placing(close.area or wide.area, wide.unknown or close.unknown)
+        return close
+
+    def find(self, name: str, province: str = "", day: date | None = None) -> Placing:
+        """An area of any level. A code is never in doubt; a name shared by two levels is."""
+        by_code = [area for area in self.candidates(name) if key_of(area.code) == key_of(name)]
+        if len(by_code) == 1:
+            return Placing(by_code[0])
+        wide = self.place(province, "", day)
+        return self._settle(Name(name, province, None), None if wide.unknown else wide.area, day)
+
+    def _settle(self, name: Name, within: Area | None, day: date | None) -> Placing:
+        found = self.candidates(name.name, name.level)
+        if within:
+            found = [area for area in found if within.contains(area)]
+        if len(found) > 1 and day:
+            found = [area for area in found if area.existed(day, day)] or found
+        if len(found) != 1:
+            levels = Area.Level.values if name.level is None else [name.level]
+            keys = [(key_of(name.name), key_of(name.province), level) for level in levels]
+            mapped = [self.mapped[key] for key in keys if key in self.mapped]
+            found = mapped or [area for area in found if self.office.contains(area)] or found
+        if len(found) == 1:
+            return Placing(self._on(day, found[0]))
+        return Placing(self._around(found), name)
+
+    def _around(self, areas: list[Area]) -> Area | None:
+        """The smallest area that holds all of these."""
+        if not areas:
+            return None
+        outward = (self.areas[pk] for pk in reversed(areas[0].lineage))
+        return next(wide for wide in outward if all(map(wide.contains, areas)))
+
+    def _on(self, day: date | None, area: Area) -> Area:
+        """The area that covered this one's ground on a day outside its years."""
+        tried = set()
+        while day and area.parent_id and not area.existed(day, day):
+            tried.add(area.pk)
+            if day < area.first_day:
+                heirs = [area.split_from_id]
+            else:
+                heirs = [pk for pk, each in self.areas.items() if each.split_from_id == area.pk]
+            heir = heirs[0] if len(heirs) == 1 and heirs[0] not in tried else None
+            area = self.areas.get(heir or 0) or self.areas[area.parent_id]
+        return area
