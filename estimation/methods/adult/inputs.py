@@ -1,0 +1,139 @@
+"""Census and death tables, checked and turned into counts."""
+
+from datetime import date
+
+import numpy as np
+import pandas as pd
+
+from estimation.methods import cells
+from estimation.methods.adult.age_table import (
+    check_populated,
+    filled_columns,
+    read_age_table,
+)
+from estimation.methods.adult.counts import OneCensus, TwoCensuses
+from estimation.methods.adult.estimate import check_between
+from estimation.methods.adult.period import deaths_between
+from estimation.methods.cells import Floats
+from estimation.methods.life_tables.names import check_positive
+from jobs.messages import Message, Refusal, message
+from registry.reading.calendars import GREGORIAN, SOLAR_HIJRI, date_bounds
+
+_FIRST_GREGORIAN_YEAR = 1600
+
+
+def one_census(
+    table: pd.DataFrame,
+    *,
+    sex: str,
+    years: float = 1.0,
+    census_offset: float = 0.0,
+    open_age: int | None = None,
+    smooth: bool = False,
+) -> tuple[OneCensus, list[Message]]:
+    """From `age,population,deaths`, with the deaths of `years` years."""
+    check_positive("years", years)
+    check_between("census_offset", census_offset, -10, 10)
+    groups, warnings = _grouped(table, ["population", "deaths"], sex, open_age, smooth)
+    counts = OneCensus(
+        population=groups["population"],
+        deaths=groups["deaths"],
+        years=years,
+        sex=sex,
+        census_offset=census_offset,
+    )
+    return counts, warnings
+
+
+def two_censuses(
+    table: pd.DataFrame,
+    *,
+    sex: str,
+    years: float,
+    open_age: int | None = None,
+    smooth: bool = False,
+    annual_means: bool = False,
+) -> tuple[TwoCensuses, list[Message]]:
+    """From `age,pop1,pop2,deaths[,net_migrants]`: totals for the period, or `annual_means`."""
+    check_positive("years", years)
+    columns = ["pop1", "pop2", "deaths", *filled_columns(table, ["net_migrants"])]
+    groups, warnings = _grouped(table, columns, sex, open_age, smooth)
+    scale = years if annual_means else 1
+    counts = TwoCensuses(
+        pop1=groups["pop1"],
+        pop2=groups["pop2"],
+        deaths=scale * groups["deaths"],
+        migrants=scale * groups["net_migrants"] if "net_migrants" in groups else None,
+        years=years,
+        sex=sex,
+    )
+    return counts, warnings
+
+
+def with_yearly_deaths(
+    table: pd.DataFrame, yearly: pd.DataFrame, first: date, second: date
+) -> tuple[pd.DataFrame, float, list[Message]]:
+    """Join censuses to `year,age,deaths`: one table for the period, its years, and warnings.
+
+    The years may be Solar Hijri or Gregorian, and the two tables may group their ages differently.
+    """
+    years = cells.numbers(yearly, "year")
+    calendars = {GREGORIAN if year >= _FIRST_GREGORIAN_YEAR else SOLAR_HIJRI for year in years}
+    if len(calendars) != 1 or (years % 1).any():
+        raise Refusal("The years of the deaths must be whole numbers, all in one calendar.")
+    censuses = read_age_table(table, ["pop1", "pop2", *filled_columns(table, ["net_migrants"])])
+    by_year = {int(y): read_age_table(yearly[years == y], ["deaths"]) for y in np.unique(years)}
+    parts = [censuses, *by_year.values()]
+    open_age = min(part.open_age() for part in parts)
+    grouped = {year: part.grouped(open_age)["deaths"] for year, part in by_year.items()}
+    deaths, length, filled = deaths_between(grouped, first, second, calendars.pop())
+    joined = {"age": range(0, open_age + 1, 5), **censuses.grouped(open_age), "deaths": deaths}
+    warnings = [warning for part in parts for warning in part.warnings]
+    return pd.DataFrame(joined), length, warnings + filled
+
+
+def census_day(text: str) -> date:
+    """A date in either calendar. If only its month or year is given, the middle of that."""
+    from registry.reading.dates import read_date
+
+    first, last = date_bounds(read_date(text))
+    return first + (last - first) / 2
+
+
+def check_sex(table: pd.DataFrame, sex: str) -> None:
+    """Refuse a table whose own `sex` column names the other sex."""
+    other = {"male": {"f", "female"}, "female": {"m", "male"}}[sex]
+    for position, cell in enumerate(table.get("sex", [])):
+        if cells.text(cell).lower() in other:
+            raise Refusal(
+                "Row %(row)s is for the other sex. Give a table for one sex, the one you chose.",
+                row=cells.row_number(table, position),
+            )
+
+
+def _grouped(
+    table: pd.DataFrame, columns: list[str], sex: str, wanted_open_age: int | None, smooth: bool
+) -> tuple[dict[str, Floats], list[Message]]:
+    check_sex(table, sex)
+    ages = read_age_table(table, columns)
+    open_age = ages.open_age(wanted_open_age)
+    groups = (ages.smoothed() if smooth else ages).grouped(open_age)
+    for column in columns[: columns.index("deaths")]:
+        check_populated(groups[column], column, open_age)
+    if not groups["deaths"][-1] > 0:
+        raise Refusal(
+            "There are no deaths aged %(age)s and over. Check the table, or choose a lower open "
+            "age.",
+            age=open_age,
+        )
+    return groups, ages.warnings + _unused_columns(table, columns)
+
+
+def _unused_columns(table: pd.DataFrame, columns: list[str]) -> list[Message]:
+    # Migration under another heading would otherwise be left out without a word.
+    known = {"age", "sex", "net_migrants", *columns}
+    unused = filled_columns(table, [name for name in table.columns if name not in known])
+    warning = message(
+        "These columns were not used: %(columns)s.", columns=", ".join(map(str, unused))
+    )
+    return [warning] if unused else []
