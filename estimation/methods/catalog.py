@@ -6,6 +6,8 @@ from typing import Any
 import numpy as np
 
 from estimation.methods.adult import entries as adult
+from estimation.methods.child import entries as child
+from estimation.methods.life_tables import entries as life_tables
 from estimation.methods.method import Input, Method
 from estimation.methods.options import resolve_options
 from estimation.methods.outcome import Outcome
@@ -13,7 +15,7 @@ from estimation.methods.serialize import outcome_from_json, outcome_to_json
 from jobs.messages import Refusal
 
 METHODS: dict[str, Method] = {
-    method.slug: method for module in (adult,) for method in module.METHODS
+    method.slug: method for module in (adult, child, life_tables) for method in module.METHODS
 }
 
 

@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Iterable
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -18,12 +19,15 @@ _AGE_GROUP = re.compile(r"(\d+)(?:\.0)?\s*(?:(?:-|to|تا)\s*(\d+)|(\+))?")
 _NOT_STATED = {"", "na", "n/a", "nan", "ns", ".", "unknown", "not stated", "نامشخص", "اظهار نشده"}
 
 
+def numbered(frame: pd.DataFrame) -> pd.DataFrame:
+    """Index by row number, as `read_table` does, so that a selection of rows keeps its numbers."""
+    if pd.api.types.is_integer_dtype(frame.index) and 0 not in frame.index:
+        return frame
+    return frame.set_axis(range(2, len(frame) + 2))
+
+
 def row_number(frame: pd.DataFrame, position: int) -> int:
-    """The row as a spreadsheet shows it, below one row of headings."""
-    label = frame.index[position]
-    if frame.index.name == "row":
-        return int(label)
-    return (int(label) if isinstance(label, int | np.integer) else position) + 2
+    return int(numbered(frame).index[position])
 
 
 def text(cell: object) -> str:
@@ -88,5 +92,19 @@ def age_bounds(frame: pd.DataFrame, column: str) -> list[tuple[int, float | None
                 value=written,
             )
         first, last, is_open = found.groups()
-        bounds.append((int(first), math.inf if is_open else int(last) if last else None))
+        # `read_table` keeps the rest of an age group's label in two columns of its own.
+        if f"{column}_open" in frame:
+            is_open = frame[f"{column}_open"].iloc[position]
+        if f"{column}_end" in frame:
+            last = text(frame[f"{column}_end"].iloc[position])
+        bounds.append((int(first), math.inf if is_open else float(last) if last else None))
     return bounds
+
+
+def optional(value: float) -> float | None:
+    """A number fit for JSON: NaN becomes None."""
+    return float(value) if math.isfinite(value) else None
+
+
+def optionals(values: Iterable[float]) -> list[Any]:
+    return [optional(value) for value in values]

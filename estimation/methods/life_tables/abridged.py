@@ -5,6 +5,7 @@ The conventions are those of Preston, Heuveline and Guillot (2001), chapter 3. T
 
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -84,8 +85,7 @@ def position(age: int) -> int:
 def group_labels(ages: Floats) -> list[str]:
     starts = [int(age) for age in ages]
     closed = [
-        str(start) if end == start + 1 else f"{start}-{end - 1}"
-        for start, end in zip(starts, starts[1:], strict=False)
+        str(start) if end == start + 1 else f"{start}-{end - 1}" for start, end in pairwise(starts)
     ]
     return [*closed, f"{starts[-1]}+"]
 
@@ -170,18 +170,23 @@ def from_survivors(survivors: ArrayLike, sex: str) -> LifeTable:
     lx = np.asarray(survivors, dtype=float)
     lx = lx / lx[0]
     ages = abridged_ages(len(lx))
-    dx = -np.diff(lx)
-    possible = (dx >= 0) & (lx[1:] > 0)
+    possible = (np.diff(lx) <= 0) & (lx[1:] > 0)
     if not possible.all():
         raise Refusal(
             "Survivors must stay above zero and never rise with age, but do not at age %(age)s.",
             age=int(ages[1:][possible.argmin()]),
         )
-    ax = np.full(len(dx), 2.5)
-    ax[:2] = young_years(sex, dx[0], "probability")
-    mx = dx / (np.diff(ages) * lx[1:] + ax * dx)
+    mx, ax = closed_groups(lx, sex)
     open_years = _expectancy(extend_rates(mx)[len(mx) :])
     return LifeTable(np.append(mx, 1 / open_years), np.append(ax, open_years), lx)
+
+
+def closed_groups(lx: Floats, sex: str) -> tuple[Floats, Floats]:
+    """The rates and a(x) between survivors (out of 1) at 0, 1, 5, ...; NaN beside a NaN."""
+    dx = -np.diff(lx)
+    ax = np.full(len(dx), 2.5)
+    ax[:2] = young_years(sex, dx[0], "probability")
+    return dx / (np.diff(abridged_ages(len(lx))) * lx[1:] + ax * dx), ax
 
 
 def _expectancy(old_rates: Floats) -> float:

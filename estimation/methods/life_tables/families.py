@@ -6,14 +6,20 @@ from functools import cache
 
 import numpy as np
 
-from estimation.methods.cells import Floats
+from estimation.methods.cells import Floats, optional
 from estimation.methods.life_tables.abridged import abridged_ages, position
-from estimation.methods.life_tables.names import FAMILIES, INDEX_AGES, SEX_RATIO_AT_BIRTH
+from estimation.methods.life_tables.names import (
+    COALE_DEMENY,
+    FAMILIES,
+    INDEX_AGES,
+    SEX_RATIO_AT_BIRTH,
+)
 from estimation.methods.life_tables.published import CONSTANTS, published
 from jobs.messages import Refusal
 
 AGES = abridged_ages(22)
 CHILD_AGES = (1, 2, 3, 5, 10, 15, 20)
+LEVELS = np.arange(1.0, 26)
 
 
 @dataclass(frozen=True)
@@ -96,3 +102,24 @@ def look_up(family: str, sex: str, index: str, target: float) -> ModelTables:
 
     rates = np.exp(between(np.log(tables.mx)))
     return ModelTables(between(tables.lx), rates, between(tables.ex), between(tables.child_qx))
+
+
+@cache
+def level_tables(family: str, sex: str) -> tuple[Floats, Floats]:
+    """The classic tables of `LEVELS`: each one's q(x) at `CHILD_AGES`, and its e0."""
+    if family not in COALE_DEMENY:
+        raise Refusal("Only the Coale-Demeny families have levels.")
+    rows = published(CONSTANTS / "coale_demeny_levels.csv", family=family, sex=sex)
+    qx = rows.pivot(index="level", columns="age", values="qx")
+    return qx.to_numpy(), rows.groupby("level").e0.first().to_numpy()
+
+
+def e0_of_level(family: str, sex: str, level: float) -> float:
+    """Levels are steps in female e0; males of the same level have a lower one."""
+    if not LEVELS[0] <= level <= LEVELS[-1]:
+        raise Refusal("The level must lie between 1 and 25.")
+    return float(np.interp(level, LEVELS, level_tables(family, sex)[1]))
+
+
+def level_of_e0(family: str, sex: str, e0: float) -> float | None:
+    return optional(float(np.interp(e0, level_tables(family, sex)[1], LEVELS, np.nan, np.nan)))

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cache
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -139,7 +140,7 @@ def _search_l60(targets: dict[str, float], system: System) -> Floats | None:
     # A scan comes first because tables at the far end of the span may be impossible to close.
     grid = np.linspace(low + 1e-9, high - 1e-9, 40)
     left_miss = miss(grid[0])
-    for left, right in zip(grid, grid[1:], strict=False):
+    for left, right in pairwise(grid):
         right_miss = miss(right)
         if left_miss * right_miss <= 0:
             return np.array([y5, brentq(miss, left, right, xtol=1e-13)])

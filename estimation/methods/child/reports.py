@@ -1,0 +1,168 @@
+"""What women reported of their children, from a table in any of QFIVE's five forms."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+
+from estimation.methods.cells import Floats, age_bounds, numbers, require_columns, row_number
+from estimation.methods.child.brass import AGE_GROUPS
+from estimation.methods.life_tables.selection import categories, rows_of
+from jobs.messages import Message, Refusal, message
+
+PARTS = ("area", "residence", "sex")
+HIGHEST_MEAN_PARITY = 15
+
+
+@dataclass(frozen=True)
+class Reports:
+    """By age group of mother. `dead_children` is unweighted, and None if only means were given."""
+
+    parity: Floats
+    proportion_dead: Floats
+    dead_children: Floats | None = None
+    births: Floats | None = None
+    notes: list[Message] = field(default_factory=list)
+
+
+def age_column(frame: pd.DataFrame) -> str:
+    return "age" if "age" in frame and "age_group" not in frame else "age_group"
+
+
+def from_counts(women: Floats, born: Floats, dead: Floats) -> tuple[Floats, Floats]:
+    """Mean parity and proportion dead, blank where there are no women or no children."""
+    return born / np.where(women > 0, women, np.nan), dead / np.where(born > 0, born, np.nan)
+
+
+def from_table(
+    frame: pd.DataFrame, sex: str = "both", residence: str = "both", area: str | None = None
+) -> Reports:
+    """A `sex` column is the children's sex. A table without one is taken to be of `sex`."""
+    rows = rows_of(rows_of(frame, "area", area), "residence", residence)
+    if "sex" in rows:
+        rows = rows_of(rows, "sex", sex)
+    groups = _group_positions(rows)
+    notes = [
+        message("Row %(row)s was left out: it is outside ages 15 to 49.", row=row)
+        for row in rows.index[groups < 0]
+    ]
+    rows, groups = rows[groups >= 0], groups[groups >= 0]
+    parts = _parts(rows, groups)
+    if "sex" in parts and (kinds := set(parts["sex"])) != {sex} and len(kinds) == 1:
+        raise Refusal("The table has rows for one sex only. Choose that sex.")
+    if "area" in parts and parts["area"].nunique() > 1:
+        notes.append(message("The rows of %(n)s areas were added up.", n=parts["area"].nunique()))
+
+    def total(values: Floats) -> Floats:
+        return np.bincount(groups, values, len(AGE_GROUPS)).astype(float)
+
+    # Sons and daughters have the same mothers, who must be counted once.
+    sexes = parts["sex"].nunique() if "sex" in parts else 1
+    women, born, dead = _counts(rows, added_up=len(rows) > sexes * len(set(groups)))
+    if sexes > 1:
+        _check_same_mothers(rows, women, parts.drop(columns="sex"))
+    births = total(numbers(rows, "births")) if "births" in rows else None
+    dead_children = total(dead) if "women" in rows else None
+    parity, proportion_dead = from_counts(total(women) / sexes, total(born), total(dead))
+    return Reports(parity, proportion_dead, dead_children, births, notes)
+
+
+def _group_positions(rows: pd.DataFrame) -> np.ndarray:
+    """Each row's place among the seven age groups, or -1 if it lies outside them."""
+    positions = []
+    for row, (first, last) in zip(rows.index, age_bounds(rows, age_column(rows)), strict=True):
+        if first >= 50 or (last or first) < 15:
+            positions.append(-1)
+        elif first % 5 == 0 and last in (None, first + 4):
+            positions.append(first // 5 - 3)
+        else:
+            raise Refusal("Row %(row)s is not a five-year age group from 15-19 to 45-49.", row=row)
+    for needed in range(3):
+        if needed not in positions:
+            raise Refusal("The table has no row for ages %(age)s.", age=AGE_GROUPS[needed])
+    return np.array(positions)
+
+
+def _parts(rows: pd.DataFrame, groups: np.ndarray) -> pd.DataFrame:
+    """What each row is about. Every part must have every age group, once."""
+    parts = pd.DataFrame({name: categories(rows, name) for name in PARTS if name in rows})
+    parts = parts.reindex(rows.index).assign(group=groups)
+    repeated = parts.duplicated().to_numpy()
+    if repeated.any():
+        position = int(repeated.argmax())
+        raise Refusal(
+            "Row %(row)s repeats ages %(age)s. Give one census or period at a time.",
+            row=row_number(rows, position),
+            age=AGE_GROUPS[groups[position]],
+        )
+    sizes = parts.groupby("group").size()
+    if sizes.nunique() > 1:
+        raise Refusal(
+            "Some areas, residences or sexes have no row for ages %(age)s.",
+            age=AGE_GROUPS[sizes.idxmin()],
+        )
+    return parts
+
+
+def _check_same_mothers(rows: pd.DataFrame, women: Floats, places: pd.DataFrame) -> None:
+    first = places.assign(women=women).groupby(list(places)).women.transform("first")
+    _refuse_where(
+        ~np.isclose(women, first),
+        rows,
+        message("sons and daughters must have the same number of women: all women of that age"),
+    )
+
+
+def _counts(rows: pd.DataFrame, *, added_up: bool) -> tuple[Floats, Floats, Floats]:
+    """Women, children ever born and children dead. Means count as those of a single woman."""
+    if added_up:
+        require_columns(rows, ["women"])
+    women = numbers(rows, "women") if "women" in rows else np.ones(len(rows))
+    _refuse_where(women == 0, rows, message("the number of women is zero"))
+    given = [name for name in ("ceb", "surviving", "dead") if name in rows]
+    if "women" in rows and len(given) >= 2:
+        counts = {name: numbers(rows, name) for name in given}
+        born = counts["ceb"] if "ceb" in counts else counts["surviving"] + counts["dead"]
+        dead = born - counts["surviving"] if "surviving" in counts else counts["dead"]
+        _refuse_where(
+            np.abs(dead - counts.get("dead", dead)) > 1 + 1e-6 * born,
+            rows,
+            message("the surviving and the dead do not add up to the children ever born"),
+        )
+    else:
+        born, dead = (women * mean for mean in _means(rows))
+    _refuse_where(dead < 0, rows, message("more children survive than were ever born"))
+    _refuse_where(dead > born, rows, message("more children are dead than were ever born"))
+    _refuse_where(
+        born > HIGHEST_MEAN_PARITY * women,
+        rows,
+        message("the women cannot have borne so many children each"),
+    )
+    return women, born, dead
+
+
+def _means(rows: pd.DataFrame) -> tuple[Floats, Floats]:
+    if "mean_ceb" in rows:
+        born = numbers(rows, "mean_ceb")
+        if "mean_surviving" in rows:
+            return born, born - numbers(rows, "mean_surviving")
+        if "proportion_dead" in rows:
+            return born, born * numbers(rows, "proportion_dead")
+        if "mean_dead" in rows:
+            return born, numbers(rows, "mean_dead")
+    raise Refusal(
+        "The table needs the column women with two of ceb, surviving and dead, "
+        "or the column mean_ceb with mean_surviving or proportion_dead."
+    )
+
+
+def _refuse_where(faulty: np.ndarray, rows: pd.DataFrame, fault: Message) -> None:
+    if faulty.any():
+        position = int(faulty.argmax())
+        first = age_bounds(rows, age_column(rows))[position][0]
+        raise Refusal(
+            "Row %(row)s (ages %(age)s): %(fault)s.",
+            row=row_number(rows, position),
+            age=f"{first}-{first + 4}",
+            fault=fault,
+        )
