@@ -4,18 +4,17 @@ import json
 import textwrap
 from argparse import ArgumentParser, BooleanOptionalAction
 from collections.abc import Iterator
-from pathlib import Path
 from typing import Any
 
-import pandas as pd
 from django.core.management.base import BaseCommand, CommandError, CommandParser
 
 from estimation.methods.catalog import METHODS, run_method
+from estimation.methods.input_files import read_input
 from estimation.methods.method import Input, Method, Option
 from estimation.methods.outcome import Figure, Outcome, Table
 from estimation.methods.serialize import format_value, script_values
-from jobs.messages import Refusal
-from registry.reading import read_table
+from jobs.messages import Message, Refusal
+from registry.reading.flags import add_choice_flags, choices_from_flags
 
 PAGE_WIDTH = 100
 
@@ -38,6 +37,8 @@ class Command(BaseCommand):
                 _add_input(command, table, first=position == 0)
             for option in method.options:
                 _add_option(command, option)
+            if method.inputs:
+                add_choice_flags(command, table=True)
             command.add_argument(
                 "--json", dest="as_json", action="store_true", help="Print one JSON object."
             )
@@ -46,10 +47,11 @@ class Command(BaseCommand):
         method = METHODS[given["method"]]
         options = {option.name: given[f"option:{option.name}"] for option in method.options}
         try:
-            inputs = {table.name: _read(given[f"input:{table.name}"]) for table in method.inputs}
+            inputs, notices = _read_inputs(method, given)
             outcome = run_method(method.slug, inputs, options)
         except Refusal as refusal:
             raise CommandError(str(refusal)) from None
+        outcome.warnings.extend(notices)
         if given["json"] or given["as_json"]:
             self.stdout.write(json.dumps(script_values(outcome), indent=2, allow_nan=False))
         else:
@@ -96,12 +98,21 @@ def _add_option(command: ArgumentParser, option: Option) -> None:
     command.add_argument(_flag(option.name), **settings)
 
 
-def _read(paths: str | list[str] | None) -> pd.DataFrame | list[pd.DataFrame] | None:
-    if paths is None:
-        return None
-    if isinstance(paths, list):
-        return [read_table(Path(path)) for path in paths]
-    return read_table(Path(paths))
+def _read_inputs(method: Method, given: dict[str, Any]) -> tuple[dict[str, Any], list[Message]]:
+    inputs, notices = {}, []
+    choices = choices_from_flags(given)
+    for table in method.inputs:
+        named = given[f"input:{table.name}"] or []
+        frames = []
+        for path in [named] if isinstance(named, str) else named:
+            try:
+                frame, found = read_input(path, table, choices)
+            except Refusal as refusal:
+                raise CommandError(f"{path}: {refusal}") from None
+            frames.append(frame)
+            notices += found
+        inputs[table.name] = frames if table.repeated else next(iter(frames), None)
+    return inputs, notices
 
 
 def _report(method: Method, outcome: Outcome) -> Iterator[str]:

@@ -11,7 +11,6 @@ from estimation.methods.adult.counts import Counts
 from estimation.methods.adult.estimate import Estimate, estimate
 from estimation.methods.adult.estimators import TITLES, Settings
 from estimation.methods.adult.exhibits import AGES, COMPLETENESS
-from estimation.methods.adult.period import years_between
 from estimation.methods.adult.ranges import ALL, TWELVE
 from estimation.methods.adult.report import BEST_CENSUS, UNCORRECTED, headline, report, summary
 from estimation.methods.adult.standards import deaths_reshaped_above_50
@@ -113,24 +112,25 @@ def _two_census_case(
     correct_old_ages: bool,
     **settings: Any,
 ) -> _Case:
-    days = [inputs.census_day(text) for text in (first_census, second_census) if text]
-    if len(days) != (2 if years is None else 0):
+    dates = [written for written in (first_census, second_census) if written]
+    if len(dates) != (2 if years is None else 0):
         raise Refusal(
             "Give either the years between the censuses (years) or both their dates "
             "(first_census and second_census)."
         )
     warnings: list[Message] = []
     if yearly_deaths is not None:
-        if not days or annual_means or "deaths" in table:
+        if not dates or annual_means or "deaths" in table:
             raise Refusal(
                 "Deaths by year need the dates of both censuses, and cannot be combined with a "
                 "deaths column or with yearly averages in the census table."
             )
         for part in (table, yearly_deaths):
             inputs.check_sex(part, sex)
-        table, years, warnings = inputs.with_yearly_deaths(table, yearly_deaths, *days)
+        first, second = map(inputs.census_day, dates)
+        table, years, warnings = inputs.with_yearly_deaths(table, yearly_deaths, first, second)
     elif years is None:
-        years = years_between(*days)
+        years = inputs.years_between(*dates)
     counts, found = inputs.two_censuses(
         table, sex=sex, years=years, open_age=open_age, smooth=smooth, annual_means=annual_means
     )

@@ -1,6 +1,6 @@
 """Census and death tables, checked and turned into counts."""
 
-from datetime import date
+from datetime import date, timedelta
 
 import numpy as np
 import pandas as pd
@@ -13,11 +13,12 @@ from estimation.methods.adult.age_table import (
 )
 from estimation.methods.adult.counts import OneCensus, TwoCensuses
 from estimation.methods.adult.estimate import check_between
-from estimation.methods.adult.period import deaths_between
+from estimation.methods.adult.period import check_order, deaths_between
 from estimation.methods.cells import Floats
+from estimation.methods.child.dates import decimal_year, is_bare_year
 from estimation.methods.life_tables.names import check_positive
 from jobs.messages import Message, Refusal, message
-from registry.reading.calendars import GREGORIAN, SOLAR_HIJRI, date_bounds
+from registry.reading.calendars import GREGORIAN, SOLAR_HIJRI, year_bounds
 
 _FIRST_GREGORIAN_YEAR = 1600
 
@@ -92,12 +93,18 @@ def with_yearly_deaths(
     return pd.DataFrame(joined), length, warnings + filled
 
 
-def census_day(text: str) -> date:
-    """A date in either calendar. If only its month or year is given, the middle of that."""
-    from registry.reading.dates import read_date
+def years_between(first_census: str, second_census: str) -> float:
+    years = decimal_year(second_census) - decimal_year(first_census)
+    check_order(0, years)
+    return years
 
-    first, last = date_bounds(read_date(text))
-    return first + (last - first) / 2
+
+def census_day(written: str) -> date:
+    if is_bare_year(written):
+        raise Refusal("Deaths by year need the day of each census, not only its year.")
+    year, fraction = divmod(decimal_year(written), 1)
+    first, last = year_bounds(int(year), GREGORIAN)
+    return first + timedelta(days=round(fraction * ((last - first).days + 1)))
 
 
 def check_sex(table: pd.DataFrame, sex: str) -> None:

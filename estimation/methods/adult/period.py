@@ -19,11 +19,6 @@ def year_and_fraction(day: date, calendar: str = GREGORIAN) -> float:
     return year + (day - first).days / ((last - first).days + 1)
 
 
-def years_between(first: date, second: date, calendar: str = GREGORIAN) -> float:
-    _check_order(first.toordinal(), second.toordinal())
-    return year_and_fraction(second, calendar) - year_and_fraction(first, calendar)
-
-
 def deaths_between(
     deaths_by_year: Mapping[int, ArrayLike], first: date, second: date, calendar: str
 ) -> tuple[Floats, float, list[Message]]:
@@ -43,7 +38,7 @@ def apportion(
 
     A missing year is interpolated, or at either end copied from the nearest year.
     """
-    _check_order(start, end)
+    check_order(start, end)
     years = np.arange(math.floor(start), math.ceil(end))
     known = sorted(deaths_by_year)
     missing = [str(year) for year in years if year not in deaths_by_year]
@@ -64,6 +59,6 @@ def apportion(
     return deaths, [filled] if missing else []
 
 
-def _check_order(start: float, end: float) -> None:
+def check_order(start: float, end: float) -> None:
     if end <= start:
         raise Refusal("The second census must be later than the first.")

@@ -1,0 +1,44 @@
+"""A method's input, read from a file."""
+
+from pathlib import Path
+
+import pandas as pd
+
+from estimation.methods.method import Input
+from jobs.messages import Message
+from registry.reading import Choices, TableColumn, read_table
+from registry.reading.flags import require_answers
+
+_AGE_COLUMNS = {"age", "age_group"}
+_TEXT_COLUMNS = {"sex", "residence", "area", "date", "census_date"}
+
+
+def read_input(
+    path: Path | str, table: Input, choices: Choices | None = None
+) -> tuple[pd.DataFrame, list[Message]]:
+    """The frame that `run_method` takes, indexed by the file's rows, and the reader's notices."""
+    schema = [_column(name, required=True) for name in table.columns]
+    schema += [_column(name, required=False) for name in table.optional_columns]
+    reading = read_table(path, schema, choices)
+    require_answers(reading.questions)
+    frame = reading.frame.rename_axis("row")
+    for name in _AGE_COLUMNS & {column.name for column in schema} & set(frame):
+        frame[name] = _age_labels(frame[name], frame.pop(f"{name}_end"), frame.pop(f"{name}_open"))
+    return frame, list(reading.notices)
+
+
+def _column(name: str, *, required: bool) -> TableColumn:
+    # Blanks are let through: each method knows which of them it can bear.
+    if name in _AGE_COLUMNS:
+        return TableColumn(name, "age_group", required, blanks=True)
+    return TableColumn(name, "text" if name in _TEXT_COLUMNS else "number", required, blanks=True)
+
+
+def _age_labels(first: pd.Series, last: pd.Series, is_open: pd.Series) -> pd.Series:
+    """Ages as the methods read them, however they were written: 15, 15-19, 75+, or blank."""
+
+    def written(ages: pd.Series) -> pd.Series:
+        return ages.map({age: f"{age:g}" for age in ages.dropna().unique()}).fillna("").astype(str)
+
+    ending = ("-" + written(last)).where(last.notna(), "").mask(is_open, "+")
+    return written(first) + ending
