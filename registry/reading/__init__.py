@@ -17,7 +17,7 @@ A file that cannot be read at all raises `jobs.messages.Refusal`. `choices` desc
 
 from registry.reading.choices import Choices, Option, Question, Rules
 from registry.reading.fields import DATE_FIELDS, FIELDS
-from registry.reading.lists import read_list, read_record
+from registry.reading.lists import read_list, read_record, read_records
 from registry.reading.results import Layout, ListReading, SetAside, TableReading
 from registry.reading.tables import TableColumn, read_table
 
@@ -35,5 +35,6 @@ __all__ = [
     "TableReading",
     "read_list",
     "read_record",
+    "read_records",
     "read_table",
 ]

@@ -6,6 +6,7 @@ A key with a dot applies to one field; without the dot and the field it applies 
     encoding              any Python codec
     delimiter             one character
     sheets                a sheet's name, or a list of names
+    continued.SHEET       yes if a sheet without a header carries on from the one before
     header_row            as Excel numbers it; 0 if there is none (columns are then A, B, ...)
     column.HEADING        a key of `fields.TARGET_LABELS`, or "" to keep it as another column
     calendar.FIELD        solar_hijri or gregorian, for two-digit years
@@ -18,20 +19,22 @@ A key with a dot applies to one field; without the dot and the field it applies 
     decimal_mark.COLUMN   point or comma
 """
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from datetime import date
 from typing import Any
 
-from jobs.messages import Message, Refusal
+from jobs.messages import Message, Refusal, message
 
 Choices = Mapping[str, Any]
 
+YES_OR_NO = {"yes": message("Yes"), "no": message("No")}
 ALLOWED_ANSWERS = {
     "calendar": ("solar_hijri", "gregorian"),
     "date_order": ("ymd", "dmy", "mdy", "ym", "serial"),
     "century": ("recent", "earlier"),
     "swapped": ("yes", "no"),
+    "continued": ("yes", "no"),
     "age_unit": ("hour", "day", "month", "year"),
     "name_order": ("first_last", "last_first"),
     "decimal_mark": ("point", "comma"),
@@ -92,7 +95,7 @@ class Dialogue:
             self.notices.append(notice)
 
 
-def not_allowed(key: str, value: object, allowed: Any) -> Refusal:
+def not_allowed(key: str, value: object, allowed: Iterable[str]) -> Refusal:
     return Refusal(
         "“%(value)s” is not a choice for %(key)s. Choose from: %(allowed)s.",
         value=str(value),

@@ -12,6 +12,7 @@ _FILE_FLAGS = {
     "encoding": ("--encoding", "NAME", "encoding of a text file, such as cp1256"),
     "delimiter": ("--delimiter", "CHARACTER", "what separates the cells of a text file"),
     "sheets": ("--sheet", "NAME", "a sheet to read; may be repeated"),
+    "continued": ("--continued", "[SHEET=]ANSWER", "whether a sheet with no header carries on"),
     "header_row": ("--header-row", "N", "the row of the headings; 0 if there is none"),
     "column": ("--column", "HEADING=FIELD", "what a column holds; no FIELD keeps it as it is"),
     "calendar": ("--calendar", "[FIELD=]CALENDAR", "calendar of two-digit years"),
@@ -29,7 +30,7 @@ _TABLE_FLAGS = {
 }
 _FLAGS = _FILE_FLAGS | _LIST_FLAGS | _TABLE_FLAGS
 _SUBJECT_MARKS = dict.fromkeys(
-    ("column", "calendar", "date_order", "swapped", "century", "decimal_mark"), "="
+    ("column", "continued", "calendar", "date_order", "swapped", "century", "decimal_mark"), "="
 ) | {"codes": ":"}
 
 

@@ -1,64 +1,199 @@
-"""Reads a list of deaths."""
+"""Reads a list of deaths, from a file or from records sent one by one."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
-from registry.reading.calendars import GREGORIAN, SOLAR_HIJRI, to_date
-from registry.reading.choices import Choices, Rules
-from registry.reading.fields import DATE_FIELDS, FIELDS
-from registry.reading.results import Layout, ListReading
-from registry.reading.text import clean_all
+from jobs.messages import message
+from registry.reading import limits
+from registry.reading.body import Body, Page, gather, make_page, open_pages
+from registry.reading.choices import Choices, Dialogue, Rules
+from registry.reading.fields import FIELD_LABELS, FIELDS
+from registry.reading.formats import empty_file, open_grid
+from registry.reading.grid import Column, Grid, Sheet
+from registry.reading.header_rows import Header
+from registry.reading.identifiers import choose_rule
+from registry.reading.list_columns import IDENTIFYING, choose_pages, list_headings
+from registry.reading.notes import UNREAD_CODES
+from registry.reading.parsed import Parsed
+from registry.reading.records import FieldReader
+from registry.reading.results import ListReading, SetAside
 
-_ALIASES = {
-    "given_name": "first_name",
-    "surname": "last_name",
-    "date_of_birth": "birth_date",
-    "soc_sec_id": "national_id",
-    "state": "province",
-}
+_OVERFLOWING = message(
+    "The row has more cells than the header, so its values may be under the wrong headings."
+)
+_NOBODY = message("The row has too little to stand for a death. Add a name, an ID or a date.")
+# A note says so when one of these is empty, if the list has it at all.
+_EXPECTED = ("national_id", "first_name", "last_name", "sex", "death_date", "age", "district")
+_FEW_COLUMNS = 3
 
 
 def read_list(
     path: Path | str, choices: Choices | None = None, rules: Rules | None = None
 ) -> ListReading:
-    """Read a file of deaths."""
-    return _read(pd.read_csv(path, dtype=object, na_filter=False))
+    """Read a file of deaths. Raises `Refusal` if it cannot be read at all."""
+    dialogue = Dialogue(choices)
+    grid = open_grid(Path(path), dialogue, list_headings().score)
+    return _read(grid, open_pages(grid, list_headings(), dialogue), dialogue, rules or Rules())
 
 
 def read_record(
-    cells: Mapping[str, str], choices: Choices | None = None, rules: Rules | None = None
+    cells: Mapping[str, object], choices: Choices | None = None, rules: Rules | None = None
 ) -> ListReading:
     """Read one record, typed by hand or sent as JSON, as a list of one row."""
-    return _read(pd.DataFrame([cells], dtype=object))
+    return read_records([cells], choices, rules)
 
 
-def _iso(text: str) -> str:
-    try:
-        parts = (
-            text.replace("-", "/").split("/")
-            if len(text) != 8 or not text.isdigit()
-            else [text[:4], text[4:6], text[6:]]
-        )
-        year, month, day = map(int, parts)
-        return to_date(year, month, day, SOLAR_HIJRI if year < 1700 else GREGORIAN).isoformat()
-    except ValueError:
-        return ""
+def read_records(
+    rows: Sequence[Mapping[str, object]], choices: Choices | None = None, rules: Rules | None = None
+) -> ListReading:
+    """Read {heading: text} records. They are numbered from 2, as if under a header."""
+    headings = list(dict.fromkeys(heading for row in rows for heading in row))
+    if not headings:
+        raise empty_file()
+    limits.check_shape(len(rows), len(headings))
+    cells = [["" if row.get(key) is None else str(row[key]) for key in headings] for row in rows]
+    if any(len(cell) > limits.MAX_CELL_LENGTH for row in cells for cell in row):
+        raise limits.cell_too_long()
+    raw = Sheet.of("", [headings, *cells])
+    sheet = Sheet("", [column.cleaned() for column in raw.columns])
+    dialogue = Dialogue({**(choices or {}), "header_row": 1})
+    header = Header((0,), sheet.row(0), len(headings))
+    page = make_page(raw, sheet, np.ones(len(raw), np.int16), header, list_headings(), dialogue)
+    return _read(Grid("record", [raw]), [page], dialogue, rules or Rules())
 
 
-def _read(raw: pd.DataFrame) -> ListReading:
-    frame = raw.rename(columns=_ALIASES).apply(clean_all)
-    frame = frame.reindex(columns=[*FIELDS, *(c for c in frame if c not in FIELDS)], fill_value="")
-    notes = []
-    for field in DATE_FIELDS:
-        read = frame[field].map({text: _iso(text) for text in frame[field].unique()})
-        notes += [(i, field, "impossible", t) for i, t in frame[field][read == ""].items() if t]
-        frame[field] = read
-    mapping = {c: _ALIASES.get(c, c if c in FIELDS else "") for c in raw}
-    layout = Layout("csv", "utf-8", ",", [], list(raw), mapping, raw.head().to_numpy().tolist())
-    origins = pd.DataFrame({"sheet": "", "row": frame.index + 2})
-    noted = pd.DataFrame(sorted(notes), columns=["record", "field", "code", "text"])
+def _read(grid: Grid, pages: list[Page], dialogue: Dialogue, rules: Rules) -> ListReading:
+    body = gather(grid, pages, choose_pages(pages, grid, dialogue), list_headings(), dialogue)
+    accepted, rejected = _reject(body)
+    body = body.take(accepted)
+    reader = FieldReader(body, dialogue, rules)
+    ids = reader.columns.get("national_id")
+    id_rule = choose_rule(rules.national_id, ids, reader.headings.get("national_id", ""))
+    fields = reader.read(id_rule)
+    fields["record_id"] = _record_ids(reader.columns.get("record_id"), np.flatnonzero(accepted) + 1)
+    fields = _note_gaps(fields)
+    _tell_of_whole_columns(fields, body, dialogue)
+    names = np.array([page.sheet.name for page in body.pages], dtype=object)
     return ListReading(
-        layout, [], [], frame.astype(object), origins, noted, [], [], len(frame), "none"
+        layout=body.layout,
+        questions=dialogue.questions,
+        notices=dialogue.notices,
+        records=_records(fields, body),
+        origins=_frame({"sheet": names[body.page_of], "row": body.rows}),
+        notes=_notes(fields, body.uneven),
+        rejected=rejected,
+        skipped=body.skipped,
+        rows_read=body.rows_read,
+        id_rule=id_rule,
     )
+
+
+def _reject(body: Body) -> tuple[np.ndarray, list[SetAside]]:
+    """Only rows that cannot be a usable record: shifted ones, and those that describe nobody."""
+    mapping = body.layout.mapping
+    filled, identifying = np.zeros((2, len(body)), dtype=np.int16)
+    has_id = np.zeros(len(body), dtype=bool)
+    for heading, column in body.columns.items():
+        filled += column.filled & (mapping[heading] != "record_id")
+        identifying += column.filled & (mapping[heading] in IDENTIFYING)
+        if mapping[heading] == "national_id":
+            has_id = column.test(
+                lambda text: len(text) > 5 and text.isalnum() and not text.isalpha()
+            )
+    # A lone cell among many columns is a subheading or a remark, wherever it stands.
+    nobody = (filled <= (len(mapping) > _FEW_COLUMNS)) & ~has_id
+    if {"death_date", "death_year"} & set(mapping.values()):
+        nobody |= identifying == 0
+    rejected = [
+        body.set_aside(index, _OVERFLOWING if body.overflowing[index] else _NOBODY)
+        for index in np.flatnonzero(nobody | body.overflowing).tolist()
+    ]
+    return ~(nobody | body.overflowing), rejected
+
+
+def _record_ids(given: Column | None, numbers: np.ndarray) -> Parsed:
+    """Where none is given, the row's number among the data rows, which no title can shift."""
+    if given is None:
+        return Parsed.verbatim(Column(np.arange(len(numbers)), list(map(str, numbers.tolist()))))
+    ids = given
+    if not given.filled.all():
+        taken = set(given.values)
+        made = [f"row {n}" if str(n) in taken else str(n) for n in numbers[~given.filled].tolist()]
+        ids = given.where(~given.filled, Column(np.cumsum(~given.filled) - 1, made))
+    return Parsed.verbatim(ids).noting(pd.Series(ids.codes).duplicated().to_numpy(), "repeated")
+
+
+def _note_gaps(fields: dict[str, Parsed]) -> dict[str, Parsed]:
+    noted = dict(fields)
+    for field in _EXPECTED:
+        if field in fields:
+            missing = ~fields[field].value.filled
+            if field == "age" and "birth_date" in fields:
+                missing &= ~fields["birth_date"].value.filled
+            noted[field] = fields[field].noting(missing, "missing")
+    return noted
+
+
+def _tell_of_whole_columns(fields: Mapping[str, Parsed], body: Body, dialogue: Dialogue) -> None:
+    if not len(body):
+        dialogue.tell(message("No row of the file holds a record."))
+    elif "death_date" not in fields:
+        dialogue.tell(message("No column was recognised as the date of death."))
+    if kept := [heading for heading, target in body.layout.mapping.items() if not target]:
+        text = message(
+            "These columns are kept, but not read as any field: %(headings)s.",
+            headings=", ".join(kept),
+        )
+        dialogue.tell(text)
+    for field, parsed in fields.items():
+        if not parsed.note.filled.any():
+            continue
+        failed = parsed.note.test({*UNREAD_CODES, "destroyed", "rounded"}.__contains__)
+        if 5 * failed.sum() > parsed.written.filled.sum() and not dialogue.questions:
+            dialogue.tell(
+                message(
+                    "The %(field)s could not be read in %(count)s of %(total)s rows, such as "
+                    "“%(text)s”. Check that column.",
+                    field=FIELD_LABELS[field],
+                    count=failed.sum(),
+                    total=len(body),
+                    text=parsed.written[int(failed.argmax())],
+                )
+            )
+
+
+def _frame(columns: Mapping[str, np.ndarray]) -> pd.DataFrame:
+    # Naming the dtype spares pandas from checking every string.
+    series = {
+        name: pd.Series(cells, dtype=cells.dtype, copy=False) for name, cells in columns.items()
+    }
+    return pd.DataFrame(series, copy=False)
+
+
+def _records(fields: Mapping[str, Parsed], body: Body) -> pd.DataFrame:
+    blank = Column.blank(len(body))
+    columns = {f: (fields[f].value if f in fields else blank).cells() for f in FIELDS}
+    for heading, target in body.layout.mapping.items():
+        if not target:
+            name = heading
+            while name in columns:
+                name += "_"
+            columns[name] = body.columns[heading].cells()
+    return _frame(columns)
+
+
+def _notes(fields: Mapping[str, Parsed], uneven: np.ndarray) -> pd.DataFrame:
+    whole_row = Parsed.verbatim(Column.blank(len(uneven))).noting(uneven, "uneven")
+    noted = {"": whole_row} | {field: fields[field] for field in FIELDS if field in fields}
+    parts = []
+    for field, parsed in noted.items():
+        rows = np.flatnonzero(parsed.note.filled)
+        codes, texts = (column.take(rows).cells() for column in (parsed.note, parsed.written))
+        parts.append((rows, np.full(len(rows), field, dtype=object), codes, texts))
+    columns = [np.concatenate(arrays) for arrays in zip(*parts, strict=True)]
+    order = np.argsort(columns[0], kind="stable")
+    names = ("record", "field", "code", "text")
+    return _frame({name: cells[order] for name, cells in zip(names, columns, strict=True)})

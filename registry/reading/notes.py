@@ -19,8 +19,9 @@ _SENTENCES = {
         "The %(field)s “%(text)s” lost its letters when the file was saved. "
         "Save the original again as xlsx or as CSV UTF-8."
     ),
+    "assumed": message("The %(field)s is missing, and was taken to be years."),
     "repeated": message("The %(field)s “%(text)s” is also on an earlier row."),
-    "short_row": message("The row has fewer cells than the header: check that none has slipped."),
+    "uneven": message("The row has more or fewer cells than the others: check that none slipped."),
 }
 NOTE_CODES = tuple(_SENTENCES)
 

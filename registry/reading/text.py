@@ -86,43 +86,15 @@ def area_key(name: str) -> str:
     return "".join(parts).replace("یی", "ی")
 
 
-_UNKNOWN_WORDS = frozenset(
-    [
-        "n/a",
-        "na",
-        "n.a.",
-        "#n/a",
-        "nan",
-        "nat",
-        "null",
-        "(null)",
-        "<null>",
-        "\\n",
-        "none",
-        "nil",
-        "unknown",
-        "unk",
-        "not known",
-        "not stated",
-        "missing",
-        "(blank)",
-        "نامشخص",
-        "نا مشخص",
-        "نامعلوم",
-        "نا معلوم",
-        "ندارد",
-        "مجهول",
-        "ناشناس",
-        "اظهار نشده",
-        "ثبت نشده",
-    ]
+_UNKNOWN = re.compile(
+    r"[-._*/ …]*|[?؟]|#?n/a|n\.?a\.?|nan|[(<]?null[)>]?|\\n|none|nil|unk(nown)?|missing|\(blank\)|"
+    r"not (known|stated|recorded)|#(ref!|value!|name\?|div/0!)|"
+    r"نا[ \u200c]?(مشخص|معلوم)|ندارد|مجهول|ناشناس|(اظهار|ثبت)[ \u200c]?نشده",
+    re.IGNORECASE,
 )
+_ALSO_NAMES = frozenset(("Na", "Nan", "Nil", "Null"))
 
 
 def is_unknown(cleaned: str) -> bool:
     """Whether a cleaned cell is empty, or says only that the value is not known."""
-    return (
-        not cleaned.strip("-._*/ …")
-        or cleaned in ("?", "؟")
-        or cleaned.lower().replace(ZWNJ, " ") in _UNKNOWN_WORDS
-    )
+    return bool(_UNKNOWN.fullmatch(cleaned)) and cleaned not in _ALSO_NAMES

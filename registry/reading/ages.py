@@ -1,0 +1,135 @@
+"""Reads a person's age, and the age groups of a table."""
+
+import math
+import re
+from typing import NamedTuple
+
+from registry.reading.codes import AGE_UNIT
+from registry.reading.date_forms import MONTHS, take_apart
+from registry.reading.text import fold, is_unknown, words
+
+OLDEST = 130
+DAYS_IN = {"year": 365.25, "month": 30.4375, "day": 1.0, "hour": 1 / 24}
+
+_SMALLER = {"year": ("month", 12), "month": ("day", 30.4375), "day": ("hour", 24)}
+_CONVERTED = {"week": ("day", 7), "minute": ("hour", 1 / 60)}
+_NUMBER_WORDS = dict(
+    zip(words("صفر یک دو سه چهار پنج شش هفت هشت نه ده"), map(str, range(11)), strict=True)
+) | {"one": "1", "five": "5"}
+_TOKEN = re.compile(r"\d{1,6}(?:[.,/٫]\d+)?|[^\W\d_]+|[^\s\u200c,،.:()]")
+_NOISE = frozenset(words("و and old age aged ای"))
+_UNDER = re.compile(r"(?:<|under|less than|below|زیر|کمتر از) ?", re.I)
+_OVER = re.compile(
+    r"\+|>=?|≥|(?:and|or|&) (?:over|above|older|more|up)|over|above|plus|"
+    r"و ?(?:بیشتر|بالاتر)|به ?بالا|بالای|بیشتر از|بالاتر از|بیش از|-$",
+    re.I,
+)
+_RANGE = re.compile(r"(\d{1,3}) ?(?:-+|to|تا|الی|_|~|à|a) ?(\d{1,3})")
+_GROUP_NOISE = re.compile(r"years?|yrs?|old|aged?s?|ans|سالگی|ساله|سال|^از|\u200c|^y(?=\d)", re.I)
+# What Excel makes of 1-4, 5-9 and 10-14, as the day and month, or month and year, of a date.
+_GROUPS_AS_DATES = {frozenset(pair): pair for pair in ((1, 4), (5, 9), (10, 14))}
+
+
+class Age(NamedTuple):
+    number: str = ""
+    unit: str = ""
+    note: str = ""
+
+
+class AgeGroup(NamedTuple):
+    start: float  # NaN: unknown age
+    end: float = math.nan  # the last age included, if written
+    open: bool = False
+
+
+def read_age(text: str, unit: str) -> Age:
+    """Completed units of the largest unit that is not zero. `unit` is that of a bare number."""
+    if is_unknown(text):
+        return Age()
+    under = _UNDER.match(text)
+    amounts = _amounts(text[under.end() :] if under else text, unit)
+    if not amounts or (under and (len(amounts) > 1 or amounts[0][0] != 1)):
+        return Age(note="impossible" if re.fullmatch(r"-\d+", text) else "unreadable")
+    if under:
+        return Age("0", amounts[0][1])
+    amounts.sort(key=lambda amount: -DAYS_IN[amount[1]])
+    number, unit = next((amount for amount in amounts if amount[0]), amounts[-1])
+    while 0 < number < 1 and unit in _SMALLER:
+        unit, factor = _SMALLER[unit]
+        number *= factor
+    if number * DAYS_IN[unit] >= (OLDEST + 1) * DAYS_IN["year"]:
+        return Age(note="impossible")
+    return Age(str(int(number + 1e-9)), unit)
+
+
+def _amounts(text: str, bare_unit: str) -> list[tuple[float, str]]:
+    tokens = [token if token[0].isdecimal() else fold(token) for token in _TOKEN.findall(text)]
+    tokens = [_NUMBER_WORDS.get(token, token) for token in tokens if token not in _NOISE]
+    if len(tokens) == 1:
+        tokens.append(bare_unit)
+    if len(tokens) % 2:
+        return []
+    amounts = []
+    for pair in zip(tokens[::2], tokens[1::2], strict=True):
+        digits, word = pair if pair[0][:1].isdecimal() else pair[::-1]
+        unit = AGE_UNIT.spellings.get(word)
+        # In clinical notes 3/12 is three months, and 2/52 two weeks.
+        if not unit or not digits[:1].isdecimal() or digits.endswith(("/12", "/52", "/365")):
+            return []
+        unit, factor = _CONVERTED.get(unit, (unit, 1))
+        amounts.append((float(re.sub("[,/٫]", ".", digits)) * factor, unit))
+    return _summed(amounts)
+
+
+def _summed(amounts: list[tuple[float, str]]) -> list[tuple[float, str]]:
+    units = dict.fromkeys(unit for _, unit in amounts)
+    return [(sum(number for number, own in amounts if own == unit), unit) for unit in units]
+
+
+def read_age_group(text: str) -> AgeGroup | None:
+    """None if the text is no age or group of ages."""
+    if is_unknown(text) or fold(text) in ("ns", "ageunknown", "unknownage", "سننامشخص"):
+        return AgeGroup(math.nan)
+    plain = " ".join(_NUMBER_WORDS.get(word, word) for word in _GROUP_NOISE.sub(" ", text).split())
+    group = _written_group(plain) or _group_from_date(text)
+    return group if group and group.start <= OLDEST else None
+
+
+def _written_group(text: str) -> AgeGroup | None:
+    if single := re.fullmatch(r"(\d{1,3})(?:[.,]0+)?", text):
+        return AgeGroup(int(single[1]))
+    if span := _RANGE.fullmatch(text):
+        # Right-to-left typing stores 5-9 as 9-5.
+        start, end = sorted(map(int, span.groups()))
+        return AgeGroup(start, end)
+    if span := re.fullmatch(r"\[(\d{1,3}), ?(\d{1,3}|inf)\)", text, re.I):
+        start, closed = int(span[1]), span[2].isdecimal()
+        return AgeGroup(start, int(span[2]) - 1) if closed else AgeGroup(start, open=True)
+    if under := _UNDER.match(text):
+        limit = text[under.end() :]
+        return AgeGroup(0, int(limit) - 1) if re.fullmatch(r"[1-9]\d?", limit) else None
+    if re.fullmatch(r"0 ?(?:-|to|تا) ?11 ?(?:months|ماهه?)", text, re.I):
+        return AgeGroup(0, 0)
+    lowest = _OVER.sub("", text).strip()
+    if re.fullmatch(r"\d{1,3}", lowest):
+        # "Over 74" follows 70-74, while "over 75" is loose for 75+.
+        exclusive = int(lowest) % 5 == 4 and re.match(r"(?i)>(?!=)|over|above|ب", text)
+        return AgeGroup(int(lowest) + bool(exclusive), open=True)
+    return None
+
+
+def _group_from_date(text: str) -> AgeGroup | None:
+    tokens = words(text)
+    pairs = []
+    if len(tokens) == 2 and all(
+        token in MONTHS or re.fullmatch(r"\d\d?", token) for token in tokens
+    ):
+        pairs = [[MONTHS[token][1] if token in MONTHS else int(token) for token in tokens]]
+    elif form := take_apart(text):
+        for order, parts in form.orders.items():
+            if order == "serial" or form.shape not in ("six_digits", "four_digits"):
+                pairs.append([parts.month, parts.day])
+                pairs += [[parts.month, int(parts.year) % 100]] if parts.day <= 1 else []
+    found = (_GROUPS_AS_DATES.get(frozenset(pair)) for pair in pairs)
+    ends = next(filter(None, found), None)
+    return AgeGroup(*ends) if ends and not re.fullmatch(r"\d{4}|\d+[.,]\d+", text) else None

@@ -1,0 +1,254 @@
+"""Reads a column of dates, settling its calendar and order from the column as a whole."""
+
+import re
+from collections import Counter, defaultdict
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import date
+
+from jobs.messages import Message, Refusal, message
+from registry.reading import calendars
+from registry.reading.calendars import CALENDAR_LABELS, GREGORIAN, SOLAR_HIJRI
+from registry.reading.choices import YES_OR_NO, Dialogue
+from registry.reading.date_forms import Form, Parts, take_apart
+from registry.reading.grid import Column
+from registry.reading.parsed import Parsed
+from registry.reading.text import clean, fold, is_unknown
+
+ORDER_LABELS = {
+    "ymd": message("Year, month, day"),
+    "dmy": message("Day, month, year"),
+    "mdy": message("Month, day, year"),
+    "ym": message("Year and month only"),
+    "serial": message("Excel's count of days"),
+}
+_YEARS = {SOLAR_HIJRI: range(1250, 1501), GREGORIAN: range(1800, 2201)}
+_INTERVAL = re.compile(r"(?:18|19|20)\d\d-\d\d-\d\d/(?:18|19|20)\d\d-\d\d-\d\d")
+_NO_DATE = re.compile(r"[0/.: -]+|[9/.-]{8,}|1899-12-3[01].*|0001-01-01.*|9999-12-31.*")
+_CALENDAR_HINTS = {SOLAR_HIJRI: "شمسی|خورشیدی|jalali|shamsi|solar", GREGORIAN: "میلادی|gregorian"}
+_ORDER_HINTS = {"ymd": "y{2,4}mmdd", "dmy": "ddmmy{2,4}", "mdy": "mmddy{2,4}"}
+# A few mistyped dates must neither settle a column nor unsettle it.
+_LEAD_OVER_RIVAL = 10
+_LEAST_SHARE = 0.005
+
+Way = tuple[str, str]  # an order, and a calendar for two-digit years ("" for full ones)
+
+
+@dataclass(frozen=True)
+class Dates:
+    parsed: Parsed
+    century_earlier: Column  # the other reading of a two-digit year, or ""
+
+
+def read_date(text: str) -> str:
+    """One date that must speak for itself, such as an option's, as a record's date text."""
+    dialogue = Dialogue()
+    value = read_dates(Column.of([clean(text)]), "", "", dialogue, date.max).parsed.value[0]
+    if dialogue.questions or not value:
+        raise Refusal("“%(text)s” is not a date. Write it as 2020-08-02 or 1399/05/12.", text=text)
+    return value
+
+
+def read_dates(
+    column: Column, field: str, heading: str, dialogue: Dialogue, today: date, order: str = ""
+) -> Dates:
+    """Read cleaned cells. `order` is given where the layout itself settles it."""
+    reader = _ColumnReader(column, field, heading, dialogue, today, order)
+    results = [reader.result(index) for index in range(len(column.values))]
+    earlier = column.rewrite(map(reader.century_earlier, range(len(column.values))))
+    return Dates(Parsed.of(column, results), earlier)
+
+
+def _full_year(written: str) -> tuple[int, str]:
+    year = int(written) + (1000 if len(written) == 3 else 0)  # 399 is short for 1399
+    return year, next((name for name, years in _YEARS.items() if year in years), "")
+
+
+def _text(year: int, month: int, day: int, calendar: str) -> str:
+    try:
+        if month and day:
+            return calendars.to_date(year, month, day, calendar).isoformat()
+        if month:
+            return calendars.date_text(*calendars.month_bounds(year, month, calendar))
+        return calendars.date_text(*calendars.year_bounds(year, calendar)) if day <= 31 else ""
+    except ValueError:
+        return ""
+
+
+class _ColumnReader:
+    def __init__(
+        self, column: Column, field: str, heading: str, dialogue: Dialogue, today: date, order: str
+    ) -> None:
+        self.texts, self.counts = column.values, column.counts()
+        self.field, self.heading, self.dialogue = field, heading, dialogue
+        self.today = today.isoformat()
+        self.this_year = {
+            name: calendars.from_date(min(today, date.today()), name)[0] for name in _YEARS
+        }
+        self.order = order or dialogue.answer("date_order", field) or self._hint(_ORDER_HINTS)
+        self.forms = [None if _NO_DATE.fullmatch(text) else take_apart(text) for text in self.texts]
+        self.shapes: dict[str, list[int]] = defaultdict(list)
+        for index, form in enumerate(self.forms):
+            if form:
+                self.shapes[form.shape].append(index)
+        self._mend_swaps()
+        self.calendar = (
+            dialogue.answer("calendar", field)
+            or self._hint(_CALENDAR_HINTS)
+            or self._calendar_of_full_years()
+        )
+        self.readings = [self._readings(form) if form else {} for form in self.forms]
+        self.ways: dict[str, Way | None] = {}
+        for shape in sorted(self.shapes, key=lambda shape: shape == "four_digits"):
+            self.ways[shape] = self._settle(shape)
+
+    def _hint(self, hints: Mapping[str, str]) -> str:
+        heading = fold(self.heading)
+        return next((name for name, hint in hints.items() if re.search(hint, heading)), "")
+
+    def _calendar_of_full_years(self) -> str:
+        if not {"short", "six_digits"} & self.shapes.keys():
+            return ""
+        full = (form for form in self.forms if form and form.shape in ("year_first", "year_last"))
+        found = {_full_year(parts.year)[1] for form in full for parts in form.orders.values()} - {
+            ""
+        }
+        return found.pop() if len(found) == 1 else ""
+
+    def _mend_swaps(self) -> None:
+        """Excel in another locale makes dates of the days up to 12, and leaves the rest as text."""
+        left = [self.forms[index] for index in self.shapes.get("year_last", [])]
+        made = self.shapes.get("year_first", [])
+        days = [form.orders["dmy"] for form in left if form]
+        if not days or not made or any(max(day.month, day.day) <= 12 for day in days):
+            return
+        parts = {index: form.orders["ymd"] for index in made if (form := self.forms[index])}
+        if any(not 0 < day.day <= 12 or day.year < "1800" for day in parts.values()):
+            return
+        answer = self.dialogue.answer("swapped", self.field)
+        if answer == "yes":
+            for index, day in parts.items():
+                self.forms[index] = Form("year_first", {"ymd": Parts(day.year, day.day, day.month)})
+        elif not answer and any(day.day != day.month for day in parts.values()):
+            text = message(
+                "In the column “%(heading)s”, Excel made dates of only some cells, such as "
+                "%(example)s. Did it exchange their day and month?",
+                heading=self.heading,
+                example=self.texts[made[0]],
+            )
+            self.dialogue.ask(f"swapped.{self.field}", text, YES_OR_NO)
+
+    def _readings(self, form: Form) -> dict[Way, str]:
+        """The real dates that the form may stand for."""
+        found = {}
+        for order, parts in form.orders.items():
+            if len(parts.year) > 2:
+                year, calendar = _full_year(parts.year)
+                if calendar and parts.calendar in ("", calendar):
+                    found[order, ""] = _text(year, parts.month, parts.day, calendar)
+            elif parts.calendar:
+                found[order, ""] = self._short_year(parts, parts.calendar)
+            else:
+                for calendar in [self.calendar] if self.calendar else _YEARS:
+                    found[order, calendar] = self._short_year(parts, calendar)
+        return {way: text for way, text in found.items() if text}
+
+    def _short_year(self, parts: Parts, calendar: str, back: int = 0) -> str:
+        """In the latest year that ends so and is not in the future, or `back` years before it."""
+        year = self.this_year[calendar] - (self.this_year[calendar] - int(parts.year)) % 100
+        return _text(year - back, parts.month, parts.day, calendar)
+
+    def _settle(self, shape: str) -> Way | None:
+        """The one way to read the dates of this shape; None after asking."""
+        members = self.shapes[shape]
+        if shape == "four_digits":
+            serials = self.order == "serial" or ("serial", "") in self.ways.values()
+            return ("serial" if serials else "ym", "")
+        support: Counter[Way] = Counter()
+        for index in members:
+            for way, text in self.readings[index].items():
+                support[way] += self.counts[index] * (text[:10] <= self.today)
+        form = self.forms[members[0]]
+        applies = any(way[0] == self.order for way in support) or (
+            shape == "year_last" and form and self.order in form.orders
+        )
+        ranked = [way for way, _ in support.most_common() if not applies or way[0] == self.order]
+        if not ranked:
+            return ("", "")
+        rivals = [way for way in ranked[1:] if not self._beats(ranked[0], way, members)]
+        if not rivals:
+            return ranked[0]
+        self._ask([ranked[0], *rivals], members)
+        return None
+
+    def _beats(self, best: Way, rival: Way, members: list[int]) -> bool:
+        wins = losses = differences = rows = 0
+        for index in members:
+            count, readings = self.counts[index], self.readings[index]
+            ours, theirs = (self._past(readings.get(way, "")) for way in (best, rival))
+            rows += count
+            wins += count * bool(ours and not theirs)
+            losses += count * bool(theirs and not ours)
+            differences += count * bool(theirs and ours != theirs)
+        return (
+            not differences
+            or wins >= max(_LEAD_OVER_RIVAL * losses, _LEAST_SHARE * rows)
+            or (wins >= 3 * losses > 0 and losses == 1)
+        )
+
+    def _past(self, text: str) -> str:
+        return text if text[:10] <= self.today else ""
+
+    def _ask(self, ways: list[Way], members: list[int]) -> None:
+        def ambiguity(index: int) -> int:
+            return len({self.readings[index].get(way) for way in ways} - {None})
+
+        values = {"heading": self.heading, "example": self.texts[max(members, key=ambiguity)]}
+        orders: dict[str, Message] = {order: ORDER_LABELS[order] for order, _ in ways}
+        if len(orders) > 1:
+            text = message(
+                "In which order is the date %(example)s in the column “%(heading)s”?", **values
+            )
+            self.dialogue.ask(f"date_order.{self.field}", text, orders)
+        if len({calendar for _, calendar in ways} - {""}) > 1:
+            text = message(
+                "In which calendar is the date %(example)s in the column “%(heading)s”?", **values
+            )
+            self.dialogue.ask(f"calendar.{self.field}", text, CALENDAR_LABELS)
+
+    def result(self, index: int) -> tuple[str, str]:
+        text, form = self.texts[index], self.forms[index]
+        if form is None:
+            if is_unknown(text) or _NO_DATE.fullmatch(text):
+                return "", ""
+            return (text, "partial") if _is_interval(text) else ("", "unreadable")
+        way, readings = self.ways[form.shape], self.readings[index]
+        if way is None:
+            return "", "unreadable"
+        if form.shape == "four_digits" and ("ym", "") in readings and self.order != "serial":
+            way = ("ym", "")
+        value = readings.get(way, "")
+        if not value:
+            return "", "impossible"
+        return (
+            (value, "" if len(value) == 10 else "partial") if self._past(value) else ("", "future")
+        )
+
+    def century_earlier(self, index: int) -> str:
+        form = self.forms[index]
+        way = self.ways[form.shape] if form else None
+        parts = form.orders.get(way[0]) if form and way else None
+        if way and parts and len(parts.year) <= 2 and (calendar := way[1] or parts.calendar):
+            return self._short_year(parts, calendar, back=100)
+        return ""
+
+
+def _is_interval(text: str) -> bool:
+    """Whether this is how the reader itself prints a partly known date."""
+    try:
+        return (
+            bool(_INTERVAL.fullmatch(text))
+            and calendars.date_text(*sorted(calendars.date_bounds(text))) == text
+        )
+    except ValueError:
+        return False

@@ -1,0 +1,53 @@
+"""Reads numbers, whichever marks they use for decimals and thousands."""
+
+import math
+import re
+from collections.abc import Iterable
+
+from registry.reading.text import is_unknown
+
+MARKS = ("point", "comma")
+
+
+def _pattern(decimal: str, thousands: str) -> re.Pattern[str]:
+    grouped = rf"[1-9]\d{{0,2}}(?:[{thousands}٬' ]\d{{3}})+|[1-9]\d?(?:[{thousands}]\d\d)+,\d{{3}}"
+    # The slash and ٫ are Persian decimal marks, whatever the rest of the column uses.
+    return re.compile(rf"({grouped}|\d*)(?:[{decimal}/٫](\d*))?([eE][-+]?\d{{1,3}})?")
+
+
+_PATTERNS = {"point": _pattern(".", ",،"), "comma": _pattern(",،", ".")}
+
+
+def read_number(text: str, mark: str) -> float | None:
+    """A cleaned cell under one decimal mark: NaN if empty, None if it is no number."""
+    if is_unknown(text):
+        return math.nan
+    scale = 100 if text.endswith(("%", "٪")) else 1
+    text = text[:-1].strip() if scale == 100 else text
+    signed = re.fullmatch(r"- ?(.+)|(.+)-|\((.+)\)", text)
+    body = next(filter(None, signed.groups())) if signed else text.removeprefix("+")
+    number = _PATTERNS[mark].fullmatch(body)
+    if not number or not (number[1] or number[2]):
+        return None
+    whole = re.sub(r"\D", "", number[1])
+    value = float(f"{whole or 0}.{number[2] or 0}{number[3] or ''}") / scale
+    return (-value if signed else value) if math.isfinite(value) else None
+
+
+def read_both_ways(text: str) -> tuple[float | None, float | None]:
+    if text.isdecimal() and len(text) < 16:
+        return float(text), float(text)
+    return read_number(text, "point"), read_number(text, "comma")
+
+
+def is_ambiguous(point: float | None, comma: float | None) -> bool:
+    return point is not None and comma is not None and point != comma and not math.isnan(point)
+
+
+def marks_shown(readings: Iterable[tuple[float | None, float | None]]) -> set[str]:
+    """The decimal marks that some cell can be read with, and not otherwise."""
+    return {
+        "point" if comma is None else "comma"
+        for point, comma in readings
+        if (point is None) != (comma is None)
+    }

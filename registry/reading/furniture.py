@@ -1,0 +1,135 @@
+"""Picks out the rows that are no data: titles, blanks, repeated headers, totals and signatures."""
+
+import re
+from collections.abc import Collection
+
+import numpy as np
+
+from jobs.messages import Message, Refusal, message
+from registry.reading.grid import Column, Sheet
+from registry.reading.header_rows import Header
+from registry.reading.headings import Headings
+
+EMPTY = message("Empty row")
+_ABOVE = message("Above the header")
+_REPEATED = message("Repeated header or title")
+_TOTAL = message("Total row")
+_FOOTNOTE = message("Note or signature")
+
+_TOTAL_WORDS = (
+    r"(?:(?:grand|sub) ?-?)?totals?|sum|all ages|"
+    r"جمع(?:[ \u200c]?کل)?|مجموع|سرجمع|تعداد|کل|(?:همه|تمام|کلیه) سنین"
+)
+_FOOTNOTE_WORDS = (
+    r"source|notes?|page|prepared|printed|signed|signature|generated|approved|end of|"
+    r"منبع|ماخذ|مأخذ|توضیحات?|صفحه|تهیه|تنظیم|امضاء?|مهر و|تاریخ (?:چاپ|گزارش|تهیه)"
+)
+_IS_TOTAL = re.compile(rf"(?:{_TOTAL_WORDS})(?!\w)", re.I)
+_IS_BARE_TOTAL = re.compile(rf"(?:{_TOTAL_WORDS}|all)\W*", re.I)
+_IS_FOOTNOTE = re.compile(rf"(?:{_FOOTNOTE_WORDS})(?!\w)|[#*] |[-=_]{{3,}}$", re.I)
+_COUNT = re.compile(r"[-\d.,٬٫ %]*(?:نفر|مورد|deaths|records|rows)?", re.I)
+_DATE_OR_ID = re.compile(r"\d{8}|\d+([-./])\d+\1\d+$")
+_HEADER_WORDS_IN_A_REPEAT = 2
+
+
+def find_furniture(
+    sheet: Sheet,
+    header: Header,
+    filled: np.ndarray,
+    known: Headings,
+    labels: Collection[int] | None,
+) -> dict[int, Message]:
+    """{position: reason} for a cleaned sheet, given how many cells each row fills.
+
+    In a table of counts, `labels` are the columns in which "Total" marks a total. A list has None.
+    """
+    start = header.rows[-1] + 1 if header.rows else 0
+    last = int(np.flatnonzero(filled)[-1])
+    reasons = dict.fromkeys(np.flatnonzero(filled[: last + 1] == 0).tolist(), EMPTY)
+    above = [row for row in range(start) if filled[row] and row not in header.rows]
+    reasons |= dict.fromkeys(above, _ABOVE)
+    printed = {tuple(sheet.row(row)) for row in (*above, *header.rows)}
+    for position in _suspects(sheet, header, filled, printed, labels).tolist():
+        if position >= start and filled[position]:
+            row = sheet.row(position)
+            if tuple(row) in printed or _repeats_header(row, position, header, known):
+                reasons[position] = _REPEATED
+            elif _is_total(row, labels):
+                reasons[position] = _TOTAL
+            elif _is_footnote(row, labels):
+                reasons[position] = _FOOTNOTE
+    if header.rows and start <= last and start not in reasons:
+        row = sheet.row(start)
+        numbered = row == [str(number + 1) for number in range(len(row))] and len(row) > 4
+        if numbered or _repeats_header(row, start, header, known):
+            reasons[start] = _REPEATED
+    return reasons
+
+
+def _suspects(
+    sheet: Sheet,
+    header: Header,
+    filled: np.ndarray,
+    printed: set[tuple[str, ...]],
+    labels: Collection[int] | None,
+) -> np.ndarray:
+    """The few rows worth a close look."""
+    header_words = {cell for row in printed for cell in row if cell}
+    header_words |= {
+        case(cell) for cell in header_words for case in (str.upper, str.lower, str.title)
+    }
+    echoes = sum(column.test(header_words.__contains__).astype(int) for column in sheet.columns)
+    suspect = (echoes >= _HEADER_WORDS_IN_A_REPEAT) | (filled <= 3)
+    # A list's total begins its row, so only the first filled cell of each row is searched.
+    unseen = np.ones(len(sheet), dtype=bool)
+    for position, column in enumerate(sheet.columns):
+        if labels is not None and position in labels:
+            suspect |= column.test(lambda cell: _IS_TOTAL.match(cell) or cell.lower() == "all")
+        elif labels is None and (position < 3 or unseen[filled > 0].any()):
+            suspect |= _begin_totals(column)
+            unseen &= ~column.filled
+    return np.flatnonzero(suspect)
+
+
+def _begin_totals(column: Column) -> np.ndarray:
+    if re.search(rf"\0(?:{_TOTAL_WORDS})", "\0" + "\0".join(column.values).lower()):
+        return column.test(_IS_TOTAL.match)
+    return np.zeros(len(column), dtype=bool)
+
+
+def _repeats_header(row: list[str], position: int, header: Header, known: Headings) -> bool:
+    targets = [known.target(cell) for cell in row]
+    found = sum(map(bool, targets))
+    if not header.rows or found < max(_HEADER_WORDS_IN_A_REPEAT, header.score * 0.6):
+        return False
+    expected = [known.target(cell) for cell in header.cells]
+    if any(new and old and new != old for new, old in zip(targets, expected, strict=True)):
+        raise Refusal(
+            "Row %(row)s starts another table with other columns. Put it on a sheet of its own.",
+            row=position + 1,
+        )
+    return True
+
+
+def _is_total(row: list[str], labels: Collection[int] | None) -> bool:
+    cells = [cell for cell in row if cell]
+    if labels is not None:
+        return any(
+            _IS_BARE_TOTAL.fullmatch(row[position]) or re.match(r"(?i)total |جمع ", row[position])
+            for position in labels
+        )
+    worded = [cell for cell in cells if not _COUNT.fullmatch(cell)]
+    if not worded or not _IS_TOTAL.match(worded[0]) or any(map(_DATE_OR_ID.match, cells)):
+        return False
+    # Sum and کل are also names, and a person has more words beside them.
+    return len(worded) == 1 or (worded[0] == cells[0] and worded[0].lower() not in ("sum", "کل"))
+
+
+def _is_footnote(row: list[str], labels: Collection[int] | None) -> bool:
+    cells = [cell for cell in row if cell]
+    if labels is not None and len(row) > 1 and len(cells) == 1 and len(cells[0].split()) > 4:
+        return True
+    if len(cells) > 3 or not _IS_FOOTNOTE.match(cells[0]):
+        return False
+    # Page is also a surname.
+    return (len(cells) == 1 and len(row) > 1) or bool(re.search(r"[:：]|کننده", cells[0]))

@@ -1,0 +1,85 @@
+"""Finds a sheet's header under its titles, and joins a header of two rows into one."""
+
+import re
+from dataclasses import dataclass
+
+from jobs.messages import Refusal
+from registry.reading.aliases import OTHER_PEOPLE
+from registry.reading.choices import Dialogue
+from registry.reading.grid import Sheet
+from registry.reading.headings import Headings
+from registry.reading.text import fold, words
+
+SEARCHED_ROWS = 50
+_NUMERIC = re.compile(r"[-+]?\d[\d\s/.,:+-]*")
+
+
+@dataclass(frozen=True)
+class Header:
+    rows: tuple[int, ...]  # positions in the sheet; none if the sheet has no header
+    cells: list[str]
+    score: int
+
+
+def find_header(sheet: Sheet, filled: list[int], known: Headings, dialogue: Dialogue) -> Header:
+    """`sheet` is cleaned, and `filled` gives the positions of its first rows that hold anything."""
+    chosen = dialogue.choices.get("header_row")
+    if chosen is not None and chosen != "":
+        if not str(chosen).isdecimal():
+            raise Refusal("The header row must be a row's number, or 0 if there is no header.")
+        best = int(chosen) - 1
+        if not 0 <= best < len(sheet):
+            return Header((), [""] * len(sheet.columns), 0)
+    else:
+        best = _likeliest_row(sheet, filled, known, dialogue)
+    for upper in (best - 1, best):
+        if upper >= 0 and upper + 1 < len(sheet):
+            cells = _join(sheet.row(upper), sheet.row(upper + 1), known)
+            if cells:
+                return Header((upper, upper + 1), cells, known.score(cells))
+    return Header((best,), sheet.row(best), known.score(sheet.row(best)))
+
+
+def _likeliest_row(sheet: Sheet, filled: list[int], known: Headings, dialogue: Dialogue) -> int:
+    rows = {position: sheet.row(position) for position in filled}
+    widest = max(sum(map(bool, row)) for row in rows.values())
+    named = {fold(key.partition(".")[2]) for key in dialogue.choices if key.startswith("column.")}
+
+    def merit(position: int) -> tuple[bool, int, bool]:
+        row = rows[position]
+        score = known.score(row) + (
+            sum(fold(cell) in named for cell in row if cell) if named else 0
+        )
+        wide = 2 * sum(map(bool, row)) > widest
+        # One known word in a short row is a title, such as "Province: Tehran".
+        return score > 2 or (wide and score > 0), score if wide or score > 1 else 0, wide
+
+    best = max(filled, key=merit)
+    # An earlier header counts even if a later one, in the next block of rows, is better spelt.
+    enough = max(3, merit(best)[1] - 1)
+    return next((each for each in filled if merit(each)[1] >= enough and merit(each)[2]), best)
+
+
+def _join(upper: list[str], lower: list[str], known: Headings) -> list[str] | None:
+    """The headings of two rows read together, or None if they are not one header."""
+    is_title = not any(upper[1:])
+    if is_title or not any(lower) or any(_NUMERIC.fullmatch(cell) for cell in upper + lower):
+        return None
+    cells, group = [], ""
+    explained = above_only = below = False
+    for top, bottom in zip(upper, lower, strict=True):
+        group = top or (group if bottom else "")
+        both = f"{group} {bottom}".strip() if group != bottom else bottom
+        alone, together = known.target(bottom), known.target(both)
+        others = bool(set(words(group)) & set(words(OTHER_PEOPLE)))
+        if not bottom:
+            cells.append(top)
+            above_only |= bool(together)
+            group = ""
+        elif together != alone and (together or others):
+            cells.append(both)
+            explained |= bool(together or alone)
+        else:
+            cells.append(bottom if alone else both)
+        below |= bool(alone)
+    return cells if explained or (above_only and below) else None

@@ -1,0 +1,120 @@
+"""Chooses the sheets of a list, and refines what their headings alone suggest."""
+
+from dataclasses import replace
+from functools import cache
+
+from jobs.messages import Refusal, message
+from registry.reading import aliases, codes
+from registry.reading.body import Page, chosen_pages, continuation
+from registry.reading.choices import Dialogue
+from registry.reading.fields import DATE_FIELDS, TARGET_LABELS
+from registry.reading.grid import Grid
+from registry.reading.headings import Headings, taken_as
+from registry.reading.records import AGE_PIECES, date_pieces
+from registry.reading.text import fold, is_unknown
+
+_PERSONAL = frozenset(("national_id", "first_name", "last_name", "full_name", *DATE_FIELDS))
+# With none of these, a row or a sheet describes nobody.
+IDENTIFYING = _PERSONAL | {
+    "father_name",
+    "mother_name",
+    "birth_year",
+    "death_year",
+    "age",
+    *AGE_PIECES,
+}
+_BARE_NAME = frozenset(map(fold, ("name", "نام", "اسم", "nombre")))
+
+
+@cache
+def list_headings() -> Headings:
+    return Headings(aliases.LIST_ALIASES, TARGET_LABELS, aliases.FILLER)
+
+
+def choose_pages(pages: list[Page], grid: Grid, dialogue: Dialogue) -> list[Page]:
+    """The sheets named; or else each visible one that lists people, unlike a summary or a key."""
+    named = chosen_pages(pages, grid, dialogue)
+    candidates = named or [page for page in pages if not page.sheet.hidden] or pages
+    best = max(candidates, key=lambda page: (len(page.targets & IDENTIFYING), len(page.targets)))
+    used: list[Page] = []
+    for page in candidates:
+        shared = len(page.targets & best.targets)
+        if page is best or (
+            page.targets & _PERSONAL and (2 * shared >= len(best.targets) or shared > 2)
+        ):
+            used.append(_refine(page))
+        elif used and (carried_on := continuation(page, used[-1], dialogue)):
+            used.append(carried_on)
+        elif named:
+            used.append(_refine(page))
+    if not best.targets & IDENTIFYING:
+        _ask_for_header(best, dialogue)
+    return used
+
+
+def _ask_for_header(page: Page, dialogue: Dialogue) -> None:
+    if any("???" in cell for cell in page.header.cells) and not page.targets:
+        raise Refusal(
+            "The headings have become question marks: the file lost its letters when it was saved. "
+            "Save the original again as xlsx or as CSV UTF-8."
+        )
+    text = message(
+        "No column of names, IDs, dates or ages was recognised among: %(headings)s. "
+        "Say which row holds the headings, and what each column holds.",
+        headings=", ".join(list(page.positions)[:12])[:300],
+    )
+    if dialogue.choices.get("header_row") in (None, ""):
+        row = page.header.rows[0] + 1
+        options = {str(row): message("Row %(row)s", row=row), "0": message("There is no header")}
+        dialogue.ask("header_row", text, options)
+    else:
+        dialogue.tell(text)
+
+
+def _refine(page: Page) -> Page:
+    chosen = page.asked.choices
+    headings = {target: heading for heading, target in page.mapping.items() if target}
+    mapping = dict(page.mapping)
+
+    def guessed(target: str) -> bool:
+        return target in headings and f"column.{headings[target]}" not in chosen
+
+    def release(*targets: str) -> None:
+        mapping.update({headings[target]: "" for target in targets if target in headings})
+
+    if "first_name" in headings and "last_name" in headings:
+        release("full_name")
+    elif guessed("first_name") and "full_name" not in headings:
+        heading = headings["first_name"]
+        if _BARE_NAME & set(map(fold, heading.replace("_", " ").split())) and _is_loose(heading):
+            mapping[heading] = "full_name"
+    for field in DATE_FIELDS:
+        year, month, day = date_pieces(field)
+        if guessed(field) and _is_loose(headings[field]) and {year, month, day} <= headings.keys():
+            release(field)
+        elif field in headings or year not in headings:
+            release(year, month, day)
+    if "age" not in headings:
+        release("age_unit")
+    for target, coding in (("residence", codes.RESIDENCE), ("age_unit", codes.AGE_UNIT)):
+        doubtful = guessed(target) and (target == "residence" or _is_loose(headings[target]))
+        if doubtful and not _holds_codes(page, headings[target], coding):
+            release(target)
+    for heading, target in mapping.items():
+        if target in ("death_date", "death_year") and guessed(target) and _is_loose(heading):
+            page.asked.tell(taken_as(heading, TARGET_LABELS[target]))
+    return replace(page, mapping=mapping)
+
+
+def _is_loose(heading: str) -> bool:
+    match = list_headings().match(heading)
+    return bool(match and match.loose)
+
+
+def _holds_codes(page: Page, heading: str, coding: codes.Coding) -> bool:
+    """A column headed "Residence" may hold the names of places instead."""
+    start = page.header.rows[-1] + 1 if page.header.rows else 0
+    cells = page.sheet.columns[page.positions[heading]].cells()[start : start + 500]
+    keys = [codes.code_key(cell) for cell in cells if not is_unknown(cell)]
+    known = sum(key in coding.spellings or (len(key) == 1 and key.isdecimal()) for key in keys)
+    return 4 * known >= len(keys)

@@ -1,0 +1,157 @@
+"""Reads each field of a list from the column, or columns, that hold it."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from jobs.messages import message
+from registry.reading import codes
+from registry.reading.ages import Age, read_age
+from registry.reading.body import Body
+from registry.reading.choices import Dialogue, Rules
+from registry.reading.consistency import cross_check
+from registry.reading.date_forms import MONTHS
+from registry.reading.dates import Dates, read_dates
+from registry.reading.fields import DATE_FIELDS, NAME_FIELDS
+from registry.reading.grid import Column, combine
+from registry.reading.identifiers import ID_RULES, read_ids
+from registry.reading.names import order_in_heading, read_name, split_name
+from registry.reading.parsed import Parsed
+from registry.reading.text import fold, is_unknown
+
+AGE_PIECES = {"age_years": "year", "age_months": "month", "age_days": "day", "age_hours": "hour"}
+_PLACES = ("province", "district", "death_province", "death_district")
+_CODINGS = {"sex": codes.SEX, "residence": codes.RESIDENCE, "stillbirth": codes.STILLBIRTH}
+_STILLBORN = frozenset(map(fold, codes.STILLBORN_WORDS.split("|")))
+# What databases put in an empty date. As a day of birth it might be true.
+_NO_DEATH_DATE = "1900-01-01"
+
+
+def date_pieces(field: str) -> list[str]:
+    return [field.replace("date", part) for part in ("year", "month", "day")]
+
+
+class FieldReader:
+    def __init__(self, body: Body, dialogue: Dialogue, rules: Rules) -> None:
+        self.headings = {target: name for name, target in body.layout.mapping.items() if target}
+        self.columns = {target: body.columns[name] for target, name in self.headings.items()}
+        self.blank = Column.blank(len(body))
+        self.dialogue, self.rules = dialogue, rules
+
+    def read(self, id_rule: str) -> dict[str, Parsed]:
+        """The fields that the list has."""
+        columns = self.columns
+        fields = self._names() | self._ages()
+        fields |= {f: Parsed.by(columns[f], read_name) for f in _PLACES if f in columns}
+        fields |= {f: Parsed.verbatim(columns[f]) for f in ("address", "cause") if f in columns}
+        fields |= {f: self._coded(f, coding) for f, coding in _CODINGS.items() if f in columns}
+        if "national_id" in columns:
+            fields["national_id"] = read_ids(columns["national_id"], ID_RULES[id_rule])
+        dates = {field: found for field in DATE_FIELDS if (found := self._dates(field))}
+        fields |= {field: found.parsed for field, found in dates.items()}
+        fields |= self._stillbirths(fields)
+        earlier = dates["birth_date"].century_earlier if "birth_date" in dates else self.blank
+        unit_assumed = not ({"age_unit", *AGE_PIECES} & columns.keys())
+        return cross_check(fields, earlier, unit_assumed, self.dialogue, self.rules.today)
+
+    def _coded(self, field: str, coding: codes.Coding) -> Parsed:
+        heading = self.headings[field]
+        return codes.read_codes(self.columns[field], coding, field, heading, self.dialogue)
+
+    def _names(self) -> dict[str, Parsed]:
+        names = {f: Parsed.by(self.columns[f], read_name) for f in NAME_FIELDS if f in self.columns}
+        if "full_name" not in self.columns:
+            return names
+        heading = self.headings["full_name"]
+        order = self.dialogue.answer("name_order") or order_in_heading(heading)
+        if not order:
+            self.dialogue.tell(
+                message(
+                    "The column “%(heading)s” was read as first name, then last name.",
+                    heading=heading,
+                )
+            )
+        full = Parsed.by(self.columns["full_name"], read_name)
+        halves = [split_name(name, order) for name in full.value.values]
+        for side, field in enumerate(("first_name", "last_name")):
+            half = replace(full, value=full.value.rewrite(pair[side] for pair in halves))
+            names.setdefault(field, half)
+        return names
+
+    def _dates(self, field: str) -> Dates | None:
+        pieces = date_pieces(field)
+        if field in self.columns:
+            column, heading, order = self.columns[field], self.headings[field], ""
+        elif pieces[0] in self.columns:
+            rows, triples = combine([self.columns.get(piece, self.blank) for piece in pieces])
+            column = Column(rows, [_join_date(*triple) for triple in triples])
+            heading, order = self.headings[pieces[0]], "ymd"
+        else:
+            return None
+        if field != "birth_date":
+            column = column.rewrite("" if _NO_DEATH_DATE in t else t for t in column.values)
+        return read_dates(column, field, heading, self.dialogue, self.rules.today, order)
+
+    def _ages(self) -> dict[str, Parsed]:
+        pieces = {unit: self.columns[f] for f, unit in AGE_PIECES.items() if f in self.columns}
+        if "age" not in self.columns and not pieces:
+            return {}
+        default = self.dialogue.answer("age_unit") or "year"
+        written_unit = self.columns.get("age_unit", self.blank)
+        unit = self._coded("age_unit", codes.AGE_UNIT) if "age_unit" in self.columns else None
+        rows, combinations = combine(
+            [
+                self.columns.get("age", self.blank),
+                written_unit,
+                unit.value if unit else self.blank,
+                *pieces.values(),
+            ]
+        )
+        texts, ages = [], []
+        for age, unit_text, unit_value, *amounts in combinations:
+            bare_unit = default if is_unknown(unit_text) else unit_value
+            text = _join_age(age, bare_unit, dict(zip(pieces, amounts, strict=True)))
+            texts.append(f"{text} {unit_text}".strip() if text else "")
+            ages.append(Age() if fold(text) in _STILLBORN else read_age(text, bare_unit))
+        written = Column(rows, texts)
+        age_field = Parsed.of(written, [(age.number, age.note) for age in ages])
+        unit_field = Parsed.verbatim(written.rewrite(age.unit for age in ages))
+        if unit and not self.dialogue.answer("age_unit"):
+            bare = self.columns.get("age", self.blank).test(str.isdecimal)
+            unit_field = unit_field.noting(bare & written_unit.test(is_unknown), "assumed")
+        return {"age": age_field, "age_unit": unit_field}
+
+    def _stillbirths(self, fields: Mapping[str, Parsed]) -> dict[str, Parsed]:
+        """Marked in a column of their own, or by the word in place of an age or a cause."""
+        marked = fields.get("stillbirth", Parsed.verbatim(self.blank))
+        stillborn = marked.value.test("yes".__eq__)
+        for field in ("age", "cause"):
+            if field in self.columns:
+                stillborn |= self.columns[field].test(_says_stillborn)
+        value = Column(stillborn.astype(np.int32), ["", "yes"])
+        return {"stillbirth": replace(marked, value=value)}
+
+
+def _says_stillborn(text: str) -> bool:
+    return text[:4].lower() in ("stil", "feta", "مرده") and fold(text) in _STILLBORN
+
+
+def _join_date(year: str, month: str, day: str) -> str:
+    parts = ["" if is_unknown(part) else part.removesuffix(".0") for part in (year, month, day)]
+    year, month, day = parts
+    if not year:
+        return f"????/{month}/{day}" if month or day else ""
+    if fold(month) in MONTHS:
+        return f"{day or 0} {month} {year.zfill(2)}"
+    return f"{year}/{month or '00'}/{day or '00'}"
+
+
+def _join_age(age: str, unit: str, amounts: Mapping[str, str]) -> str:
+    """One text for an age that is spread over several columns."""
+    given = [(text, own) for own, text in amounts.items() if not is_unknown(text)]
+    if not given:
+        return age
+    if not is_unknown(age):
+        given = [(age, unit), *((text, own) for text, own in given if own != unit)]
+    return " ".join(f"{text} {own}" if text[-1].isdecimal() else text for text, own in given)
