@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from estimation.methods.adult import entries as adult
+from estimation.methods.capture import entries as capture
 from estimation.methods.child import entries as child
 from estimation.methods.life_tables import entries as life_tables
 from estimation.methods.method import Input, Method
@@ -15,7 +16,9 @@ from estimation.methods.serialize import outcome_from_json, outcome_to_json
 from jobs.messages import Refusal
 
 METHODS: dict[str, Method] = {
-    method.slug: method for module in (adult, child, life_tables) for method in module.METHODS
+    method.slug: method
+    for module in (capture, adult, child, life_tables)
+    for method in module.METHODS
 }
 
 

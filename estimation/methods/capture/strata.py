@@ -1,0 +1,211 @@
+"""Two-list estimates for a table of cells, with parts that add up to their whole."""
+
+from collections.abc import Sequence
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+
+from estimation.methods.capture.intervals import add_linkage_doubt, sampling_margins
+from estimation.methods.capture.merging import STRATIFIERS, TELLING_DEATHS, merge_strata
+from estimation.methods.capture.two_lists import MIN_OVERLAP, chapman_missed, chapman_variance
+from jobs.messages import Refusal
+
+COUNTS = ["first_only", "second_only", "both"]
+# "partial": some of the part lies where nothing could be estimated, so its total is too low.
+Status = Literal["estimated", "partial", "too_little_data", "list_absent"]
+SHOWN: tuple[Status, ...] = ("estimated", "partial")
+
+
+class StratifiedEstimate:
+    """Chapman's estimate in each stratum, shared among the stratum's cells.
+
+    `cells` has the columns `COUNTS`; every other column is a key. `areas` names the keys of the
+    area path, widest first. `age_group`, `residence` and `sex` divide areas into strata. Any
+    other key, such as a month, serves only for breakdowns. An unstated value is None or "".
+
+    `draws` are the same table under linkages drawn from the match probabilities, and `accepted`
+    and `rejected` under the two ways to settle every undecided pair. They may hold other cells,
+    but are read fastest with the same keys in the same order. Strata follow `cells` alone.
+    """
+
+    def __init__(
+        self,
+        cells: pd.DataFrame,
+        areas: Sequence[str] = (),
+        *,
+        draws: Sequence[pd.DataFrame] = (),
+        accepted: pd.DataFrame | None = None,
+        rejected: pd.DataFrame | None = None,
+        min_overlap: int = MIN_OVERLAP,
+    ) -> None:
+        if min_overlap < 1:
+            raise Refusal("The smallest overlap must be 1 or more.")
+        self.min_overlap = min_overlap
+        extremes = [cells if table is None else table for table in (accepted, rejected)]
+        self._keys, (self._counts, *others) = _align([cells, *extremes, *draws])
+        if not self._counts.any():
+            raise Refusal("There are no deaths in either list.")
+        self._stratify(areas)
+        self._missed = self._missed_in_cells(self._counts)
+        self._other_totals = np.column_stack(
+            [counts.sum(axis=1) + self._missed_in_cells(counts) for counts in others]
+        )
+
+    def _stratify(self, areas: Sequence[str]) -> None:
+        names = [*areas, *(name for name in STRATIFIERS if name in self._keys)]
+        unit, self._units = _group(self._keys, names)
+        self._to_units = _summing(unit, len(self._units))
+        unit_counts = self._to_units @ self._counts
+        self._strata = merge_strata(self._units, unit_counts, areas, self.min_overlap)
+        stratum_of_unit = np.empty(len(self._units), dtype=int)
+        for number, stratum in enumerate(self._strata):
+            stratum_of_unit[stratum.members] = number
+        self._stratum = stratum_of_unit[unit]
+        self._kinds = np.array([stratum.kind for stratum in self._strata])
+        bases = [stratum.basis for stratum in self._strata]
+        columns, ends = np.concatenate(bases), np.cumsum([0, *map(len, bases)])
+        shape = (len(bases), len(self._units))
+        self._to_bases = sparse.csr_array((np.ones(len(columns)), columns, ends), shape=shape)
+
+    def _basis_counts(self, counts: np.ndarray) -> np.ndarray:
+        return self._to_bases @ (self._to_units @ counts)
+
+    def _missed_in_cells(self, counts: np.ndarray) -> np.ndarray:
+        """Each cell takes its share of the deaths that only one list holds."""
+        a, b, m = self._basis_counts(counts).T
+        per_single = chapman_missed(a, b, m) / np.maximum(a + b, 1)
+        return per_single[self._stratum] * (counts[:, 0] + counts[:, 1])
+
+    def strata(self) -> pd.DataFrame:
+        """What was merged: a row for each stratum, with a tuple of the labels under each key."""
+        labels = {name: self._units[name].to_numpy(dtype=object) for name in self._units}
+        table = pd.DataFrame(
+            {
+                name: [tuple(dict.fromkeys(values[stratum.members])) for stratum in self._strata]
+                for name, values in labels.items()
+            },
+            index=range(len(self._strata)),
+        )
+        to_strata = _summing(self._stratum, len(self._strata))
+        table[COUNTS] = to_strata @ self._counts
+        merged = [len(stratum.members) > 1 for stratum in self._strata]
+        return table.assign(missed=to_strata @ self._missed, kind=self._kinds, merged=merged)
+
+    def breakdown(self, by: Sequence[str] = (), *, whole_deaths: bool = True) -> pd.DataFrame:
+        """A row for each combination of the keys `by`; with none, one row for the whole.
+
+        Every row has an `estimate`, so that rows add up, but show it only where `status` is one
+        of `SHOWN`. `high` is NaN where no death is in both lists.
+
+        The limits are whole deaths unless `whole_deaths` is off. Where only a death or two is
+        missed, the unrounded ones hold the truth in about 9 cases of 10.
+        """
+        part, table = _group(self._keys, by)
+        to_parts = _summing(part, len(table))
+        counts, missed = to_parts @ self._counts, to_parts @ self._missed
+        seen = counts.sum(axis=1)
+        estimate = seen + missed
+        others = to_parts @ self._other_totals
+        below, above = self._margins(part, counts, missed)
+        below, above = add_linkage_doubt(estimate, below, above, others[:, 2:])
+        low, high = np.fmax(estimate - below, seen), estimate + above
+        if whole_deaths:
+            low, high = np.minimum(np.rint(low), np.floor(estimate)), np.ceil(high)
+        unestimated = to_parts @ (self._counts.sum(axis=1) * (self._kinds == "none")[self._stratum])
+        table[COUNTS] = counts
+        table = table.assign(
+            seen=seen,
+            missed=missed,
+            estimate=estimate,
+            low=low,
+            high=high,
+            if_accepted=others[:, 0],
+            if_rejected=others[:, 1],
+            unestimated=unestimated,
+            status=self._status(counts, unestimated),
+        )
+        return _with_completeness(table)
+
+    def _status(self, counts: np.ndarray, unestimated: np.ndarray) -> np.ndarray:
+        a, b, m = counts.T
+        absent = (m + np.minimum(a, b) == 0) & (a + b >= TELLING_DEATHS)
+        return np.select(
+            [absent, m < self.min_overlap, unestimated > 0],
+            ["list_absent", "too_little_data", "partial"],
+            "estimated",
+        )
+
+    def _margins(
+        self, part: np.ndarray, counts: np.ndarray, missed: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """Sampling margins, worked out from the pieces into which the parts cut the strata."""
+        pieces, piece = np.unique(part * len(self._strata) + self._stratum, return_inverse=True)
+        piece_part, stratum = np.divmod(pieces, len(self._strata))
+        to_pieces, to_parts = _summing(piece, len(pieces)), _summing(piece_part, len(counts))
+        piece_counts, piece_missed = to_pieces @ self._counts, to_pieces @ self._missed
+        basis = self._basis_counts(self._counts)[stratum]
+        share = piece_counts[:, :2].sum(axis=1) / np.maximum(basis[:, :2].sum(axis=1), 1)
+        # Chance in the piece's own missed deaths, and its share of the error in the stratum's rate.
+        rate_error = chapman_variance(*basis.T) - chapman_missed(*basis.T)
+        variance = piece_missed + share**2 * rate_error
+
+        # Sharing assumes that a stratum is alike throughout. Where a part's cut pieces have
+        # enough overlap to speak for themselves, the interval also takes in what they say.
+        cut = (self._kinds[stratum] == "own") & (piece_counts != basis).any(axis=1)
+        own = to_parts @ (piece_counts * cut[:, None])
+        speaks = own[:, 2] >= self.min_overlap
+        shift = speaks * (chapman_missed(*own.T) - to_parts @ (piece_missed * cut))
+        extra = speaks * np.maximum(chapman_variance(*own.T) - to_parts @ (variance * cut), 0)
+        thin = counts[:, 2] < self.min_overlap
+        below, above = sampling_margins(counts, missed, to_parts @ variance + extra, thin)
+        return below + np.maximum(-shift, 0), above + np.maximum(shift, 0)
+
+
+def _with_completeness(table: pd.DataFrame) -> pd.DataFrame:
+    for name in ("first", "second"):
+        listed = table[f"{name}_only"] + table["both"]
+        for suffix, total in (("", "estimate"), ("_low", "high"), ("_high", "low")):
+            table[f"{name}_completeness{suffix}"] = listed / table[total]
+    return table
+
+
+def _group(keys: pd.DataFrame, names: Sequence[str]) -> tuple[np.ndarray, pd.DataFrame]:
+    """The number of each row's group, and the keys of the groups in order of first appearance."""
+    if not names:
+        return np.zeros(len(keys), dtype=int), pd.DataFrame(index=range(1))
+    number = keys.groupby(list(names), sort=False, dropna=False).ngroup().to_numpy()
+    first = np.unique(number, return_index=True)[1]
+    return number, keys[list(names)].iloc[first].reset_index(drop=True)
+
+
+def _summing(group: np.ndarray, groups: int) -> sparse.csc_array:
+    """The matrix that adds rows up by group."""
+    rows = len(group)
+    ones = np.ones(rows, dtype=np.int64)
+    return sparse.csc_array((ones, group, np.arange(rows + 1)), shape=(groups, rows))
+
+
+def _align(tables: Sequence[pd.DataFrame]) -> tuple[pd.DataFrame, list[np.ndarray]]:
+    """The cells that occur in any table, and each table's counts in that order."""
+    names = [name for name in tables[0].columns if name not in COUNTS]
+    base = keys = tables[0][names]
+    aligned = []
+    for table in tables:
+        counts = table[COUNTS].to_numpy()
+        if not ((counts >= 0) & (counts == np.floor(counts))).all():
+            raise Refusal("Counts of deaths must be whole numbers of zero or more.")
+        if not aligned or not table[names].equals(base):
+            known = len(keys) if aligned else 0
+            joined = pd.concat([keys[:known], table[names]], ignore_index=True)
+            cell, keys = _group(joined, names)
+            place = cell[known:]
+            if not aligned:
+                base_place = place
+        else:
+            place = base_place
+        aligned.append(_summing(place, len(keys)) @ counts.astype(np.int64))
+    for number, counts in enumerate(aligned):
+        aligned[number] = np.pad(counts, ((0, len(keys) - len(counts)), (0, 0)))
+    return keys, aligned

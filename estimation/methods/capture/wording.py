@@ -1,0 +1,40 @@
+"""Labels and warnings that the capture-recapture methods share."""
+
+from estimation.methods.capture.two_lists import MIN_OVERLAP
+from jobs.messages import Message, message
+
+DEATHS = message("Deaths")
+TOTAL = message("Estimated deaths")
+SEEN = message("Deaths in any list")
+MISSED = message("Deaths missed by every list")
+LOW = message("Lower limit")
+HIGH = message("Upper limit")
+INTERVAL = message("95%(percent)s interval", percent="%")
+CHAO = message("Chao's bound (a sensitivity check)")
+FIRST_COMPLETENESS = message("Completeness of the first list")
+SECOND_COMPLETENESS = message("Completeness of the second list")
+COUNT_LABELS = (message("First list only"), message("Second list only"), message("Both lists"))
+STATUS_LABELS = {
+    "estimated": message("Estimated"),
+    "partial": message("Estimated in part"),
+    "too_little_data": message("Too little data"),
+    "list_absent": message("One list is absent"),
+}
+
+NO_OVERLAP = message(
+    "No death is in both lists, so the missed deaths cannot be estimated. Check that the lists "
+    "cover the same area and period."
+)
+CONTAINED = message(
+    "Every death in one list is also in the other, so no missed deaths are estimated. That does "
+    "not prove that none was missed. Check whether one list is copied from the other."
+)
+
+
+def small_overlap(both: int, floor: int = MIN_OVERLAP) -> Message:
+    return message(
+        "The number of deaths in both lists is only %(both)s. Below %(floor)s the estimate is "
+        "unreliable and tends to be too low. Use a larger area or a longer period.",
+        both=both,
+        floor=floor,
+    )
