@@ -9,6 +9,7 @@ import pandas as pd
 from estimation.methods.cells import Floats, optional, optionals
 from estimation.methods.child import single, trend
 from estimation.methods.child.census import (
+    HEADLINE_GROUPS,
     Census,
     Settings,
     analyse,
@@ -79,6 +80,17 @@ def hypothetical_cohort(first: Reports, second: Reports, steps: int, rule: str) 
     return Cohort(totals[0], totals[1], (gains < -1e-12).any(axis=0))
 
 
+def overestimation_factor(census: Floats, cohort: Floats, age_group: str, rule: str) -> float:
+    """The second census's estimate of an index over the cohort's, each given by age of mother."""
+    above, below = HEADLINE_GROUPS[age_group], HEADLINE_GROUPS[_cohort_group(age_group, rule)]
+    return float(census[above].mean() / cohort[below].mean())
+
+
+def _cohort_group(age_group: str, rule: str) -> str:
+    # The paper divides every single-census estimate by the cohort's estimate for ages 30-34.
+    return "30-34" if rule == "paper" else age_group
+
+
 def run(
     first: pd.DataFrame,
     second: pd.DataFrame,
@@ -92,13 +104,17 @@ def run(
     earlier, later = trend.analyse_all([(first_date, first), (second_date, second)], settings)
     cohort = hypothetical_cohort(earlier.reports, later.reports, steps, rule)
     between = _estimate(cohort, earlier, later, settings)
-    # The paper divides every single-census estimate by the cohort's estimate for ages 30-34.
-    basis = replace(settings, age_group="30-34") if rule == "paper" else settings
+    basis = replace(settings, age_group=_cohort_group(settings.age_group, rule))
     require_headline(later, settings)
     require_headline(between, basis)
     intercensal = {key: basis.headline(getattr(between.indices, key)) for key in INDEX_KEYS}
     census = {key: settings.headline(getattr(later.indices, key)) for key in INDEX_KEYS}
-    factors = {key: census[key] / intercensal[key] for key in INDEX_KEYS}
+    factors = {
+        key: overestimation_factor(
+            getattr(later.indices, key), getattr(between.indices, key), settings.age_group, rule
+        )
+        for key in INDEX_KEYS
+    }
     values = {
         **intercensal,
         **{f"census_{key}": value for key, value in census.items()},

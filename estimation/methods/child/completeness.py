@@ -109,7 +109,7 @@ def run(
     indirect = {"q1": q1, "q1_4": 1 - (1 - q5) / (1 - q1), "q5": q5}
     older = (under_five_deaths or 0) - (infant_deaths or 0)
     deaths = {"q1": infant_deaths or 0, "q1_4": older, "q5": under_five_deaths or 0}
-    rows = {key: _compare(deaths[key], registered[key], indirect[key]) for key in registered}
+    rows = {key: compare(deaths[key], registered[key], indirect[key]) for key in registered}
     values = {
         "completeness": {key: row["completeness"] for key, row in rows.items()},
         "indices": rows,
@@ -138,7 +138,7 @@ def run(
     return Outcome(values, figures, tables, charts, warnings + census.warnings)
 
 
-def _compare(deaths: float, registered: float, indirect: float) -> dict[str, Any]:
+def compare(deaths: float, registered: float, indirect: float) -> dict[str, Any]:
     completeness = registered / indirect
     return {
         "deaths": deaths,

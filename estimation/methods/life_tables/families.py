@@ -95,7 +95,11 @@ def look_up(family: str, sex: str, index: str, target: float) -> ModelTables:
             high=f"{np.nanmax(values):.4g}",
         )
     row = brackets[0]
-    weight = (target - before[row]) / (after[row] - before[row])
+    gaps = np.abs(values[row : row + 2] - target)
+    if index in INDEX_AGES:
+        # Survivors are what is interpolated, so weighting by them meets the probability exactly.
+        gaps *= tables.lx[row : row + 2, position(INDEX_AGES[index][0])]
+    weight = gaps[0] / gaps.sum()
 
     def between(column: Floats) -> Floats:
         return (1 - weight) * column[row] + weight * column[row + 1]

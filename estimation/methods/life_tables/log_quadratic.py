@@ -11,6 +11,7 @@ from estimation.methods.cells import Floats
 from estimation.methods.life_tables.abridged import LifeTable, from_rates, young_years
 from estimation.methods.life_tables.names import check_indices, no_match
 from estimation.methods.life_tables.published import CONSTANTS, published
+from estimation.methods.life_tables.roots import roots
 from jobs.messages import Refusal
 
 USUAL_K = 4
@@ -68,8 +69,6 @@ def match(targets: dict[str, float], sex: str, k: float | None = None) -> LogQua
 def _solve(
     fit_at: Callable[[float], LogQuadraticFit], target: dict[str, float], span: tuple[float, float]
 ) -> float:
-    from scipy.optimize import brentq
-
     [(name, value)] = target.items()
 
     def miss(parameter: float) -> float:
@@ -78,12 +77,10 @@ def _solve(
         except Refusal:  # rates too extreme for a life table
             return np.nan
 
-    grid = np.linspace(*span, 21)
-    misses = np.array([miss(parameter) for parameter in grid])
-    crossings = np.flatnonzero(misses[:-1] * misses[1:] <= 0)
-    if not crossings.size:
+    found = roots(miss, *span)
+    if not found:
         raise no_match(target)
-    return float(brentq(miss, grid[crossings[-1]], grid[crossings[-1] + 1], xtol=1e-13))
+    return found[-1]
 
 
 def fit_rates(closed_rates: ArrayLike, sex: str) -> LogQuadraticFit:

@@ -105,19 +105,27 @@ def run_modified_logit(table: pd.DataFrame | None = None, **options: Any) -> Out
     basis, targets, points = _basis(options), _targets(options), _survivor_points(options)
     system = modified_logit.system_for(basis.sex)
     observed = _observed(table, basis, {**targets, **points})
+    others: list[LogitFit] = []
     if observed:
         fit = modified_logit.smooth(observed.ages, observed.lx, system)
     elif len(points) == 2 and not targets:
         fit = modified_logit.from_l5_l60(points[5], points[60], system)
     else:
         # With l5 or l60 beside them, the indices cannot be exactly two values.
-        fit = modified_logit.match({} if points else targets, system)
-    warnings = _outside_the_data(fit.table, basis.sex)
+        fit, *others = modified_logit.all_matches({} if points else targets, system)
+    warnings = [*map(_also_matches, others), *_outside_the_data(fit.table, basis.sex)]
     if set(targets) == {"1q0", "5q0"}:
         warnings.append(
             message(
                 "Infant and under-five mortality say almost nothing about adults, so this table "
                 "is unreliable above age 5. Give 5q0 with 45q15 if you can."
+            )
+        )
+    if set(targets) == {"20q60", "e0"} and not others:
+        warnings.append(
+            message(
+                "Tables with different child mortality can share 20q60 and e0. "
+                "Give 5q0 with 45q15 if you can."
             )
         )
     return _outcome(MODIFIED_LOGIT, fit.table, _line(fit), observed, warnings)
@@ -184,6 +192,15 @@ def _line(fit: LogitFit) -> dict[str, float]:
     return {"alpha": fit.alpha, "beta": fit.beta}
 
 
+def _also_matches(other: LogitFit) -> Message:
+    return message(
+        "These two values do not settle the table: one with 5q0 = %(child)s and 45q15 = %(adult)s "
+        "has them too. Give 5q0 with 45q15 if you can.",
+        child=f"{other.table.index('5q0'):.4f}",
+        adult=f"{other.table.index('45q15'):.4f}",
+    )
+
+
 def _outside_the_data(table: LifeTable, sex: str) -> list[Message]:
     return [
         message(
@@ -194,8 +211,7 @@ def _outside_the_data(table: LifeTable, sex: str) -> list[Message]:
             low=low,
             high=high,
         )
-        for name, (low, high) in modified_logit.OBSERVED_RANGES[sex].items()
-        if not low - 1e-9 <= table.index(name) <= high + 1e-9
+        for name, (low, high) in modified_logit.outside_the_data(table, sex).items()
     ]
 
 

@@ -1,17 +1,18 @@
 """The modified logit system of Murray and others (2003): a life table from l5 and l60."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cache
-from itertools import pairwise
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from estimation.methods.cells import Floats
-from estimation.methods.life_tables.abridged import from_survivors
+from estimation.methods.life_tables.abridged import LifeTable, from_survivors
 from estimation.methods.life_tables.logit import AGES, LogitFit, fit_line, logit, survivors_of
 from estimation.methods.life_tables.names import check_indices, check_probability, no_match
 from estimation.methods.life_tables.published import CONSTANTS, published
+from estimation.methods.life_tables.roots import roots
 from jobs.messages import Refusal
 
 AT_5, AT_60 = 1, 12
@@ -100,6 +101,11 @@ def valid_logits_60(y5: float, system: System) -> tuple[float, float]:
 
 def match(targets: dict[str, float], system: System) -> LogitFit:
     """The table that has two given values among 1q0, 5q0, 45q15, 20q60 and e0."""
+    return all_matches(targets, system)[0]
+
+
+def all_matches(targets: dict[str, float], system: System) -> list[LogitFit]:
+    """The tables found to have both values: those within `OBSERVED_RANGES`, if any is."""
     if len(targets) != 2:
         raise Refusal("Give exactly two of 1q0, 5q0, 45q15, 20q60 and e0, or else l5 and l60.")
     check_indices(targets)
@@ -108,10 +114,24 @@ def match(targets: dict[str, float], system: System) -> LogitFit:
             "Very different life tables can share 45q15 and 20q60. "
             "Replace one of them with a measure of child mortality or with e0."
         )
-    solution = (_search_l60 if "5q0" in targets else _newton)(targets, system)
-    if solution is None or not np.abs(_misses(solution, targets, system)).max() < 1e-6:
+    distinct: list[Floats] = []
+    for point in (_along_l60 if "5q0" in targets else _from_many_starts)(targets, system):
+        is_new = all(np.abs(point - other).max() > 1e-3 for other in distinct)
+        if is_new and np.abs(_misses(point, targets, system)).max() < 1e-8:
+            distinct.append(point)
+    if not distinct:
         raise no_match(targets)
-    return _generate(solution[0], solution[1], system)
+    fits = [_generate(y5, y60, system) for y5, y60 in distinct]
+    return [fit for fit in fits if not outside_the_data(fit.table, system.sex)] or fits
+
+
+def outside_the_data(table: LifeTable, sex: str) -> dict[str, tuple[float, float]]:
+    """The ranges, among `OBSERVED_RANGES`, that a table falls outside."""
+    return {
+        name: (low, high)
+        for name, (low, high) in OBSERVED_RANGES[sex].items()
+        if not low - 1e-9 <= table.index(name) <= high + 1e-9
+    }
 
 
 def _misses(point: Floats, targets: dict[str, float], system: System) -> Floats:
@@ -125,47 +145,43 @@ def _misses(point: Floats, targets: dict[str, float], system: System) -> Floats:
     return np.array([table.index(name) - value for name, value in targets.items()]) / scales
 
 
-def _search_l60(targets: dict[str, float], system: System) -> Floats | None:
-    from scipy.optimize import brentq
-
+def _along_l60(targets: dict[str, float], system: System) -> Iterator[Floats]:
     y5 = float(logit(1 - targets["5q0"]))
     other = {name: value for name, value in targets.items() if name != "5q0"}
     low, high = valid_logits_60(y5, system)
-    if low >= high:
-        return None
 
     def miss(y60: float) -> float:
         return float(_misses(np.array([y5, y60]), other, system)[0])
 
-    # A scan comes first because tables at the far end of the span may be impossible to close.
-    grid = np.linspace(low + 1e-9, high - 1e-9, 40)
-    left_miss = miss(grid[0])
-    for left, right in pairwise(grid):
-        right_miss = miss(right)
-        if left_miss * right_miss <= 0:
-            return np.array([y5, brentq(miss, left, right, xtol=1e-13)])
-        left_miss = right_miss
-    return None
+    if low < high:
+        yield from (np.array([y5, y60]) for y60 in roots(miss, low + 1e-9, high - 1e-9))
 
 
-def _newton(targets: dict[str, float], system: System) -> Floats | None:
-    point = np.array([-1.5, -0.6])
+def _from_many_starts(targets: dict[str, float], system: System) -> Iterator[Floats]:
+    """Newton's method finds the solution nearest its start, and there can be more than one."""
+    yield _newton(np.array([-1.5, -0.6]), targets, system)
+    for y5 in (-2.8, -2.0, -1.2, -0.7, -0.3):
+        low, high = valid_logits_60(y5, system)
+        for step in (0.1, 0.8):
+            yield _newton(np.array([y5, min(low + step, (low + high) / 2)]), targets, system)
+
+
+def _newton(point: Floats, targets: dict[str, float], system: System) -> Floats:
+    """The last point reached, which need not be a solution."""
     misses = _misses(point, targets, system)
-    for _ in range(100):
-        if np.abs(misses).max() < 1e-11:
-            break
+    for _ in range(30):
         nudged = [_misses(point + nudge, targets, system) for nudge in 1e-7 * np.eye(2)]
         jacobian = (np.array(nudged) - misses).T / 1e-7
-        if not np.isfinite(jacobian).all():
-            return None
+        if np.abs(misses).max() < 1e-11 or not np.isfinite(jacobian).all():
+            break
         step = np.linalg.lstsq(jacobian, -misses)[0]
         step /= max(1, np.abs(step).max())
-        for _ in range(40):
+        for _ in range(12):
             misses = _misses(point + step, targets, system)
             if np.isfinite(misses).all():
                 break
             step /= 2
         else:
-            return None
+            break
         point = point + step
     return point

@@ -12,6 +12,8 @@ from estimation.methods.life_tables.selection import categories, rows_of
 from jobs.messages import Message, Refusal, message
 
 YOUNGEST_OPEN_AGE = 20
+# A first row this small beside ages 5-9 holds infants alone, not ages 0-4.
+FEWEST_UNDER_FIVE = 1 / 3
 
 
 @dataclass(frozen=True)
@@ -60,6 +62,8 @@ def read_registered(
     if not counts["population"].all():
         empty = group_labels(ages)[int(counts["population"].argmin())]
         raise Refusal("The population aged %(age)s is zero.", age=empty)
+    if ages[1] == 5 and counts["population"][0] < FEWEST_UNDER_FIVE * counts["population"][1]:
+        raise Refusal("The table has no row for ages %(age)s.", age="1-4")
     if "area" in known and (areas := categories(known, "area").nunique()) > 1:
         notes.append(message("The rows of %(n)s areas were added up.", n=areas))
     own_ax = _own_ax(known, groups) if "ax" in known else None
