@@ -53,7 +53,6 @@ class Migration(migrations.Migration):
                 ("model", models.JSONField(default=dict)),
                 ("cases_updated", models.BooleanField(default=False)),
                 ("kept", models.BooleanField(default=False)),
-                ("erased", models.BooleanField(default=False)),
                 (
                     "country",
                     models.ForeignKey(
@@ -66,25 +65,6 @@ class Migration(migrations.Migration):
             options={
                 "ordering": ["-year", "-pk"],
             },
-        ),
-        migrations.CreateModel(
-            name="UploadSpan",
-            fields=[
-                (
-                    "upload",
-                    models.OneToOneField(
-                        on_delete=django.db.models.deletion.CASCADE,
-                        primary_key=True,
-                        related_name="+",
-                        serialize=False,
-                        to="registry.upload",
-                    ),
-                ),
-                ("years", models.JSONField()),
-                ("rows", models.PositiveIntegerField()),
-                ("undated", models.PositiveIntegerField()),
-                ("areas", models.JSONField()),
-            ],
         ),
         migrations.CreateModel(
             name="CaseExport",
@@ -117,6 +97,27 @@ class Migration(migrations.Migration):
                         on_delete=django.db.models.deletion.PROTECT,
                         related_name="+",
                         to=settings.AUTH_USER_MODEL,
+                    ),
+                ),
+            ],
+        ),
+        migrations.CreateModel(
+            name="Erasure",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("first", models.DateField()),
+                ("last", models.DateField()),
+                (
+                    "country",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="+",
+                        to="registry.area",
                     ),
                 ),
             ],
@@ -340,6 +341,44 @@ class Migration(migrations.Migration):
                         on_delete=django.db.models.deletion.DO_NOTHING,
                         related_name="+",
                         to="registry.area",
+                    ),
+                ),
+            ],
+        ),
+        migrations.CreateModel(
+            name="Span",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                (
+                    "calendar",
+                    models.CharField(
+                        choices=[("solar_hijri", "Solar Hijri"), ("gregorian", "Gregorian")],
+                        max_length=20,
+                    ),
+                ),
+                ("year", models.PositiveSmallIntegerField()),
+                ("rows", models.PositiveIntegerField()),
+                (
+                    "area",
+                    models.ForeignKey(
+                        db_index=False,
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="+",
+                        to="registry.area",
+                    ),
+                ),
+                (
+                    "upload",
+                    models.ForeignKey(
+                        db_index=False,
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="+",
+                        to="registry.upload",
                     ),
                 ),
             ],
@@ -595,5 +634,15 @@ class Migration(migrations.Migration):
         migrations.AddIndex(
             model_name="pair",
             index=models.Index(fields=["linkage", "accepted", "lot"], name="pair_sample"),
+        ),
+        migrations.AddIndex(
+            model_name="span",
+            index=models.Index(fields=["calendar", "year", "area"], name="span_by_year"),
+        ),
+        migrations.AddConstraint(
+            model_name="span",
+            constraint=models.UniqueConstraint(
+                fields=("upload", "calendar", "year", "area"), name="one_span"
+            ),
         ),
     ]
