@@ -33,7 +33,7 @@ def resolve_options(method: Method, given: Mapping[str, Any]) -> dict[str, Any]:
 
 def parse_option(option: Option, given: Any) -> Any:
     """One value. Nothing, or blank text, means the default."""
-    if given is None or given == [] or (isinstance(given, str) and not given.strip()):
+    if given is None or str(given).strip() in ("", "[]"):
         if option.required and option.default is None:
             raise Refusal("A value is needed for %(option)s.", option=option.name)
         return False if option.kind == "flag" and option.default is None else option.default

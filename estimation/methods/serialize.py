@@ -79,7 +79,7 @@ def script_values(outcome: Outcome) -> dict[str, Any]:
 def _revived(stored: Any) -> Any:
     if isinstance(stored, list):
         return [_revived(item) for item in stored]
-    if isinstance(stored, Mapping) and "template" in stored:
+    if isinstance(stored, dict) and "template" in stored:
         return Message.from_json(stored)
     return stored
 

@@ -106,7 +106,7 @@ def _read_inputs(method: Method, given: dict[str, Any]) -> tuple[dict[str, Any],
         frames = []
         for path in [named] if isinstance(named, str) else named:
             try:
-                frame, found = read_input(path, table, choices)
+                frame, found = read_input(path, method, table, choices)
             except Refusal as refusal:
                 raise CommandError(f"{path}: {refusal}") from None
             frames.append(frame)

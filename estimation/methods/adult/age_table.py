@@ -62,8 +62,7 @@ class AgeTable:
 def read_age_table(frame: pd.DataFrame, columns: Sequence[str]) -> AgeTable:
     """Read `columns` against `age`. Rows may come in any order; a blank age is an unknown one."""
     cells.require_columns(frame, ["age", *columns])
-    if not frame.index.is_unique:
-        frame = frame.reset_index(drop=True)
+    frame = cells.numbered(frame)
     is_unknown = np.array([cells.is_not_stated(cell) for cell in frame["age"]], dtype=bool)
     known, unknown = frame[~is_unknown], frame[is_unknown]
     if known.empty:

@@ -61,14 +61,16 @@ def run_one_census(
     counts, warnings = inputs.one_census(
         table, sex=sex, years=years, census_offset=census_offset, open_age=open_age, smooth=smooth
     )
-    return _outcome(slug, _Case(counts, Settings(**settings), correct_old_ages, warnings))
+    case = _Case(counts, Settings(**settings), correct_old_ages, warnings)
+    return _outcome(estimate(slug, case.counts, case.settings), case)
 
 
 def run_two_censuses(slug: str, **given: Any) -> Outcome:
     case = _two_census_case(**given)
-    outcome = _outcome(slug, case)
-    others, _ = _each(checks.COMPARABLE, case.counts, case.settings)
-    outcome.warnings.extend(checks.disagreement(others))
+    result = estimate(slug, case.counts, case.settings)
+    outcome = _outcome(result, case)
+    others, _ = _each([s for s in checks.COMPARABLE if s != slug], case.counts, case.settings)
+    outcome.warnings.extend(checks.disagreement(others | {slug: result}))
     return outcome
 
 
@@ -125,8 +127,7 @@ def _two_census_case(
                 "Deaths by year need the dates of both censuses, and cannot be combined with a "
                 "deaths column or with yearly averages in the census table."
             )
-        for part in (table, yearly_deaths):
-            inputs.check_sex(part, sex)
+        table, yearly_deaths = inputs.of_sex(table, sex), inputs.of_sex(yearly_deaths, sex)
         first, second = map(inputs.census_day, dates)
         table, years, warnings = inputs.with_yearly_deaths(table, yearly_deaths, first, second)
     elif years is None:
@@ -138,11 +139,11 @@ def _two_census_case(
     return _Case(counts, Settings(**settings), correct_old_ages, warnings)
 
 
-def _outcome(slug: str, case: _Case) -> Outcome:
-    outcome = report(estimate(slug, case.counts, case.settings))
+def _outcome(result: Estimate, case: _Case) -> Outcome:
+    outcome = report(result)
     outcome.warnings.extend(case.warnings)
     if case.reshaped:
-        outcome.values["completeness_uncorrected"] = uncorrected = case.uncorrected(slug)
+        outcome.values["completeness_uncorrected"] = uncorrected = case.uncorrected(result.slug)
         outcome.figures.insert(1, Figure(UNCORRECTED, uncorrected, "percent"))
         outcome.warnings.append(_RESHAPED)
     return outcome

@@ -79,7 +79,10 @@ _PREPARATION = (
 )
 
 _ONE_CENSUS = Input(
-    "table", message("A census and registered deaths by age"), ("age", "population", "deaths")
+    "table",
+    message("A census and registered deaths by age"),
+    ("age", "population", "deaths"),
+    ("sex",),
 )
 _ONE_CENSUS_FACTS = (
     _SEX,
@@ -98,12 +101,13 @@ _TWO_CENSUSES = (
         "table",
         message("Two censuses and the deaths registered between them, by age"),
         ("age", "pop1", "pop2"),
-        ("deaths", "net_migrants"),
+        ("deaths", "net_migrants", "sex"),
     ),
     Input(
         "yearly_deaths",
         message("Deaths by year and age, in place of the deaths column"),
         ("year", "age", "deaths"),
+        ("sex",),
         required=False,
     ),
 )

@@ -1,6 +1,7 @@
 """One method on one population: settle the open-age life expectancy and the ages, and sum up."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -34,11 +35,11 @@ class Estimate:
     def rule(self) -> str:
         return rule_of(self.settings.ages)
 
-    @property
+    @cached_property
     def ranges(self) -> list[AgeRange]:
         return [self.fits.ranges[position] for position in self.used]
 
-    @property
+    @cached_property
     def completeness(self) -> float:
         return self._centre(self.fits.completeness[self.used])
 
@@ -89,6 +90,8 @@ class Estimate:
         return self._centre(found) if 2 * len(found) > len(results) else None
 
     def over_all_ranges(self) -> Fits:
+        if self.rule == ALL:
+            return self.fits
         ranges = candidate_ranges(ALL, self.counts.open_age)
         return self.estimator.fit(ranges, self.e_open or np.nan)
 

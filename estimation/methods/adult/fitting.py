@@ -95,9 +95,10 @@ def flatten(
     ratios_at: Callable[[Floats], Floats], masks: Masks, limits: tuple[float, float]
 ) -> Floats:
     """For each range, the rate that leaves its ratios most level; NaN if that is at a limit."""
+    weights = masks / masks.sum(axis=-1, keepdims=True)
 
     def unevenness(ratios: Floats) -> Floats:
-        return mean(np.abs(deviations(ratios, masks)), masks)
+        return np.vecdot(np.abs(ratios - np.vecdot(ratios, weights)[..., None]), weights)
 
     grid = np.linspace(*limits, round((limits[1] - limits[0]) / _SCAN_STEP) + 1)
     best = unevenness(ratios_at(grid)[:, None, :]).argmin(axis=0)

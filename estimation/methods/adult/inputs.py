@@ -17,6 +17,7 @@ from estimation.methods.adult.period import check_order, deaths_between
 from estimation.methods.cells import Floats
 from estimation.methods.child.dates import decimal_year, is_bare_year
 from estimation.methods.life_tables.names import check_positive
+from estimation.methods.life_tables.selection import rows_of
 from jobs.messages import Message, Refusal, message
 from registry.reading.calendars import GREGORIAN, SOLAR_HIJRI, year_bounds
 
@@ -107,22 +108,15 @@ def census_day(written: str) -> date:
     return first + timedelta(days=round(fraction * ((last - first).days + 1)))
 
 
-def check_sex(table: pd.DataFrame, sex: str) -> None:
-    """Refuse a table whose own `sex` column names the other sex."""
-    other = {"male": {"f", "female"}, "female": {"m", "male"}}[sex]
-    for position, cell in enumerate(table.get("sex", [])):
-        if cells.text(cell).lower() in other:
-            raise Refusal(
-                "Row %(row)s is for the other sex. Give a table for one sex, the one you chose.",
-                row=cells.row_number(table, position),
-            )
+def of_sex(table: pd.DataFrame, sex: str) -> pd.DataFrame:
+    """That sex's rows, if the table says which rows are whose."""
+    return rows_of(table, "sex", sex) if "sex" in table else table
 
 
 def _grouped(
     table: pd.DataFrame, columns: list[str], sex: str, wanted_open_age: int | None, smooth: bool
 ) -> tuple[dict[str, Floats], list[Message]]:
-    check_sex(table, sex)
-    ages = read_age_table(table, columns)
+    ages = read_age_table(of_sex(table, sex), columns)
     open_age = ages.open_age(wanted_open_age)
     groups = (ages.smoothed() if smooth else ages).grouped(open_age)
     for column in columns[: columns.index("deaths")]:
