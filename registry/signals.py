@@ -4,7 +4,7 @@ from django.dispatch import Signal
 
 # An upload's rows began or ceased to count, or moved to other areas. Sent with `upload`, inside
 # the transaction that makes the change: a receiver should only queue a job.
-upload_took_effect = Signal()
+upload_changed = Signal()
 
 # A year's identifiers are gone from the registry. Sent from the job, with `attempt`, `country`,
 # `year`, `first` and `last` (its days), and again if the job is resumed.

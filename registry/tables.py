@@ -96,9 +96,9 @@ class Tables:
     ) -> pd.DataFrame | None:
         """By mother's `age`: `women`, `ceb`, `surviving`, or else `mean_ceb`, `mean_surviving`.
 
-        `sex` is the children's. `births_last_year` is there if it was given. Census records add
-        the weights left out of `women`, as `women_blank` (no parity stated) and `women_unusable`
-        (any other fault), and `dead_unweighted`.
+        `sex` is the children's. `births` in the last year is there if it was given. Census records
+        add the weights left out of `women`, as `women_blank` (no parity stated) and
+        `women_unusable` (any other fault), and `dead_unweighted`.
         """
         period = str(gregorian_year(census_year))
         return as_frame(self._rows(area, Table.CHILDREN, period, sex, residence))

@@ -1,0 +1,1 @@
+"""Each change of state is one function that checks rights and writes its audit entry."""
