@@ -188,7 +188,11 @@ class _Drawing:
             x += offset
             bars = self.axes.barh if self.chart.horizontal else self.axes.bar
             hatch = HATCHES[number % len(HATCHES)]
-            handle: Any = bars(x, y, width, color=colour, edgecolor="white", hatch=hatch, lw=0.5)
+            # A bar of unknown height would take away the margin above the tallest.
+            heights = y if self.chart.log_y else np.nan_to_num(y)
+            handle: Any = bars(
+                x, heights, width, color=colour, edgecolor="white", hatch=hatch, lw=0
+            )
         else:
             if series.style == "points" and self.categories:
                 x += self._side_by_side(number, 0.6)[0]
@@ -264,14 +268,18 @@ class _Drawing:
 
     def _key(self, handles: list[Any]) -> None:
         labels = [self._words(series.label, 70) for series in self.chart.series]
+        columns = max(1, min(len(labels), 100 // (max(map(len, labels)) + 12)))
+        if self.rtl and columns == len(labels):
+            handles, labels = handles[::-1], labels[::-1]
         key = self.figure.legend(
             handles,
             labels,
             loc="outside upper right" if self.rtl else "outside upper left",
-            ncols=max(1, min(len(labels), 100 // (max(map(len, labels)) + 12))),
+            ncols=columns,
             frameon=False,
             markerfirst=not self.rtl,
-            handlelength=2.8,
+            handlelength=2.4,
+            handletextpad=0.5,
             labelcolor=INK,
             prop=self.font,
         )

@@ -189,23 +189,24 @@ def _summing(group: np.ndarray, groups: int) -> sparse.csc_array:
 
 def _align(tables: Sequence[pd.DataFrame]) -> tuple[pd.DataFrame, list[np.ndarray]]:
     """The cells that occur in any table, and each table's counts in that order."""
-    names = [name for name in tables[0].columns if name not in COUNTS]
-    base = keys = tables[0][names]
+    base = tables[0].drop(columns=COUNTS)
+    names = list(base.columns)
+    base_cells, keys = _group(base, names)
     aligned = []
     for table in tables:
-        counts = table[COUNTS].to_numpy()
-        if not ((counts >= 0) & (counts == np.floor(counts))).all():
-            raise Refusal("Counts of deaths must be whole numbers of zero or more.")
-        if not aligned or not table[names].equals(base):
-            known = len(keys) if aligned else 0
-            joined = pd.concat([keys[:known], table[names]], ignore_index=True)
-            cell, keys = _group(joined, names)
-            place = cell[known:]
-            if not aligned:
-                base_place = place
-        else:
-            place = base_place
-        aligned.append(_summing(place, len(keys)) @ counts.astype(np.int64))
+        cell = base_cells
+        if not table[names].equals(base):
+            known = len(keys)
+            cell, keys = _group(pd.concat([keys, table[names]], ignore_index=True), names)
+            cell = cell[known:]
+        aligned.append(_summing(cell, len(keys)) @ _whole_counts(table))
     for number, counts in enumerate(aligned):
         aligned[number] = np.pad(counts, ((0, len(keys) - len(counts)), (0, 0)))
     return keys, aligned
+
+
+def _whole_counts(table: pd.DataFrame) -> np.ndarray:
+    counts = table[COUNTS].to_numpy(dtype=float)
+    if not ((counts >= 0) & (counts == np.floor(counts))).all():
+        raise Refusal("Counts of deaths must be whole numbers of zero or more.")
+    return counts.astype(np.int64)
