@@ -8,6 +8,7 @@ class Migration(migrations.Migration):
     initial = True
 
     dependencies = [
+        ("linkage", "0001_initial"),
         ("registry", "0001_initial"),
         migrations.swappable_dependency(settings.AUTH_USER_MODEL),
     ]
@@ -66,6 +67,15 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 (
+                    "linkage",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="linkage.linkage",
+                    ),
+                ),
+                (
                     "published_by",
                     models.ForeignKey(
                         null=True,
@@ -89,99 +99,6 @@ class Migration(migrations.Migration):
                 "verbose_name_plural": "runs",
                 "ordering": ["-pk"],
             },
-        ),
-        migrations.CreateModel(
-            name="OutsideFigure",
-            fields=[
-                (
-                    "id",
-                    models.BigAutoField(
-                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
-                    ),
-                ),
-                (
-                    "year",
-                    models.PositiveSmallIntegerField(
-                        help_text="In the site's calendar.", verbose_name="year"
-                    ),
-                ),
-                (
-                    "measure",
-                    models.CharField(
-                        choices=[
-                            ("completeness", "Completeness of registration, in percent"),
-                            ("deaths", "Total deaths"),
-                            ("infant", "Infant deaths per 1,000 births"),
-                            ("under_five", "Under-five deaths per 1,000 births"),
-                            ("life_expectancy", "Life expectancy at birth"),
-                        ],
-                        max_length=20,
-                        verbose_name="measure",
-                    ),
-                ),
-                (
-                    "value",
-                    models.FloatField(
-                        validators=[django.core.validators.MinValueValidator(0)],
-                        verbose_name="value",
-                    ),
-                ),
-                (
-                    "low",
-                    models.FloatField(
-                        blank=True,
-                        null=True,
-                        validators=[django.core.validators.MinValueValidator(0)],
-                        verbose_name="lower limit",
-                    ),
-                ),
-                (
-                    "high",
-                    models.FloatField(
-                        blank=True,
-                        null=True,
-                        validators=[django.core.validators.MinValueValidator(0)],
-                        verbose_name="upper limit",
-                    ),
-                ),
-                (
-                    "origin",
-                    models.CharField(
-                        help_text="The survey or agency, shown as its label.",
-                        max_length=200,
-                        verbose_name="supplied by",
-                    ),
-                ),
-                (
-                    "area",
-                    models.ForeignKey(
-                        on_delete=django.db.models.deletion.PROTECT,
-                        related_name="+",
-                        to="registry.area",
-                        verbose_name="area",
-                    ),
-                ),
-            ],
-            options={
-                "verbose_name": "outside figure",
-                "verbose_name_plural": "outside figures",
-                "ordering": ["-year", "pk"],
-            },
-        ),
-        migrations.CreateModel(
-            name="Snapshot",
-            fields=[
-                (
-                    "run",
-                    models.OneToOneField(
-                        on_delete=django.db.models.deletion.CASCADE,
-                        primary_key=True,
-                        serialize=False,
-                        to="estimation.run",
-                    ),
-                ),
-                ("tallies", models.BinaryField()),
-            ],
         ),
         migrations.CreateModel(
             name="MethodRecord",
