@@ -43,7 +43,8 @@ def _age_labels(first: pd.Series, last: pd.Series, is_open: pd.Series) -> pd.Ser
     """Ages as the methods read them, however they were written: 15, 15-19, 75+, or blank."""
 
     def written(ages: pd.Series) -> pd.Series:
-        return ages.map({age: f"{age:g}" for age in ages.dropna().unique()}).fillna("").astype(str)
+        labels = {age: "" if pd.isna(age) else f"{age:g}" for age in ages.unique()}
+        return ages.map(labels).astype(str)
 
     ending = ("-" + written(last)).where(last.notna(), "").mask(is_open, "+")
     return written(first) + ending

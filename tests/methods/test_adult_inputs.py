@@ -127,6 +127,7 @@ def test_smoothing_brings_heaped_ages_nearer_the_truth():
         (with_row("", TABLE[COUNTS].sum()), {}, "holds the whole total"),
         (TABLE.drop(index=6), {}, "starts at age 30"),
         (stable(width=1)[0].drop(index=33), {}, "starts at age 33"),
+        (stable(width=1)[0].drop(index=74), {}, "starts at age 74"),
         (TABLE[1:], {}, "starts at age 0"),
         (TABLE[:0], {}, "starts at age 0"),
         (TABLE[:12], {}, "must end with an open age group"),

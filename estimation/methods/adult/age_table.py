@@ -56,7 +56,9 @@ class AgeTable:
             if age not in self.starts:
                 raise _gap(age)
         groups = np.minimum(self.starts, open_age) // 5
-        return {name: np.bincount(groups, values) for name, values in self.columns.items()}
+        return {
+            name: np.bincount(groups, values).astype(float) for name, values in self.columns.items()
+        }
 
 
 def read_age_table(frame: pd.DataFrame, columns: Sequence[str]) -> AgeTable:
@@ -115,8 +117,6 @@ def _numbers(frame: pd.DataFrame, column: str, *, allow_blank: bool = False) -> 
 def _check_sequence(frame: pd.DataFrame, bounds: list[tuple[int, float | None]]) -> None:
     if bounds[0][0] != 0:
         raise _gap(0)
-    # Bare ages such as 0, 1, 2, 4 do not show that a single age has been left out.
-    single_ages = [first for first, _ in bounds[:8]][-1] < 10 and len(bounds) > 20
     for position in range(1, len(bounds)):
         (first, last), (following, _) = bounds[position - 1], bounds[position]
         if following <= (first if last is None else last):
@@ -127,12 +127,16 @@ def _check_sequence(frame: pd.DataFrame, bounds: list[tuple[int, float | None]])
                 second=cells.row_number(frame, position),
                 age=following,
             )
-        if last is None and single_ages and first < OPEN_AGES[0]:
-            last = first
-        if last is not None and following > last + 1:
+        if last is None:
+            last = _implied_last_age(first, following)
+        if following > last + 1:
             raise _gap(int(last) + 1)
-        if last is None and following > first + 5:
-            raise _gap(5 * (first // 5 + 1))
+
+
+def _implied_last_age(first: int, following: int) -> int:
+    """A bare 30 before a 35 is a group, as is 1 before 5. Before a 32 it is a single age."""
+    group_end = first // 5 * 5 + 4
+    return group_end if following > group_end and (first % 5 == 0 or first < 5) else first
 
 
 def _share_out(values: Floats, unaged: float, column: str) -> Floats:

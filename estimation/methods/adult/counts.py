@@ -17,7 +17,7 @@ class Deaths:
 
     @property
     def ages(self) -> Floats:
-        return 5.0 * np.arange(len(self.deaths))
+        return np.arange(0, 5 * len(self.deaths), 5, dtype=np.float64)
 
     @property
     def open_age(self) -> int:
