@@ -15,7 +15,7 @@ Floats = NDArray[np.float64]
 
 _THOUSANDS = re.compile(r"[1-9]\d{0,2}(,\d{3})+(\.\d+)?")
 _PERSIAN_MARKS = str.maketrans("۰۱۲۳۴۵۶۷۸۹٠١٢٣٤٥٦٧٨٩٫٬–−", "01234567890123456789.,--")
-_AGE_GROUP = re.compile(r"(\d+)(?:\.0)?\s*(?:(?:-|to|تا)\s*(\d+)|(\+))?")
+_AGE_GROUP = re.compile(r"(\d{1,3})(?:\.0)?\s*(?:(?:-|to|تا)\s*(\d+)|(\+))?")
 _NOT_STATED = {"", "na", "n/a", "nan", "ns", ".", "unknown", "not stated", "نامشخص", "اظهار نشده"}
 
 

@@ -92,6 +92,11 @@ def test_a_regular_table_draws_no_warning():
         (TABLE.drop(columns="women"), "needs the column women"),
         (TABLE.drop(index=2), "no row for ages 25-29"),
         (SONS, "one sex only"),
+        (stacked(SONS.assign(area="A"), DAUGHTERS.assign(area="B")), "no row for ages 15-19"),
+        (
+            stacked(TABLE.assign(area="A", residence=""), TABLE.assign(area="B", residence="u")),
+            "Only part of the table has totals",
+        ),
         (stacked(SONS, DAUGHTERS.assign(women=WOMEN / 2)), "Row 9 .* same number of women"),
         (stacked(SONS, DAUGHTERS[:-1]), "no row for ages 45-49"),
     ],
@@ -253,6 +258,12 @@ def test_cohorts_need_censuses_five_or_ten_years_apart(second_date):
     options = {"first_date": 2000.5, "second_date": second_date}
     with pytest.raises(Refusal, match="5 or 10 years"):
         run_method("child-cohort", {"first": TABLE, "second": TABLE}, options)
+
+
+def test_a_cohort_whose_dead_children_vanish_is_refused():
+    tables = {"first": TABLE, "second": TABLE.assign(surviving=BORN - DEAD / 4)}
+    with pytest.raises(Refusal, match="cannot be compared"):
+        run_method("child-cohort", tables, {"first_date": 2005.5, "second_date": 2010.5})
 
 
 def test_one_factor_adjusts_both_sexes():

@@ -77,7 +77,7 @@ def hypothetical_cohort(first: Reports, second: Reports, steps: int, rule: str) 
     totals = gains.copy()
     for group in range(steps, totals.shape[1]):
         totals[:, group] += totals[:, group - (1 if rule == "paper" else steps)]
-    return Cohort(totals[0], totals[1], (gains < -1e-12).any(axis=0))
+    return Cohort(totals[0], totals[1], gains.min(axis=0) < -1e-12)
 
 
 def overestimation_factor(census: Floats, cohort: Floats, age_group: str, rule: str) -> float:
@@ -106,7 +106,13 @@ def run(
     between = _estimate(cohort, earlier, later, settings)
     basis = replace(settings, age_group=_cohort_group(settings.age_group, rule))
     require_headline(later, settings)
-    require_headline(between, basis)
+    if np.isnan(basis.headline(between.indices.q5)):
+        raise Refusal(
+            "The hypothetical cohort gives no estimate for mothers aged %(ages)s. This happens "
+            "when women report fewer dead children at the second census than they did at the "
+            "first, so the two censuses cannot be compared.",
+            ages=basis.age_group,
+        )
     intercensal = {key: basis.headline(getattr(between.indices, key)) for key in INDEX_KEYS}
     census = {key: settings.headline(getattr(later.indices, key)) for key in INDEX_KEYS}
     factors = {

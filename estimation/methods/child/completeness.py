@@ -110,7 +110,7 @@ def run(
     older = (under_five_deaths or 0) - (infant_deaths or 0)
     deaths = {"q1": infant_deaths or 0, "q1_4": older, "q5": under_five_deaths or 0}
     rows = {key: compare(deaths[key], registered[key], indirect[key]) for key in registered}
-    values = {
+    values: dict[str, Any] = {
         "completeness": {key: row["completeness"] for key, row in rows.items()},
         "indices": rows,
         "date": date,

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from estimation.methods.cells import Floats, numbered, numbers
+from estimation.methods.cells import Floats, numbered, numbers, text
 from estimation.methods.child.brass import AGE_GROUPS
-from estimation.methods.child.reports import Reports, from_counts
+from estimation.methods.child.reports import Reports, age_column, from_counts
 from estimation.methods.life_tables.selection import categories, rows_of
 from jobs.messages import Message, Refusal, message
 
@@ -17,7 +17,11 @@ PREFIXES = {"both": "", "male": "sons_", "female": "daughters_"}
 
 
 def is_microdata(frame: pd.DataFrame) -> bool:
-    return "age" in frame and not {"women", "mean_ceb"} & set(frame)
+    """Whether the rows are women with ages in single years, not counts for age groups."""
+    if {"women", "mean_ceb"} & set(frame) or age_column(frame) not in frame:
+        return False
+    ages = [text(age).removesuffix(".0") for age in frame[age_column(frame)].unique()]
+    return any(age.isdecimal() and int(age) % 5 for age in ages)
 
 
 def from_records(
@@ -31,7 +35,7 @@ def from_records(
 ) -> Reports:
     """`blank_parity` is "drop", or "childless" where single women were not asked."""
     records, notes = _women(numbered(frame), residence, area)
-    groups = (numbers(records, "age") // 5 - 3).astype(int)
+    groups = (numbers(records, age_column(records)) // 5 - 3).astype(int)
     weight = numbers(records, "weight") if "weight" in records else np.ones(len(records))
     if not weight.sum() > 0:
         raise Refusal("There are no records of women aged 15 to 49.")
@@ -75,7 +79,7 @@ def _women(
         records = rows_of(records, "area", area)
     if residence != "both":
         records = rows_of(records, "residence", residence)
-    age = numbers(records, "age", allow_blank=True)
+    age = numbers(records, age_column(records), allow_blank=True)
     wanted = (age >= 15) & (age < 50)
     if "sex" in records:
         wanted &= (categories(records, "sex") != "male").to_numpy()

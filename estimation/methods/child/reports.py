@@ -7,10 +7,9 @@ import pandas as pd
 
 from estimation.methods.cells import Floats, age_bounds, numbers, require_columns, row_number
 from estimation.methods.child.brass import AGE_GROUPS
-from estimation.methods.life_tables.selection import categories, rows_of
+from estimation.methods.life_tables.selection import checked_parts, one_population
 from jobs.messages import Message, Refusal, message
 
-PARTS = ("area", "residence", "sex")
 HIGHEST_MEAN_PARITY = 15
 
 
@@ -38,20 +37,14 @@ def from_table(
     frame: pd.DataFrame, sex: str = "both", residence: str = "both", area: str | None = None
 ) -> Reports:
     """A `sex` column is the children's sex. A table without one is taken to be of `sex`."""
-    rows = rows_of(rows_of(frame, "area", area), "residence", residence)
-    if "sex" in rows:
-        rows = rows_of(rows, "sex", sex)
+    rows, notes = one_population(frame, sex, residence, area)
     groups = _group_positions(rows)
-    notes = [
+    notes += [
         message("Row %(row)s was left out: it is outside ages 15 to 49.", row=row)
         for row in rows.index[groups < 0]
     ]
     rows, groups = rows[groups >= 0], groups[groups >= 0]
-    parts = _parts(rows, groups)
-    if "sex" in parts and (kinds := set(parts["sex"])) != {sex} and len(kinds) == 1:
-        raise Refusal("The table has rows for one sex only. Choose that sex.")
-    if "area" in parts and parts["area"].nunique() > 1:
-        notes.append(message("The rows of %(n)s areas were added up.", n=parts["area"].nunique()))
+    parts = checked_parts(rows, [AGE_GROUPS[group] for group in groups])
 
     def total(values: Floats) -> Floats:
         return np.bincount(groups, values, len(AGE_GROUPS)).astype(float)
@@ -81,27 +74,6 @@ def _group_positions(rows: pd.DataFrame) -> np.ndarray:
         if needed not in positions:
             raise Refusal("The table has no row for ages %(age)s.", age=AGE_GROUPS[needed])
     return np.array(positions)
-
-
-def _parts(rows: pd.DataFrame, groups: np.ndarray) -> pd.DataFrame:
-    """What each row is about. Every part must have every age group, once."""
-    parts = pd.DataFrame({name: categories(rows, name) for name in PARTS if name in rows})
-    parts = parts.reindex(rows.index).assign(group=groups)
-    repeated = parts.duplicated().to_numpy()
-    if repeated.any():
-        position = int(repeated.argmax())
-        raise Refusal(
-            "Row %(row)s repeats ages %(age)s. Give one census or period at a time.",
-            row=row_number(rows, position),
-            age=AGE_GROUPS[groups[position]],
-        )
-    sizes = parts.groupby("group").size()
-    if sizes.nunique() > 1:
-        raise Refusal(
-            "Some areas, residences or sexes have no row for ages %(age)s.",
-            age=AGE_GROUPS[sizes.idxmin()],
-        )
-    return parts
 
 
 def _check_same_mothers(rows: pd.DataFrame, women: Floats, places: pd.DataFrame) -> None:

@@ -139,7 +139,7 @@ def _middle(when: When | None) -> float:
 
 
 def fit_models(table: LifeTable, sex: str) -> dict[str, LifeTable | ModelTables | None]:
-    """The systems matched to the table's 5q0 and 45q15, and each family to its e0."""
+    """Each system matched to the table's child and adult mortality, and each family to its e0."""
     fitters: dict[str, Callable[[], LifeTable | ModelTables]] = {}
     if table.has("45q15"):
         indices = {name: table.index(name) for name in ("5q0", "45q15")}

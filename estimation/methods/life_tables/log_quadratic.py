@@ -48,7 +48,7 @@ def generate(h: float, k: float, sex: str) -> LogQuadraticFit:
 def match(targets: dict[str, float], sex: str, k: float | None = None) -> LogQuadraticFit:
     """One index sets the level, with `k` or 0. An adult index beside a child one sets k."""
     check_indices(targets)
-    child = {name: targets[name] for name in ("1q0", "5q0") if name in targets}
+    child: dict[str, float] = {name: targets[name] for name in ("1q0", "5q0") if name in targets}
     adult = {name: value for name, value in targets.items() if name not in child}
     if not targets or len(child) > 1 or len(adult) > 1 or (child and adult and k is not None):
         raise Refusal("Give one of 1q0 and 5q0, or one of 45q15 and e0, or one of each without k.")

@@ -222,7 +222,7 @@ def _outcome(
     observed: Observed | None,
     warnings: list[Message],
 ) -> Outcome:
-    values = display.life_table_values(table) | parameters
+    values: dict[str, Any] = display.life_table_values(table) | parameters
     series = [display.rate_series(title, table.mx[:-1])]
     if observed:
         values["rmse"] = display.log_rmse(observed.rates, table.mx[:-1])

@@ -8,7 +8,7 @@ import pandas as pd
 
 from estimation.methods.cells import Floats, age_bounds, is_not_stated, numbers, row_number
 from estimation.methods.life_tables.abridged import group_labels
-from estimation.methods.life_tables.selection import categories, rows_of
+from estimation.methods.life_tables.selection import checked_parts, one_population
 from jobs.messages import Message, Refusal, message
 
 YOUNGEST_OPEN_AGE = 20
@@ -35,17 +35,13 @@ def read_registered(
     frame: pd.DataFrame, sex: str = "both", residence: str = "both", area: str | None = None
 ) -> Registered:
     """Single years are grouped, and people of unknown age are spread in proportion."""
-    rows = rows_of(rows_of(frame, "area", area), "residence", residence)
-    if "sex" in rows:
-        rows = rows_of(rows, "sex", sex)
-        if sex == "both" and set(categories(rows, "sex")) in ({"male"}, {"female"}):
-            raise Refusal("The table has rows for one sex only. Choose that sex.")
+    rows, notes = one_population(frame, sex, residence, area)
     is_unknown = rows["age"].map(is_not_stated).to_numpy(bool)
     known, unknown = rows[~is_unknown], rows[is_unknown]
     starts = _starting_ages(known)
     grouped = np.where(starts < 5, np.minimum(starts, 1), starts // 5 * 5)
     ages, groups = np.unique(grouped, return_inverse=True)
-    counts, notes = {}, []
+    counts = {}
     for column in ("population", "deaths"):
         counts[column] = np.bincount(groups, numbers(known, column)).astype(float)
         ageless = np.nansum(numbers(unknown, column, allow_blank=True))
@@ -64,8 +60,6 @@ def read_registered(
         raise Refusal("The population aged %(age)s is zero.", age=empty)
     if ages[1] == 5 and counts["population"][0] < FEWEST_UNDER_FIVE * counts["population"][1]:
         raise Refusal("The table has no row for ages %(age)s.", age="1-4")
-    if "area" in known and (areas := categories(known, "area").nunique()) > 1:
-        notes.append(message("The rows of %(n)s areas were added up.", n=areas))
     own_ax = _own_ax(known, groups) if "ax" in known else None
     return Registered(ages.astype(float), counts["population"], counts["deaths"], own_ax, notes)
 
@@ -77,20 +71,7 @@ def _starting_ages(rows: pd.DataFrame) -> np.ndarray:
     distinct = sorted(set(starts.tolist()))
     if not distinct or not YOUNGEST_OPEN_AGE <= distinct[-1] <= 130:
         raise Refusal("The last age group must be open, and start between ages 20 and 130.")
-    parts = {name: categories(rows, name) for name in ("area", "residence", "sex") if name in rows}
-    keys = pd.DataFrame({**parts, "age": starts}, index=rows.index)
-    if keys.duplicated().any():
-        position = int(keys.duplicated().to_numpy().argmax())
-        raise Refusal(
-            "Row %(row)s repeats ages %(age)s. Give one census or period at a time.",
-            row=row_number(rows, position),
-            age=int(starts[position]),
-        )
-    sizes = keys.groupby("age").size()
-    if sizes.nunique() > 1:
-        raise Refusal(
-            "Some areas, residences or sexes have no row for ages %(age)s.", age=sizes.idxmin()
-        )
+    checked_parts(rows, [str(age) for age in starts])
     needed = set(range(0, distinct[-1], 5))
     for age in distinct:
         if age % 5 and age != 1:  # a single year needs all the others of its group
