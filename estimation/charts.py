@@ -134,7 +134,7 @@ class _Drawing:
         height += 0.25 * (len(chart.series) // 3)
         self.figure = Figure(figsize=(WIDTH, height), layout="constrained", facecolor="white")
         self.axes: Axes = self.figure.add_subplot()
-        axes = (self.axes.xaxis, self.axes.yaxis)
+        axes: list[Axis] = [self.axes.xaxis, self.axes.yaxis]
         self.x_axis, self.y_axis = axes[::-1] if chart.horizontal else axes
 
     def finish(self) -> Figure:

@@ -55,7 +55,7 @@ def make_districts(plan: Plan, rng: np.random.Generator) -> pd.DataFrame:
             "code": [f"{p}-{r + 1:02}" for p, r in zip(province_codes, rank, strict=True)],
             "district": [_district_name(n, plan.persian) for n in range(plan.districts)],
             "province_code": province_codes,
-            "province": [_province_name(p, plan.persian) for p in province],
+            "province": [_province_name(p, plan.persian) for p in province.tolist()],
             "capital": capital,
             "share": size / size.sum(),
             "urban_share": np.where(rank == 0, 0.88, rng.uniform(0.35, 0.75, plan.districts)),

@@ -38,7 +38,7 @@ def mistype(text: str, random: Random) -> str:
     if kind == 0 or len(text) < 3:
         return _substitute(text, _NEIGHBOURS, random)
     place = random.randrange(len(text) - 1)
-    first, second = text[place : place + 2]
+    first, second = text[place], text[place + 1]
     pair = (first, first * 2 + second, second + first)[kind - 1]
     return text[:place] + pair + text[place + 2 :]
 
@@ -70,7 +70,7 @@ def persian_digits(text: str, random: Random) -> str:
 
 def wrong_digit(number: str, random: Random) -> str:
     place = random.randrange(len(number) - 1)
-    first, second = number[place : place + 2]
+    first, second = number[place], number[place + 1]
     changed = str((int(first) + random.randint(1, 9)) % 10)
     pair = second + first if random.random() < 0.4 else changed + second
     return number[:place] + pair + number[place + 2 :]

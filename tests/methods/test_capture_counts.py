@@ -131,7 +131,7 @@ def test_coverage_in_simulation(total, wald, log, profile):
     cells = np.random.default_rng(1).multinomial(total, chances, 10_000)[:, :3].T
     low, high = two_lists.profile_interval(*cells)
     error = cells.sum(axis=0) + two_lists.chapman_missed(*cells) - total
-    # Each tolerance is three standard errors of the difference between two simulations of this size.
+    # Each tolerance is three standard errors of the difference between two such simulations.
     assert np.mean((low <= total) & (total <= high)) == approx(profile, abs=0.014)
     margin = two_lists.Z * np.sqrt(two_lists.chapman_variance(*cells))
     assert np.mean(abs(error) <= margin) == approx(wald, abs=0.014)
@@ -140,6 +140,7 @@ def test_coverage_in_simulation(total, wald, log, profile):
         two_lists.chapman_missed(*cells),
         two_lists.chapman_variance(*cells),
     )
-    limits = map(two_lists.log_interval, *terms)
-    covered = [bool(pair) and pair[0] <= total <= pair[1] for pair in limits]
+    # With nothing missed, the log interval shrinks to the deaths seen.
+    limits = [two_lists.log_interval(*run) or (run[0], run[0]) for run in zip(*terms, strict=True)]
+    covered = [lower <= total <= upper for lower, upper in limits]
     assert np.mean(covered) == approx(log, abs=0.021)

@@ -59,7 +59,12 @@ def test_an_empty_cell_that_drives_a_model_to_zero_or_infinity_is_said_so(empty)
     assert outcome.values["empty_patterns"] == [empty]
     assert outcome.values["models"][-1]["estimate"] is None
     assert outcome.values["models"][0]["estimate"] > outcome.values["seen"]
-    assert "give no estimate" in str(outcome.warnings[-1])
+    assert any("give no estimate" in str(warning) for warning in outcome.warnings)
+
+
+def test_a_winner_that_fits_badly_is_warned_of():
+    assert "fits these counts badly" in str(run(table(HEPATITIS).drop(index=2)).warnings[-1])
+    assert len(run(table(HEPATITIS)).warnings) == 1
 
 
 def test_two_lists_that_never_meet_still_allow_an_estimate_through_the_third():

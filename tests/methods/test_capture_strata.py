@@ -45,8 +45,8 @@ def simulate(rng, count, typical, level):
     return table.assign(province=table.district // 5), pd.Series(deaths)
 
 
-def coverage(result, table, deaths, by):
-    parts = result.breakdown(by)
+def coverage(result, table, deaths, by, **options):
+    parts = result.breakdown(by, **options)
     truth = deaths.groupby([table[name] for name in by], sort=False).sum().to_numpy()
     return ((parts.low <= truth) & (truth <= parts.high))[parts.status == "estimated"].mean()
 
@@ -167,7 +167,7 @@ def test_intervals_cover_the_truth_for_districts_and_sums_of_strata(typical, lev
 def test_intervals_cover_the_truth_when_links_are_doubtful():
     rng = np.random.default_rng(4)
     table, deaths = simulate(rng, 600, 150, 2.0)
-    # Some true and some false pairs look alike, and the linkage accepts them all.
+    # Some true and some false pairs look alike, and a linkage accepts all or none.
     true_links = rng.binomial(table.both, 0.03)
     doubtful = true_links + rng.binomial(table[COUNTS[:2]].min(axis=1), 0.2)
     chance = true_links.sum() / doubtful.sum()
@@ -182,6 +182,8 @@ def test_intervals_cover_the_truth_when_links_are_doubtful():
     assert (
         coverage(StratifiedEstimate(base, AREAS, draws=draws), table, deaths, ["district"]) >= 0.92
     )
+    unlinked = StratifiedEstimate(linked(0), AREAS, draws=draws)
+    assert coverage(unlinked, table, deaths, ["district"], below_seen=True) >= 0.92
 
 
 def test_the_true_links_of_the_reference_province_recover_its_deaths():

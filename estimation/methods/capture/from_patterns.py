@@ -4,6 +4,7 @@ from dataclasses import asdict
 from typing import Any
 
 import pandas as pd
+from scipy.special import chdtrc
 
 from estimation.methods.capture import wording
 from estimation.methods.capture.log_linear import (
@@ -22,6 +23,8 @@ from jobs.messages import Message, Refusal, message
 MOST_CHARTED = 16
 # The highest estimate may be this many times the lowest before the models are said to disagree.
 AGREEMENT = 1.1
+# A deviance less likely than this shows that a model is wrong.
+POOR_FIT = 0.01
 _PAIRS = message("Lists taken as dependent")
 
 
@@ -50,6 +53,13 @@ def log_linear(patterns: pd.DataFrame) -> Outcome:
     }
     charts = [_chart(usable[:MOST_CHARTED], names, seen)]
     warnings = _warnings(models, totals, empty, names)
+    if best.degrees_of_freedom and chdtrc(best.degrees_of_freedom, best.deviance) < POOR_FIT:
+        warnings.append(
+            message(
+                "Even the best model that gives an estimate fits these counts badly. Do not rely "
+                "on its interval."
+            )
+        )
     return Outcome(values, _figures(values), [_table(models, names)], charts, warnings)
 
 
@@ -61,7 +71,7 @@ def _read(table: pd.DataFrame) -> tuple[list[str], dict[Pattern, int]]:
         width = max(map(len, written), default=0)
         # A spreadsheet drops the leading zeros.
         digits = [list(pattern.zfill(width)) for pattern in written]
-        marks = pd.DataFrame(digits, table.index, [str(place + 1) for place in range(width)])
+        marks = pd.DataFrame(digits, table.index, [chr(ord("A") + place) for place in range(width)])
     if not 3 <= len(marks.columns) <= MOST_LISTS:
         raise Refusal(
             "Give the column count and, for each of 3 to %(most)s lists, a column of 0 and 1. "

@@ -52,6 +52,7 @@ class StratifiedEstimate:
         self._other_totals = np.column_stack(
             [counts.sum(axis=1) + self._missed_in_cells(counts) for counts in others]
         )
+        self._drawn_seen = [counts.sum(axis=1, dtype=np.int32) for counts in others[2:]]
 
     def _stratify(self, areas: Sequence[str]) -> None:
         names = [*areas, *(name for name in STRATIFIERS if name in self._keys)]
@@ -93,7 +94,9 @@ class StratifiedEstimate:
         merged = [len(stratum.members) > 1 for stratum in self._strata]
         return table.assign(missed=to_strata @ self._missed, kind=self._kinds, merged=merged)
 
-    def breakdown(self, by: Sequence[str] = (), *, whole_deaths: bool = True) -> pd.DataFrame:
+    def breakdown(
+        self, by: Sequence[str] = (), *, whole_deaths: bool = True, below_seen: bool = False
+    ) -> pd.DataFrame:
         """A row for each combination of the keys `by`; with none, one row for the whole.
 
         Every row has an `estimate`, so that rows add up, but show it only where `status` is one
@@ -101,6 +104,9 @@ class StratifiedEstimate:
 
         The limits are whole deaths unless `whole_deaths` is off. Where only a death or two is
         missed, the unrounded ones hold the truth in about 9 cases of 10.
+
+        `low` stops at the deaths seen. With `below_seen` it may go down to the fewest seen under
+        any draw, which is sounder where many likely pairs are left unlinked.
         """
         part, table = _group(self._keys, by)
         to_parts = _summing(part, len(table))
@@ -110,7 +116,8 @@ class StratifiedEstimate:
         others = to_parts @ self._other_totals
         below, above = self._margins(part, counts, missed)
         below, above = add_linkage_doubt(estimate, below, above, others[:, 2:])
-        low, high = np.fmax(estimate - below, seen), estimate + above
+        drawn_seen = [to_parts @ drawn for drawn in self._drawn_seen] if below_seen else []
+        low, high = np.fmax(estimate - below, np.min([seen, *drawn_seen], axis=0)), estimate + above
         if whole_deaths:
             low, high = np.minimum(np.rint(low), np.floor(estimate)), np.ceil(high)
         unestimated = to_parts @ (self._counts.sum(axis=1) * (self._kinds == "none")[self._stratum])
@@ -167,7 +174,7 @@ def _with_completeness(table: pd.DataFrame) -> pd.DataFrame:
     for name in ("first", "second"):
         listed = table[f"{name}_only"] + table["both"]
         for suffix, total in (("", "estimate"), ("_low", "high"), ("_high", "low")):
-            table[f"{name}_completeness{suffix}"] = listed / table[total]
+            table[f"{name}_completeness{suffix}"] = listed / np.maximum(table[total], listed)
     return table
 
 
