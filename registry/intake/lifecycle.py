@@ -22,7 +22,7 @@ from registry.intake.rows import to_json
 from registry.intake.tables.boundaries import refresh_boundaries
 from registry.intake.tables.kinds import TABLE_KINDS
 from registry.intake.tables.parts import PreparedTable
-from registry.models import Area, SetAsideRow, Upload, User
+from registry.models import Area, SetAsideRow, Site, Upload, User
 from registry.reading import ListReading
 from registry.reading.quality import summarise
 from registry.signals import upload_changed
