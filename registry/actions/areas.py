@@ -3,7 +3,8 @@
 from django.db import transaction
 
 from jobs.messages import Refusal
-from registry.access import audit
+from jobs.models import Job
+from registry.access import audit, subject_of
 from registry.actions.uploads import acting_on, out_of_turn
 from registry.intake.lifecycle import change, queue
 from registry.models import Area, AreaAlias, Upload, User
@@ -41,6 +42,9 @@ def map_area_name(
 def look_up_areas(*, by: User, upload: Upload) -> None:
     """Place an upload's rows anew, after areas or their names have changed."""
     upload = acting_on(upload, by)
+    waiting = Job.objects.filter(subject=subject_of(upload), status=Job.Status.QUEUED)
+    if waiting.filter(kind__in=["read_upload", "place_upload"]).exists():
+        return
     if upload.status == Upload.Status.STORED and upload.is_list:
         queue("place_upload", upload, by)
     elif upload.status == Upload.Status.PREVIEW:

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from django.db import transaction
 
-from jobs.messages import message
+from jobs.messages import Message, message
 from registry.bulk import Guard, insert_frame
 from registry.intake import repeats
 from registry.intake.findings import EXAMPLES, Findings
@@ -50,7 +50,7 @@ def prepare_list(upload: Upload, reading: ListReading) -> PreparedList:
     placed, unknown = place_rows(rows, gazetteer)
     rows = pd.concat([rows, placed], axis=1)
     findings = Findings(
-        summary={"unknown_areas": describe_unknown(unknown)},
+        summary={"unknown_areas": describe_unknown(unknown), "noted": first_notes(reading)},
         questions=list(reading.questions),
         notices=list(reading.notices),
         rejected=reading.rejected,
@@ -69,6 +69,14 @@ def prepare_list(upload: Upload, reading: ListReading) -> PreparedList:
         findings.problems.append(message("No row can be accepted, so there is nothing to store."))
     findings.notices += cautions(rows)
     return PreparedList(rows, repeated, findings)
+
+
+def first_notes(reading: ListReading) -> list[dict[str, Any]]:
+    """Where to look in the file. What the cells say stays out of the summary."""
+    notes = reading.notes[~reading.notes["code"].isin(["missing", "partial"])].head(EXAMPLES)
+    return notes.join(reading.origins, "record")[["sheet", "row", "code", "field"]].to_dict(
+        "records"
+    )
 
 
 def settle_lookalikes(
@@ -131,10 +139,18 @@ def replacement_effects(upload: Upload, repeated: np.ndarray) -> dict[str, Any]:
     if not upload.replaces:
         return {}
     lapsing = repeats.lapsing_corrections(upload, repeated)
-    return {"lapsing_corrections": len(lapsing), "lapsing_records": lapsing[:EXAMPLES]}
+    held = [
+        *upload.replaces.notifications.values_list("pk", flat=True),
+        *upload.replaces.repeats.values_list("notification", flat=True),
+    ]
+    return {
+        "dropped": int(np.isin(held, repeated, invert=True).sum()),
+        "lapsing_corrections": len(lapsing),
+        "lapsing_records": lapsing[:EXAMPLES],
+    }
 
 
-def cautions(rows: pd.DataFrame) -> list[Any]:
+def cautions(rows: pd.DataFrame) -> list[Message]:
     if rows["unplaced"].all() and rows["death_area_id"].notna().any():
         return [
             message(

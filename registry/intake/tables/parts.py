@@ -11,7 +11,9 @@ from registry.bulk import Guard
 from registry.intake.findings import EXAMPLES, Findings
 from registry.intake.tables.sheet import Sheet
 from registry.models import Area, Table, TablePart, Upload
+from registry.tables import BOTH, add_counts, add_mothers, add_siblings, pick
 
+TOTALLED = ("women", "population", "deaths", "births", "net_migrants")
 PARTS_PER_BATCH = 100
 
 
@@ -55,6 +57,17 @@ def plain(name: str, value: Any) -> Any:
     return int(value) if name == "age" else value
 
 
+def total_of(part: TablePart) -> float | None:
+    """A figure that the sender will know, so that a misread table shows at a glance."""
+    if part.table in (Table.OUTSIDE, Table.BOUNDARIES):
+        return None
+    of_children = part.table == Table.CHILDREN
+    adders = (add_mothers, add_siblings) if of_children else (add_counts, add_counts)
+    rows = list((pick(part.rows, BOTH, BOTH, *adders) or {}).values())
+    name = next((name for name in TOTALLED if rows and name in rows[0]), None)
+    return sum(row[name] for row in rows) if name else None
+
+
 def with_overview(findings: Findings, parts: list[TablePart]) -> PreparedTable:
     """Say what the table covers, and which loaded figures it would supersede."""
     loaded = TablePart.objects.current().filter(table=parts[0].table)
@@ -74,6 +87,7 @@ def with_overview(findings: Findings, parts: list[TablePart]) -> PreparedTable:
             "period": part.period,
             "label": part.label,
             "rows": len(part.rows),
+            "total": total_of(part),
             "supersedes": upload,
         }
         for part, upload in zip(parts[:EXAMPLES], superseded, strict=False)

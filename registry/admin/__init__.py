@@ -1,0 +1,1 @@
+from registry.admin import areas as areas

@@ -1,0 +1,121 @@
+"""The forms of the upload and record pages."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from typing import Any
+
+from django import forms
+from django.utils.text import capfirst
+from django.utils.translation import gettext
+from django.utils.translation import gettext_lazy as _
+
+from registry.display import number, say
+from registry.models import Area, Source, Upload, User
+from registry.reading import DATE_FIELDS, FIELDS
+from registry.reading.fields import FIELD_LABELS
+from registry.reading.limits import MAX_FILE_BYTES, MEGABYTE
+from registry.years import validate_year
+
+VALUE_LABELS = {
+    "sex": {"F": _("Female"), "M": _("Male")},
+    "age_unit": {"year": _("years"), "month": _("months"), "day": _("days"), "hour": _("hours")},
+    "residence": {"urban": _("Urban"), "rural": _("Rural")},
+    "stillbirth": {"yes": _("Yes")},
+}
+
+
+def grouped_areas(areas: Iterable[Area]) -> list[tuple[str, list[tuple[int, str]]]]:
+    """Choices under the name of the area above, since two districts may share a name."""
+    listed = sorted(areas, key=lambda area: (area.level, area.name))
+    names = {area.pk: area.name for area in listed}
+    groups: dict[int | None, list[tuple[int, str]]] = defaultdict(list)
+    for area in listed:
+        groups[area.parent_id].append((area.pk, area.name))
+    return [(names.get(parent or 0, ""), choices) for parent, choices in groups.items()]
+
+
+def area_field(user: User, **options: Any) -> forms.ModelChoiceField:
+    areas = Area.objects.visible_to(user).defer("boundary")
+    field = forms.ModelChoiceField(areas, **options)
+    groups = grouped_areas(areas)
+    tops = [choice for name, choices in groups if not name for choice in choices]
+    field.choices = [("", "—"), *tops, *(group for group in groups if group[0])]
+    field.initial = tops[0][0] if len(tops) == 1 else None
+    return field
+
+
+class FileForm(forms.Form):
+    # An empty file is let through, for the reader to name the fault.
+    file = forms.FileField(label=_("File"), allow_empty_file=True)
+
+    def __init__(self, *args: Any, **options: Any) -> None:
+        super().__init__(*args, **options)
+        too_large = gettext("The file is larger than %(limit)s MB. Split it into smaller files.")
+        self.fields["file"].widget.attrs |= {
+            "data-max-bytes": MAX_FILE_BYTES,
+            "data-too-large": too_large % {"limit": number(MAX_FILE_BYTES // MEGABYTE)},
+        }
+
+
+def add_sender_fields(form: forms.Form, user: User) -> None:
+    """A clerk's lists are their own office's; an administrator says whose they are."""
+    if user.is_administrator:
+        form.fields["source"] = forms.ModelChoiceField(Source.objects.all(), label=_("Source"))
+        form.fields["area"] = area_field(user, label=_("Office"))
+
+
+class ListForm(FileForm):
+    def __init__(self, user: User, *args: Any) -> None:
+        super().__init__(*args)
+        add_sender_fields(self, user)
+
+
+class TableForm(FileForm):
+    kind = forms.ChoiceField(
+        label=_("Kind of table"),
+        choices=[choice for choice in Upload.Kind.choices if choice[0] != Upload.Kind.DEATHS],
+    )
+    field_order = ["kind", "file"]
+
+    def __init__(self, user: User, *args: Any, **options: Any) -> None:
+        super().__init__(*args, **options)
+        self.fields["area"] = area_field(
+            user, required=False, label=_("Country, or the area of a table that names none")
+        )
+
+
+class RecordForm(forms.Form):
+    def __init__(self, user: User, *args: Any, is_new: bool = False, **options: Any) -> None:
+        super().__init__(*args, **options)
+        if is_new:
+            add_sender_fields(self, user)
+        for name in FIELDS:
+            if name != "cause" or user.sees_cause:
+                self.fields[name] = record_field(name)
+
+    def changed_fields(self) -> dict[str, str]:
+        return {name: self.cleaned_data[name] for name in self.changed_data if name in FIELDS}
+
+
+def record_field(name: str) -> forms.Field:
+    label = capfirst(say(FIELD_LABELS[name]))
+    if name in VALUE_LABELS:
+        choices = [("", "—"), *VALUE_LABELS[name].items()]
+        return forms.ChoiceField(label=label, required=False, choices=choices)
+    attrs = {"dir": "auto", "autocomplete": "off"}
+    if name in DATE_FIELDS:
+        attrs["placeholder"] = "1402/05/12 · 2023-08-03"
+    return forms.CharField(
+        label=label, required=False, max_length=1000, widget=forms.TextInput(attrs)
+    )
+
+
+class SearchForm(forms.Form):
+    text = forms.CharField(
+        label=_("Name, national ID or record number"),
+        max_length=100,
+        widget=forms.TextInput({"dir": "auto", "autocomplete": "off"}),
+    )
+    year = forms.IntegerField(
+        label=_("Year of death, if known"), required=False, validators=[validate_year]
+    )
