@@ -1,17 +1,25 @@
 """The stages of a linkage, in order."""
 
 from collections.abc import Callable, Iterable, Sequence
-from itertools import combinations
+from functools import partial
 
 import numpy as np
 import pandas as pd
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
 
 from jobs.messages import Message, message
+from linkage.engine.alternatives import Variations, choose_questions
+from linkage.engine.arrays import chance_from_bits, pack_unordered, unpack
+from linkage.engine.blocking import find_candidates
+from linkage.engine.cautions import cautions
+from linkage.engine.clustering import SURE
+from linkage.engine.comparing import compare_rows
+from linkage.engine.decisions import Decisions, apply_decisions
+from linkage.engine.doubts import Doubts
+from linkage.engine.evidence import Evidence
+from linkage.engine.model import Model, bits
 from linkage.engine.results import Alternatives, Contradiction, Linkage
-
-_FIELDS = ("national_id", "first_name", "last_name", "father_name", "birth_date", "death_date")
+from linkage.engine.table import BIRTH_ORDER, Table, encode
+from linkage.engine.training import UNLIKELY, train
 
 
 def link(
@@ -28,58 +36,104 @@ def link(
     """Deduplicate and link `records`.
 
     `compare` adds columns that are no known field, and `ignore` leaves fields out. `same` and
-    `different` are binding decisions on pairs of rows. `progress` is told the fraction done and
-    the stage, always in the calling thread, and may raise to cancel.
+    `different` are binding decisions on pairs of rows. `seed` affects only the `draws` of
+    alternative linkages. `progress` is told the fraction done and the stage, always in the calling
+    thread, and may raise to cancel.
     """
-    if progress:
-        progress(0.0, message("Comparing records"))
-    names = [name for name in (*_FIELDS, *compare) if name in records and name not in ignore]
-    values = {name: records[name].to_numpy(dtype=object) for name in names}
+    report = progress or (lambda fraction, stage: None)
+    comparing = message("Comparing records")
+    report(0.0, comparing)
+    table = encode(records, compare, ignore)
+    rows = np.empty(len(table), dtype=int)  # the table's row for each position in the records
+    rows[table.positions] = np.arange(len(table))
+    joined, parted = _as_pairs(same, len(table)), _as_pairs(different, len(table))
+    if (parted[:, 0] == parted[:, 1]).any():
+        raise ValueError("A row cannot be different from itself.")
+    decisions, clashes = apply_decisions(len(table), rows[joined], rows[parted])
+    contradictions = [
+        Contradiction(tuple(parted[kept].tolist()), tuple(joined[dropped].tolist()))
+        for dropped, kept in clashes
+    ]
 
-    def explain(left: np.ndarray, right: np.ndarray) -> pd.DataFrame:
-        return pd.DataFrame(
-            {
-                name: np.where(text[left] == text[right], 8.0, -3.0)
-                * ((text[left] != "") & (text[right] != ""))
-                for name, text in values.items()
-            },
-            index=range(len(left)),
-        )
+    candidates = find_candidates(table, partial(report, 0.15, comparing))
+    report(0.4, comparing)
+    evidence = Evidence(Model(table), candidates.pairs)
+    grouping = message("Grouping records into deaths")
+    training = train(evidence, decisions, lambda passes: report(1 - 0.5 / passes**0.5, grouping))
 
-    found: set[tuple[int, int]] = set()
-    for first, second in combinations(values.values(), 2):
-        blocks: dict[tuple[str, str], list[int]] = {}
-        for row, key in enumerate(zip(first, second, strict=True)):
-            if all(key):
-                blocks.setdefault(key, []).append(row)
-        found.update(pair for rows in blocks.values() for pair in combinations(rows[:20], 2))
-    left, right = np.array(sorted(found), dtype=int).reshape(-1, 2).T
-    weight = explain(left, right).sum(axis=1).to_numpy()
-    probability = 1 / (1 + 2 ** ((14 - weight) / 2))
-    same, apart = list(same), {frozenset(pair) for pair in different}
-    clashes = [Contradiction(pair, pair) for pair in same if frozenset(pair) in apart]
-    ruled = apart | {frozenset(pair) for pair in same}
-    decided = np.array([frozenset(p) in ruled for p in zip(left, right, strict=True)], dtype=bool)
-
-    def cluster(chosen: np.ndarray) -> np.ndarray:
-        links = [*zip(left[chosen & ~decided], right[chosen & ~decided], strict=True)]
-        links += [pair for pair in same if frozenset(pair) not in apart]
-        ends = np.array(links, dtype=int).reshape(-1, 2).T
-        graph = coo_array((np.ones(len(links)), tuple(ends)), shape=(len(records),) * 2)
-        return connected_components(graph, directed=False)[1]
-
-    clusters = cluster(probability > 0.5)
-    pairs = pd.DataFrame({"left": left, "right": right, "weight": weight})
-    pairs["probability"] = probability
-    pairs["accepted"] = clusters[left] == clusters[right]
-    pairs["decided"] = decided
-    pairs["doubtful"] = (abs(probability - 0.5) < 0.45) & ~decided
-    random, top = np.random.default_rng(seed), len(records)
-    drawn = [cluster(probability > random.random(len(left))) for _ in range(draws)]
-    alternatives = Alternatives(
-        np.arange(top),
-        top + cluster(probability > 0.05),
-        top + cluster(probability > 0.95),
-        top + np.array(drawn, dtype=int).reshape(draws, top),
+    doubts = training.doubts
+    ruled = rows[np.concatenate([joined, parted])]
+    evidence.lines(pack_unordered(*ruled[ruled[:, 0] != ruled[:, 1]].T))
+    numbers = np.cumsum(doubts.clusters == np.arange(len(table))) - 1
+    summary = {"passes": training.passes, "pairs_compared": len(candidates.pairs)}
+    return Linkage(
+        clusters=numbers[doubts.clusters][rows],
+        pairs=_scored_pairs(evidence, doubts, decisions),
+        alternatives=_alternatives(table, Variations(doubts, decisions), draws, seed),
+        contradictions=contradictions,
+        model=summary | evidence.model.summary(),
+        converged=training.converged,
+        warnings=cautions(table, training, candidates.crowded, len(contradictions)),
+        explain=partial(_explain, evidence.model, rows),
     )
-    return Linkage(clusters, pairs, alternatives, clashes, {}, True, [], explain)
+
+
+def _as_pairs(pairs: Iterable[tuple[int, int]], size: int) -> np.ndarray:
+    array = np.array(list(pairs), dtype=int).reshape(-1, 2)
+    if ((array < 0) | (array >= size)).any():
+        raise ValueError("A decision names a row that is not in the records.")
+    return array
+
+
+def _scored_pairs(evidence: Evidence, doubts: Doubts, decisions: Decisions) -> pd.DataFrame:
+    left, right = unpack(evidence.pairs)
+    weights, odds = evidence.of_pairs()
+    accepted = doubts.clusters[left] == doubts.clusters[right]
+    decided = decisions.settle(left, right)
+    chances = doubts.probabilities(left, right)
+    sure = doubts.units[left] == doubts.units[right]
+    chances[sure] = chance_from_bits(np.maximum(odds[sure], SURE))
+    chances[decided] = accepted[decided]
+    doubtful = np.zeros(len(left), dtype=bool)
+    doubtful[choose_questions(doubts, left, right, weights, ~decided)] = True
+    kept = accepted | decided | doubtful | (odds > UNLIKELY) | (weights > 0)
+    ends = evidence.table.positions[left[kept]], evidence.table.positions[right[kept]]
+    return pd.DataFrame(
+        {
+            "left": np.minimum(*ends),
+            "right": np.maximum(*ends),
+            "weight": weights[kept].astype(float),
+            "probability": chances[kept],
+            "accepted": accepted[kept],
+            "decided": decided[kept],
+            "doubtful": doubtful[kept],
+        },
+        copy=False,
+    )
+
+
+def _alternatives(table: Table, variations: Variations, draws: int, seed: int) -> Alternatives:
+    positions = table.positions[variations.rows]
+    order = np.argsort(positions)
+    random = np.random.default_rng(seed)
+    labels = np.empty((2 + draws, len(order)), np.int32)
+    labels[0], labels[1] = variations.all_accepted()[order], variations.all_rejected()[order]
+    for line in labels[2:]:
+        line[:] = variations.draw(random)[order]
+    labels += len(table)
+    return Alternatives(positions[order], labels[0], labels[1], labels[2:])
+
+
+def _explain(model: Model, rows: np.ndarray, left: np.ndarray, right: np.ndarray) -> pd.DataFrame:
+    ends = rows[np.asarray(left, dtype=int)], rows[np.asarray(right, dtype=int)]
+    left, right = np.minimum(*ends), np.maximum(*ends)
+    ratios = model.ratios(left, right, compare_rows(model.table, left, right))
+    weights = model.weigh(ratios, model.table.stage(left, right))
+    shares = bits(ratios[:, : len(model.fields)]).astype(float)
+    # What relatives would share as well is taken off the agreeing fields, in proportion.
+    agreeing = np.maximum(shares, 0)
+    discount = (shares.sum(axis=1) - weights) / np.maximum(agreeing.sum(axis=1), 1)
+    frame = pd.DataFrame(shares - agreeing * discount[:, None], columns=list(model.fields))
+    if BIRTH_ORDER in frame:
+        frame["first_name"] = frame.pop(BIRTH_ORDER) + frame.get("first_name", 0)
+    return frame

@@ -1,0 +1,67 @@
+"""What a reader of the results should know about how the linkage went."""
+
+import numpy as np
+
+from jobs.messages import Message, message
+from linkage.engine.table import BIRTH_ORDER, Table
+from linkage.engine.training import Training
+
+_MANY_DOUBTS = 0.05  # links expected to be wrong or missing, for each cluster
+
+
+def cautions(table: Table, training: Training, crowded: int, contradictions: int) -> list[Message]:
+    found = []
+    if not training.converged:
+        found.append(
+            message(
+                "The matching did not settle after %(passes)s passes, so its links are less "
+                "certain than they seem. Review a sample of them before using the figures.",
+                passes=training.passes,
+            )
+        )
+    if bare := _rows_saying_too_little(table):
+        found.append(
+            message(
+                "%(count)s records say too little to be matched with any certainty. "
+                "Add names, dates or IDs to them if you can.",
+                count=bare,
+            )
+        )
+    if crowded:
+        found.append(
+            message(
+                "%(count)s records are so like many others that each was compared with only a few "
+                "of them. Check whether one name or date was used as a placeholder.",
+                count=crowded,
+            )
+        )
+    doubts = training.doubts
+    if (1 - doubts.stays).sum() > max(_MANY_DOUBTS * len(np.unique(doubts.clusters)), 3):
+        found.append(
+            message(
+                "Many links are uncertain, because the records do not tell people apart well. "
+                "Review the doubtful pairs before using the figures."
+            )
+        )
+    if contradictions:
+        found.append(
+            message(
+                "%(count)s decisions that two records are the same person were set aside, "
+                "because other decisions say that they are different people.",
+                count=contradictions,
+            )
+        )
+    return found
+
+
+def _rows_saying_too_little(table: Table) -> int:
+    """Rows whose values, taken together, would not single out one person in the lists."""
+    information = np.zeros(len(table))
+    for name, column in table.columns.items():
+        if name != BIRTH_ORDER:
+            # A few rows cannot show how rare a value is, so the usual rate has a say.
+            shares = column.frequencies() * len(table) + 50 * column.chance_agreement
+            worth = -np.log2(shares / (len(table) + 50))
+            worth[0] = 0
+            information += worth[column.codes]
+    return int((information < np.log2(len(table) + 16)).sum())

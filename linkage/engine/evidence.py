@@ -1,0 +1,167 @@
+"""The evidence that two rows, or two groups of rows, are one person.
+
+Groups are compared field by field, over the rows that have the field. So once an unnamed row has
+joined a named one, the group has a name, and another name counts against it.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from linkage.engine.arrays import (
+    distinct,
+    find,
+    in_chunks,
+    pack,
+    pack_unordered,
+    spread,
+    unpack,
+)
+from linkage.engine.comparing import compare_rows
+from linkage.engine.model import Model
+
+SPOKESMEN = 6  # the rows that speak for a larger group
+_ROW_PAIRS_AT_ONCE = 1_000_000
+
+
+@dataclass(frozen=True)
+class Groups:
+    """Sets of rows, which may overlap, numbered from 0."""
+
+    rows: np.ndarray  # by group
+    starts: np.ndarray
+    sizes: np.ndarray
+
+    @classmethod
+    def of(cls, labels: np.ndarray, rows: np.ndarray, count: int) -> "Groups":
+        sizes = np.bincount(labels, minlength=count)
+        return cls(unpack(np.sort(pack(labels, rows)))[1], np.cumsum(sizes) - sizes, sizes)
+
+    def members(self, groups: np.ndarray, most: int) -> tuple[np.ndarray, np.ndarray]:
+        """Up to `most` evenly spaced rows of each group, each beside its place in `groups`."""
+        sizes = self.sizes[groups]
+        taken = np.minimum(sizes, most)
+        owners, offsets = spread(taken)
+        return owners, self.rows[
+            self.starts[groups][owners] + offsets * sizes[owners] // taken[owners]
+        ]
+
+
+class Evidence:
+    """Every pair of rows compared so far, sorted, with its levels and its likelihood ratios."""
+
+    def __init__(self, model: Model, pairs: np.ndarray) -> None:
+        self.model = model
+        self.table = model.table
+        self.pairs = pairs
+        self.levels = compare_rows(self.table, *unpack(pairs))
+        self.refresh()
+
+    def refresh(self) -> None:
+        """Follow a change in the model."""
+        self.ratios = np.empty((0, 0), np.float32)  # frees the old ones first
+        self.ratios = self.model.ratios(*unpack(self.pairs), self.levels)
+
+    def keep(self, lines: np.ndarray) -> None:
+        self.pairs, self.levels = self.pairs[lines], self.levels[lines]
+        self.ratios = self.ratios[lines]
+
+    def lines(self, pairs: np.ndarray) -> np.ndarray:
+        """Where pairs are held, after comparing those that are new."""
+        lines = find(self.pairs, pairs)
+        new = distinct(pairs[lines < 0])
+        if not len(new):
+            return lines
+        places, levels = np.searchsorted(self.pairs, new), compare_rows(self.table, *unpack(new))
+        self.pairs = np.insert(self.pairs, places, new)
+        self.levels = _insert_lines(self.levels, places, levels)
+        self.ratios = _insert_lines(self.ratios, places, self.model.ratios(*unpack(new), levels))
+        return np.searchsorted(self.pairs, pairs)
+
+    def of_pairs(self) -> tuple[np.ndarray, np.ndarray]:
+        """The weight and the log odds of every pair held, each taken alone."""
+        single = np.eye(len(self.table.source_names), dtype=np.int8)
+
+        def weigh(pairs: np.ndarray, ratios: np.ndarray) -> np.ndarray:
+            left, right = unpack(pairs)
+            stages = self.table.stage(left, right)
+            weights = self.model.weigh(ratios, stages)
+            sources = single[self.table.sources[left]], single[self.table.sources[right]]
+            odds = weights + self.model.sizes.log_odds(*sources, stages)
+            return np.column_stack([weights, odds.astype(np.float32)])
+
+        weights, odds = in_chunks(weigh, self.pairs, self.ratios).T
+        return weights, odds
+
+    def of_groups(
+        self, groups: Groups, first: np.ndarray, others: Groups, second: np.ndarray
+    ) -> np.ndarray:
+        """The log odds that each of `groups[first]` is the same person as `others[second]`."""
+        work = np.minimum(groups.sizes[first], SPOKESMEN) * np.minimum(
+            others.sizes[second], SPOKESMEN
+        )
+        batches = np.flatnonzero(np.diff(np.cumsum(work) // _ROW_PAIRS_AT_ONCE)) + 1
+        return np.concatenate(
+            [
+                self._of_groups(groups, one, others, other)
+                for one, other in zip(
+                    np.split(first, batches), np.split(second, batches), strict=True
+                )
+            ]
+        )
+
+    def _of_groups(
+        self, groups: Groups, first: np.ndarray, others: Groups, second: np.ndarray
+    ) -> np.ndarray:
+        if not len(first):
+            return np.empty(0)
+        owners, left = groups.members(first, SPOKESMEN)
+        partners, right = others.members(second[owners], SPOKESMEN)
+        owners, left = owners[partners], left[partners]
+        lines = self.lines(pack_unordered(left, right))
+        counts = np.bincount(owners)
+        starts = np.cumsum(counts) - counts
+        stages = np.maximum.reduceat(self.table.stage(left, right), starts)
+        witnesses = np.minimum(np.minimum(groups.sizes[first], others.sizes[second]), SPOKESMEN)
+
+        def weigh(part: np.ndarray) -> np.ndarray:
+            ratios = self.ratios[lines[starts[part[0]] : starts[part[-1]] + counts[part[-1]]]]
+            pooled = _pool(ratios, counts[part], witnesses[part])
+            sources = self._by_source(groups, first[part]), self._by_source(others, second[part])
+            prior = self.model.sizes.log_odds(*sources, stages[part])
+            return prior + self.model.weigh(pooled, stages[part])
+
+        return in_chunks(weigh, np.arange(len(first)), size=20_000)
+
+    def _by_source(self, groups: Groups, chosen: np.ndarray) -> np.ndarray:
+        count = len(self.table.source_names)
+        owners, rows = groups.members(chosen, 64)
+        cells = owners * count + self.table.sources[rows]
+        return np.bincount(cells, minlength=len(chosen) * count).reshape(-1, count)
+
+
+def _pool(ratios: np.ndarray, counts: np.ndarray, witnesses: np.ndarray) -> np.ndarray:
+    """Each field's mean ratio over a run of row pairs: any of the rows may hold the true value."""
+    ends = np.append(0, np.cumsum(counts))
+    runs = csr_array((np.ones(len(ratios), np.float32), np.arange(len(ratios)), ends))
+    present = runs @ (ratios > 0).astype(np.float32)
+    pooled = (runs @ ratios) / np.maximum(present, 1)
+    # A difference is a slip on one side or the other. Rows that agree among themselves have not
+    # slipped; but they are often copies, so they count for less than their number.
+    several = np.flatnonzero(counts > 1)
+    ratio, present = pooled[several], present[several]
+    against = np.minimum(ratio, 1)
+    repeated = np.sqrt(np.maximum(present * (witnesses / counts)[several, None], 1))
+    against = against**repeated * np.where(present > 1, (1 + against) / 2, 1)
+    pooled[several] = np.where(ratio < 1, against, ratio)
+    return pooled
+
+
+def _insert_lines(matrix: np.ndarray, places: np.ndarray, lines: np.ndarray) -> np.ndarray:
+    """`np.insert` along the first axis, but moving whole lines, which is much faster."""
+    if not matrix.shape[1]:
+        return np.empty((len(matrix) + len(lines), 0), matrix.dtype)
+    line = np.dtype((np.void, matrix.shape[1] * matrix.itemsize))
+    old, new = (np.ascontiguousarray(each).view(line).ravel() for each in (matrix, lines))
+    return np.insert(old, places, new).view(matrix.dtype).reshape(-1, matrix.shape[1])

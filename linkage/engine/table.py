@@ -1,0 +1,242 @@
+"""Turns records into columns of integer codes, in an order that depends only on their content."""
+
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from jobs.messages import Refusal
+from linkage.engine.arrays import pack, run_starts, scramble
+from linkage.engine.scales import BirthOrders, FirstNames, Numbers, Scale, Texts
+from linkage.engine.spelling import describes_newborn, name_words, read_first_name, sounds
+from linkage.engine.time_scales import DAYS_IN, Ages, Dates, age_classes
+from registry.reading.text import area_key, fold
+
+BIRTH_ORDER = "first_name:birth_order"  # read from the first name, and reported with it
+
+OLDER, INFANT, NEWBORN, CALLED_TWIN = STAGES = range(4)
+
+# The fields that are compared, and how often two strangers agree on each. That guess matters
+# only in a list too short to tell.
+CHANCE_AGREEMENT = {
+    "national_id": 1e-8,
+    "first_name": 0.01,
+    "last_name": 0.002,
+    "father_name": 0.015,
+    "mother_name": 0.015,
+    "sex": 0.5,
+    "birth_date": 1e-4,
+    "death_date": 0.003,
+    "age": 0.03,
+    "province": 0.7,
+    "district": 0.4,
+    "residence": 0.6,
+    "address": 0.002,
+    "death_province": 0.7,
+    "death_district": 0.4,
+    BIRTH_ORDER: 0.5,
+}
+_OTHER_AGREEMENT = 0.02
+_AREAS = ("province", "district", "death_province", "death_district")
+_DIGIT = re.compile(r"\d")
+
+
+@dataclass
+class Column:
+    name: str
+    codes: np.ndarray  # for each row, an index into the scale's values; 0 if absent
+    scale: Scale
+
+    @property
+    def chance_agreement(self) -> float:
+        return CHANCE_AGREEMENT.get(self.name, _OTHER_AGREEMENT)
+
+    def frequencies(self) -> np.ndarray:
+        """Each value's share of the rows that have one."""
+        counts = np.bincount(self.codes, minlength=len(self.scale.values))
+        counts[0] = 0
+        return counts / max(counts.sum(), 1)
+
+
+@dataclass
+class Table:
+    columns: dict[str, Column]
+    sources: np.ndarray
+    source_names: list[str]
+    stages: np.ndarray  # one of STAGES, by age at death and by what the first name says
+    lifespan_share: np.ndarray  # of all rows, those that lived just as many days as this one
+    positions: np.ndarray  # where each row stood in the records
+
+    def __len__(self) -> int:
+        return len(self.sources)
+
+    def stage(self, left: np.ndarray, right: np.ndarray) -> np.ndarray:
+        return np.maximum(self.stages[left], self.stages[right])
+
+
+@dataclass
+class _Cells:
+    """A column as its distinct texts, and an index into them for each row."""
+
+    index: np.ndarray
+    texts: list[str]
+
+    @classmethod
+    def of(cls, column: pd.Series) -> "_Cells":
+        index, values = pd.factorize(column)
+        # A missing cell has index -1, which picks the empty text at the end.
+        return cls(index.astype(np.int32), [*map(str, values.tolist()), ""])
+
+    def map(self, change: Callable[[str], str]) -> "_Cells":
+        return _Cells(self.index, [change(text) for text in self.texts])
+
+    def numbered(self) -> tuple[np.ndarray, np.ndarray]:
+        """A code for each row and the sorted values, of which the first is ""."""
+        codes, values = pd.factorize(np.array([*self.texts, ""], dtype=object))
+        order = sorted(range(len(values)), key=values.tolist().__getitem__)
+        ranks = np.empty(len(values), np.int32)
+        ranks[order] = np.arange(len(values))
+        return ranks[codes[:-1]][self.index], values[order]
+
+    def test(self, condition: Callable[[str], bool]) -> np.ndarray:
+        return np.array([condition(text) for text in self.texts])[self.index]
+
+    def replaced(self, rows: np.ndarray, other: "_Cells") -> "_Cells":
+        """With the other's cells in the marked rows."""
+        taken, index = np.unique(other.index[rows], return_inverse=True)
+        merged = self.index % len(self.texts)
+        merged[rows] = len(self.texts) + index
+        return _Cells(merged, self.texts + [other.texts[each] for each in taken])
+
+
+def encode(records: pd.DataFrame, compare: Sequence[str], ignore: Sequence[str]) -> Table:
+    for name in ("source", *compare):
+        if name not in records:
+            raise Refusal("No list has a column named “%(column)s”.", column=name)
+    wanted = [name for name in (*CHANCE_AGREEMENT, *sorted(compare)) if name not in ignore]
+
+    def cells(name: str) -> _Cells:
+        if name in records and name not in ignore:
+            return _Cells.of(records[name])
+        return _Cells(np.zeros(len(records), np.int32), [""])
+
+    columns, called = _name_columns(cells("first_name"), cells("last_name"), cells("mother_name"))
+    for name in wanted:
+        if name not in columns and name not in ("age", "age_unit"):
+            columns[name] = _column(name, cells(name))
+    lifespans = _days(columns["death_date"]) - _days(columns["birth_date"])
+    stated = _stated_ages(cells("age"), cells("age_unit"))
+    ages = np.where(np.isnan(stated), lifespans, stated)
+    columns["age"] = Column("age", age_classes(ages), Ages())
+    kept = {name: columns[name] for name in wanted if name in columns and columns[name].codes.any()}
+
+    sources, source_names = cells("source").numbered()
+    used, sources = np.unique(sources, return_inverse=True)
+    by_age = np.select([ages < 28, ages < 365], [NEWBORN, INFANT], OLDER)
+    stages = np.where(ages >= 365, OLDER, np.maximum(called, by_age)).astype(np.int8)
+    shares = _shares(lifespans)
+    order = _content_order(kept, len(STAGES) * sources + stages, records.get("record_id"))
+    for column in kept.values():
+        column.codes = column.codes[order]
+    names = source_names[used].tolist()
+    return Table(kept, sources[order].astype(np.int32), names, stages[order], shares[order], order)
+
+
+def _name_columns(
+    first: _Cells, last: _Cells, mother: _Cells
+) -> tuple[dict[str, Column], np.ndarray]:
+    """The columns that a first-name cell has a say in, and the stage that it gives each row."""
+    exchanged = last.test(describes_newborn)
+    first, last = first.replaced(exchanged, last), last.replaced(exchanged, first)
+    read = [read_first_name(text) for text in first.texts]
+    mother = mother.map(name_words)
+    mother = mother.replaced(~mother.test(bool), _Cells(first.index, [r.mother for r in read]))
+    orders, values = _Cells(first.index, [each.birth_order for each in read]).numbered()
+    columns = [
+        _text_column("first_name", _Cells(first.index, [each.name for each in read]), FirstNames),
+        _text_column("last_name", last.map(name_words)),
+        _text_column("mother_name", mother),
+        Column(BIRTH_ORDER, orders, BirthOrders(values)),
+    ]
+    stages = [CALLED_TWIN if each.twin else NEWBORN if each.newborn else OLDER for each in read]
+    return {column.name: column for column in columns}, np.array(stages)[first.index]
+
+
+def _column(name: str, cells: _Cells) -> Column:
+    if name.endswith("_date"):
+        codes, values = cells.numbered()
+        return Column(name, codes, Dates(values, np.bincount(codes, minlength=len(values))))
+    if name in ("sex", "residence", *_AREAS) and (name not in _AREAS or _mostly_digits(cells)):
+        codes, values = cells.map(area_key).numbered()
+        return Column(name, codes, Scale(values))
+    if name in _AREAS:
+        return _text_column(name, cells.map(lambda text: " ".join(sounds(area_key(text)))))
+    if name.endswith("_name"):
+        return _text_column(name, cells.map(name_words))
+    if name == "national_id" or _mostly_digits(cells):
+        codes, values = cells.map(_identifier if name == "national_id" else _number).numbered()
+        return Column(name, codes, Numbers(values))
+    return _text_column(name, cells.map(lambda text: " ".join(sounds(text))))
+
+
+def _text_column(name: str, cells: _Cells, kind: type[Texts] = Texts) -> Column:
+    codes, values = cells.map(lambda text: text.replace(" ", "")).numbered()
+    spellings = {text.replace(" ", ""): text for text in sorted(cells.texts, reverse=True)}
+    spaced = np.array([spellings.get(value, "") for value in values], dtype=object)
+    return Column(name, codes, kind(values, spaced, np.bincount(codes, minlength=len(values))))
+
+
+def _mostly_digits(cells: _Cells) -> bool:
+    text = "".join(cells.texts)
+    return len(_DIGIT.sub("", text)) < 0.5 * len(text)
+
+
+def _number(text: str) -> str:
+    plain = text if text.isascii() and text.isdigit() else fold(text.removesuffix(".0"))
+    return plain.lstrip("0") or plain[:1]
+
+
+def _identifier(text: str) -> str:
+    """Without the leading zeros that spreadsheets lose; "" for 0, 1111111111 and their like."""
+    number = _number(text)
+    return "" if number == "0" or (len(number) > 5 and not number.strip(number[0])) else number
+
+
+def _days(column: Column) -> np.ndarray:
+    scale = column.scale
+    assert isinstance(scale, Dates)
+    return np.where(scale.vague, np.nan, scale.first)[column.codes]
+
+
+def _stated_ages(ages: _Cells, units: _Cells) -> np.ndarray:
+    numbers = pd.to_numeric(pd.Series(ages.texts), errors="coerce").to_numpy(dtype=float)
+    days = np.array([DAYS_IN.get(unit, DAYS_IN["year"]) for unit in units.texts])
+    return np.where(np.isfinite(numbers), numbers, np.nan)[ages.index] * days[units.index]
+
+
+def _shares(lifespans: np.ndarray) -> np.ndarray:
+    """Only for infants, whose day of birth all but follows from the day of death."""
+    days = np.where((lifespans >= 0) & (lifespans < 365), lifespans + 1, 0).astype(int)
+    counts = np.bincount(days, minlength=1)
+    counts[0] = 0
+    return (counts / max(np.isfinite(lifespans).sum(), 10)).astype(np.float32)[days]
+
+
+def _content_order(
+    columns: dict[str, Column], other: np.ndarray, record_ids: pd.Series | None
+) -> np.ndarray:
+    """Alphabetical by name, so that neighbours are alike. Identical rows go by record number."""
+    content = scramble(other)
+    for column in columns.values():
+        content = scramble(content * np.uint64(31) + column.codes.astype(np.uint64))
+    leading = [columns[name].codes for name in ("last_name", "first_name") if name in columns]
+    leading += [column.codes for column in columns.values()] + [other, other]
+    order = np.argsort(content)
+    starts = run_starts(content[order])
+    tied = np.flatnonzero(~(starts & np.append(starts[1:], True)))
+    if record_ids is not None and len(tied):
+        numbers = _Cells.of(record_ids.iloc[order[tied]]).numbered()[0]
+        order[tied] = order[tied][np.lexsort((order[tied], numbers, content[order[tied]]))]
+    return order[np.argsort(pack(leading[0], leading[1])[order], kind="stable")]

@@ -1,0 +1,87 @@
+"""Learns the model from the lists by expectation-maximisation.
+
+Each pass clusters the rows, weighs the doubts, and learns from the outcome, until the clusters
+hold still. Learning from clusters lets a badly garbled row teach what errors look like, through
+the rows that vouch for it.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from linkage.engine.arrays import best_of_each, distinct, pack, pack_unordered, unpack
+from linkage.engine.clustering import build_clusters
+from linkage.engine.decisions import Decisions
+from linkage.engine.doubts import Doubts, weigh_doubts
+from linkage.engine.evidence import Evidence
+
+MOST_PASSES = 15
+UNLIKELY = -10.0  # log odds in bits, below which a pair of rows proposes no link
+_HOPELESS = -30.0  # and below which no later pass will make it one
+_SETTLED = 0.002  # the share of rows that may still change cluster in the last pass
+
+
+@dataclass(frozen=True)
+class Training:
+    doubts: Doubts
+    passes: int
+    converged: bool
+
+
+def train(evidence: Evidence, decisions: Decisions, report: Callable[[int], None]) -> Training:
+    before = None
+    for passes in range(1, MOST_PASSES + 1):
+        doubts = _expect(evidence, decisions, partial(report, passes))
+        if before is not None and _changed(before, doubts.clusters) <= _SETTLED * len(before):
+            return Training(doubts, passes, converged=True)
+        if passes < MOST_PASSES:
+            before = doubts.clusters
+            _maximise(evidence, doubts)
+    return Training(doubts, MOST_PASSES, converged=False)
+
+
+def _changed(before: np.ndarray, after: np.ndarray) -> int:
+    """How many rows would have to move to turn one clustering into the other."""
+    overlaps = len(distinct(pack(before, after)))
+    return 2 * overlaps - len(distinct(before)) - len(distinct(after))
+
+
+def _expect(evidence: Evidence, decisions: Decisions, tick: Callable[[], None]) -> Doubts:
+    tick()
+    odds = evidence.of_pairs()[1]
+    links, link_odds = evidence.pairs[odds > UNLIKELY], odds[odds > UNLIKELY]
+    if np.count_nonzero(odds < _HOPELESS) > 0.1 * len(odds):
+        evidence.keep(odds >= _HOPELESS)
+    cores, clusters = build_clusters(evidence, links, link_odds, decisions, tick)
+    return weigh_doubts(evidence, links, link_odds, cores, clusters, decisions)
+
+
+def _maximise(evidence: Evidence, doubts: Doubts) -> None:
+    model, clusters = evidence.model, doubts.clusters
+    left, right = unpack(evidence.pairs)
+    chances = doubts.probabilities(left, right)
+
+    # Relatives are counted on one pair of rows for each two clusters, or parts of a doubtful one.
+    apart = np.flatnonzero(doubts.units[left] != doubts.units[right])
+    ends = left[apart], right[apart]
+    inside = clusters[ends[0]] == clusters[ends[1]]
+    people = [np.where(inside, doubts.units[rows], clusters[rows]) for rows in ends]
+    apart = apart[best_of_each(pack_unordered(*people), chances[apart])]
+    stages = np.zeros(len(clusters), np.int8)
+    np.maximum.at(stages, clusters, model.table.stages)
+    model.learn_relatives(
+        evidence.ratios[apart],
+        np.maximum(stages[clusters[left[apart]]], stages[clusters[right[apart]]]),
+        1 - chances[apart],
+        stages[distinct(clusters)],
+    )
+
+    # A person with many rows has very many pairs, but is still one person.
+    sizes = np.bincount(clusters)[clusters]
+    likely = np.flatnonzero(chances > 1e-3)
+    left, right = left[likely], right[likely]
+    weights = chances[likely] * 2 / np.maximum(np.maximum(sizes[left], sizes[right]), 2)
+    model.learn(clusters, (left, right), evidence.levels[likely], weights)
+    evidence.refresh()

@@ -1,0 +1,114 @@
+"""Deduplicates and links lists of deaths, with no database."""
+
+import json
+from argparse import ArgumentParser
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from django.core.management.base import BaseCommand, CommandError
+
+from jobs.messages import Refusal
+from linkage.engine import Linkage, link
+from linkage.engine.files import ListFile, read_lists
+from registry.reading.export import write_csv
+from registry.reading.flags import add_choice_flags, choices_from_flags
+
+
+class Command(BaseCommand):
+    help = "Deduplicate and link lists. Writes clusters.csv, doubtful_pairs.csv and summary.json."
+    requires_system_checks: list[str] = []
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        parser.add_argument("files", nargs="+", type=Path, metavar="FILE", help="one per source")
+        parser.add_argument("--out", required=True, type=Path, metavar="DIR")
+        for flag, text in (
+            ("--compare", "also compare this column, which is no known field"),
+            ("--ignore", "do not compare this column or field"),
+        ):
+            parser.add_argument(
+                flag, action="append", default=[], metavar="COLUMN", help=f"{text}; may be repeated"
+            )
+        add_choice_flags(parser)
+
+    def handle(self, *args: Any, **options: Any) -> None:
+        folder = options["out"]
+        try:
+            lists = read_lists(
+                options["files"], choices_from_flags(options), options["compare"], options["ignore"]
+            )
+            folder.mkdir(parents=True, exist_ok=True)
+            linkage = link(lists.records, compare=lists.compare, ignore=lists.ignore, draws=0)
+            summary = _summarise(lists.files, lists.records, linkage)
+            _write(folder, lists.records, linkage, summary)
+        except Refusal as refusal:
+            raise CommandError(str(refusal)) from None
+        except OSError as fault:
+            raise CommandError(f"{folder} cannot be written: {fault.strerror}.") from None
+        for warning in summary["warnings"]:
+            self.stderr.write(warning, style_func=str)
+        self.stdout.write(
+            f"{summary['records']} records are about {summary['clusters']} people; "
+            f"{summary['doubtful_pairs']} pairs are doubtful. The results are in {folder}."
+        )
+
+
+def _summarise(
+    files: Sequence[ListFile], records: pd.DataFrame, linkage: Linkage
+) -> dict[str, Any]:
+    count = int(linkage.clusters.max(initial=-1)) + 1
+    listed = np.zeros((count, len(files)), dtype=bool)
+    listed[linkage.clusters, records["source"].cat.codes] = True
+    names = [file.source for file in files]
+    sources = {
+        file.source: {
+            "records": file.records,
+            "clusters": int(people),
+            "duplicates": file.records - int(people),
+            "rejected": file.rejected,
+            "skipped": file.skipped,
+        }
+        for file, people in zip(files, listed.sum(axis=0), strict=True)
+    }
+    overlap = [
+        {"sources": np.compress(pattern, names).tolist(), "clusters": int(people)}
+        for pattern, people in pd.DataFrame(listed).value_counts().items()
+    ]
+    return {
+        "records": len(records),
+        "clusters": count,
+        "sources": sources,
+        "overlap": overlap,
+        "doubtful_pairs": int(linkage.pairs["doubtful"].sum()),
+        "converged": linkage.converged,
+        "warnings": [f"{file.source}: {warning}" for file in files for warning in file.warnings]
+        + [str(warning) for warning in linkage.warnings],
+        "model": linkage.model,
+    }
+
+
+def _write(
+    folder: Path, records: pd.DataFrame, linkage: Linkage, summary: Mapping[str, Any]
+) -> None:
+    sources, ids = (records[name].to_numpy(dtype=object) for name in ("source", "record_id"))
+    doubtful = linkage.pairs[linkage.pairs["doubtful"]]
+    left, right = doubtful["left"].to_numpy(), doubtful["right"].to_numpy()
+    tables = {
+        "clusters.csv": {"source": sources, "record_id": ids, "cluster_id": linkage.clusters + 1},
+        "doubtful_pairs.csv": {
+            "source": sources[left],
+            "record_id": ids[left],
+            "other_source": sources[right],
+            "other_record_id": ids[right],
+            "probability": doubtful["probability"].round(3),
+            "linked": np.where(doubtful["accepted"], "yes", "no"),
+        },
+    }
+    for name, columns in tables.items():
+        with (folder / name).open("w", encoding="utf-8", newline="") as stream:
+            rows = zip(*(column.tolist() for column in columns.values()), strict=True)
+            write_csv(stream, list(columns), rows)
+    text = json.dumps(summary, ensure_ascii=False, indent=2)
+    (folder / "summary.json").write_text(text + "\n", encoding="utf-8")
