@@ -5,6 +5,6 @@ from linkage.models.deaths import Member as Member
 from linkage.models.decisions import Decision as Decision
 from linkage.models.linkages import Change as Change
 from linkage.models.linkages import Linkage as Linkage
+from linkage.models.linkages import Span as Span
 from linkage.models.linkages import Tally as Tally
-from linkage.models.linkages import UploadSpan as UploadSpan
 from linkage.models.pairs import Pair as Pair

@@ -38,7 +38,6 @@ class Linkage(models.Model):
     model = models.JSONField(default=dict)
     cases_updated = models.BooleanField(default=False)
     kept = models.BooleanField(default=False)
-    erased = models.BooleanField(default=False)
 
     objects = LinkageQuerySet.as_manager()
 
@@ -92,15 +91,22 @@ class Change(models.Model):
         return f"change {self.pk}"
 
 
-class UploadSpan(models.Model):
-    """Where and when an upload's deaths lie, so that a year is found without reading every row."""
+class Span(models.Model):
+    """An upload's rows in one area and year, so that a year is found without reading every row."""
 
-    upload = models.OneToOneField(Upload, models.CASCADE, primary_key=True, related_name="+")
-    # {calendar: {year: {"rows": dated in it, "areas": of those rows, "near": of its margins}}}
-    years = models.JSONField()
-    rows = models.PositiveIntegerField()
-    undated = models.PositiveIntegerField()
-    areas = models.JSONField()
+    UNDATED = 0
+
+    upload = models.ForeignKey(Upload, models.CASCADE, related_name="+", db_index=False)
+    calendar = models.CharField(max_length=20, choices=Calendar)
+    year = models.PositiveSmallIntegerField()
+    area = models.ForeignKey(Area, models.CASCADE, related_name="+", db_index=False)
+    rows = models.PositiveIntegerField()  # 0 if the upload reaches only the year's margin
+
+    class Meta:
+        indexes = [models.Index(fields=["calendar", "year", "area"], name="span_by_year")]
+        constraints = [
+            models.UniqueConstraint(fields=["upload", "calendar", "year", "area"], name="one_span")
+        ]
 
     def __str__(self) -> str:
-        return f"span of upload {self.pk}"
+        return f"span {self.pk}"

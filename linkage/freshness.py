@@ -1,0 +1,143 @@
+"""What a year's linkage rests on, and whether that has changed since."""
+
+import hashlib
+from collections.abc import Iterable
+from datetime import date
+from importlib import import_module
+
+import numpy as np
+import pandas as pd
+from django.db.models import Exists, OuterRef, Q, QuerySet
+
+from linkage.models import Change, Linkage, Span
+from linkage.periods import MARGIN, middle_days, years_and_months
+from registry.bulk import select_frame
+from registry.models import Area, Calendar, Notification, Source, Upload
+from registry.models.notifications import ErasedYear, Repeat
+from registry.reading.calendars import from_date
+
+
+def stored_lists() -> QuerySet[Upload]:
+    return Upload.objects.filter(kind=Upload.Kind.DEATHS, status=Upload.Status.STORED)
+
+
+def measure_uploads(uploads: Iterable[int]) -> None:
+    for upload in set(uploads) - set(Span.objects.values_list("upload", flat=True).distinct()):
+        Span.objects.bulk_create(spans_of(upload), ignore_conflicts=True)
+
+
+def measure_new_uploads() -> None:
+    measured = Span.objects.filter(upload=OuterRef("pk"))
+    if new := list(stored_lists().filter(~Exists(measured)).values_list("pk", flat=True)):
+        measure_uploads(new)
+
+
+def spans_of(upload: int) -> list[Span]:
+    own = Notification.objects.filter(upload=upload)
+    # A correction also changes the year and area that its record has left.
+    corrected = Notification.objects.filter(
+        pk__in=own.filter(supersedes__isnull=False).values("supersedes")
+    )
+    repeated = Notification.objects.filter(
+        pk__in=Repeat.objects.filter(upload=upload).values("notification")
+    )
+    columns = ("area_id", "death_date", "registration_date")
+    rows = pd.concat([select_frame(each, *columns) for each in (own, corrected, repeated)])
+    days = middle_days(
+        rows["death_date"].where(rows["death_date"] != "", rows["registration_date"])
+    )
+    margin = np.timedelta64(MARGIN.days, "D")
+    spans = []
+    for calendar in Calendar.values:
+        reached = pd.concat(
+            pd.DataFrame(
+                {
+                    "year": years_and_months(days + side * margin, calendar)[0],
+                    "area": rows["area_id"].to_numpy(),
+                    "rows": int(side == 0),
+                }
+            )
+            for side in (-1, 0, 1)
+        )
+        spans += [
+            Span(upload_id=upload, calendar=calendar, year=year, area_id=area, rows=count)
+            for (year, area), count in reached.groupby(["year", "area"])["rows"].sum().items()
+        ]
+    return spans
+
+
+def spans_of_year(areas: QuerySet[Area], year: int, calendar: str) -> QuerySet[Span]:
+    """A list with no dates at all may hold any year's deaths."""
+    dated = Span.objects.filter(upload=OuterRef("upload"), year__gt=Span.UNDATED)
+    return Span.objects.filter(
+        Q(year=year) | Q(~Exists(dated), year=Span.UNDATED), calendar=calendar, area__in=areas
+    )
+
+
+def uploads_of_year(country: Area, year: int, calendar: str) -> set[int]:
+    """The measured uploads that reach the year or its margin, whether or not they still count."""
+    spans = spans_of_year(Area.objects.within(country), year, calendar)
+    return set(spans.values_list("upload", flat=True).distinct())
+
+
+def years_with_deaths(country: Area, calendar: str) -> list[int]:
+    """The latest first."""
+    measure_new_uploads()
+    spans = Span.objects.filter(
+        upload__in=stored_lists(),
+        area__in=Area.objects.within(country),
+        calendar=calendar,
+        year__gt=Span.UNDATED,
+        rows__gt=0,
+    )
+    return list(spans.order_by("-year").values_list("year", flat=True).distinct())
+
+
+def setting_of(country: Area) -> str:
+    version = import_module("shomar").__version__
+    kinds = Source.objects.values_list("pk", "kind")
+    paths = Area.objects.within(country).order_by("pk").values_list("path", "level")
+    return hashlib.sha256(repr((version, list(kinds), list(paths))).encode()).hexdigest()
+
+
+def is_erased(linkage: Linkage) -> bool:
+    return ErasedYear.objects.filter(country=linkage.country_id, year=linkage.year).exists()
+
+
+def is_outdated(linkage: Linkage, area: Area | None = None) -> bool:
+    """Whether a list or a reviewer has since changed the year's deaths, in the area if given."""
+    if is_erased(linkage):
+        return False
+    area = area or linkage.country
+    # A record whose district is unknown may belong to any district below its area.
+    areas = Area.objects.filter(Q(path__startswith=area.path) | Q(pk__in=area.lineage))
+    changes = Change.objects.filter(area__in=areas, calendar=linkage.calendar, year=linkage.year)
+    if changes.filter(Q(first_in=None) | Q(first_in__gt=linkage.pk)).exists():
+        return True
+    measure_new_uploads()
+    spans = spans_of_year(areas, linkage.year, linkage.calendar).filter(rows__gt=0)
+    uploads = Upload.objects.filter(pk__in=spans.values("upload")).values_list("pk", "status")
+    linked = set(linkage.uploads)
+    return any((pk in linked) != (status == Upload.Status.STORED) for pk, status in uploads)
+
+
+def note_change(areas: Iterable[int], days: Iterable[date]) -> None:
+    """Mark the years of these days as due for linking, whichever calendar they are counted in."""
+    years = {(name, from_date(day, name)[0]) for day in days for name in Calendar.values}
+    Change.objects.bulk_create(
+        Change(area_id=area, calendar=calendar, year=year)
+        for area in set(areas)
+        for calendar, year in years
+    )
+
+
+def note_upload(upload: Upload) -> None:
+    """Mark what a changed upload alters beyond whether its own rows count."""
+    corrections = Notification.objects.filter(original__isnull=False)
+    held = corrections.sent_in(Upload.objects.filter(pk=upload.pk)).exclude(upload=upload)
+    altered = Q(upload__in=held.values("upload"))
+    # Measured already and still stored: its rows have moved to other areas.
+    moved = Q(upload=upload, upload__status=Upload.Status.STORED)
+    places = Span.objects.filter(altered | moved, rows__gt=0).values("area_id", "calendar", "year")
+    Change.objects.bulk_create(Change(**place) for place in places.distinct())
+    Span.objects.filter(moved).delete()

@@ -1,0 +1,1 @@
+"""The stages by which `linkage.linking` turns stored records into counted deaths."""

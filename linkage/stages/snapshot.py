@@ -1,0 +1,188 @@
+"""The records of a year as they stood at one moment.
+
+Rows never change, so reading the list of stored uploads once fixes all that follows.
+"""
+
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+import pandas as pd
+from django.db.models import Q, Sum
+
+from jobs.messages import Refusal
+from linkage.freshness import measure_uploads
+from linkage.models import Linkage, Span
+from linkage.periods import between, middle_days, window
+from registry.bulk import BATCH_ROWS, select_frame
+from registry.models import Area, Notification, Source, Upload
+from registry.models.notifications import Repeat
+
+IDENTITY = (
+    "national_id",
+    "first_name",
+    "last_name",
+    "father_name",
+    "mother_name",
+    "birth_date",
+    "death_date",
+)
+TEXTS = (*IDENTITY, "record_id", "sex", "registration_date", "age_unit", "residence", "address")
+TYPES = {
+    **dict.fromkeys(("id", "upload_id", "source_id", "area_id", "fingerprint"), "int64"),
+    **dict.fromkeys(("stillbirth", "erased"), "bool"),
+    "age": "float64",
+    **dict.fromkeys(TEXTS, "object"),
+}
+# A list is "of" a year when this share of its dated rows lies in that year.
+MOSTLY = 0.9
+
+
+def in_batches(values: Collection[int]) -> Iterator[list[int]]:
+    ordered = sorted(map(int, values))
+    for start in range(0, len(ordered), BATCH_ROWS):
+        yield ordered[start : start + BATCH_ROWS]
+
+
+def read_rows(*conditions: Q) -> pd.DataFrame:
+    frames = [
+        select_frame(Notification.objects.filter(condition), *TYPES)
+        for condition in conditions or [Q(pk__in=[])]
+    ]
+    rows = pd.concat([frame for frame in frames if len(frame)] or frames, ignore_index=True)
+    return rows.astype(TYPES)
+
+
+def rows_by_key(keys: Collection[int]) -> pd.DataFrame:
+    return read_rows(*(Q(pk__in=batch) for batch in in_batches(keys)))
+
+
+@dataclass
+class Snapshot:
+    linkage: Linkage
+    rows: pd.DataFrame
+    areas: pd.DataFrame  # by key: level, province
+    kinds: dict[int, str]  # of each source
+    stored: set[int]  # the uploads that count
+    sent_at: pd.Series  # of every upload
+    corrects: dict[int, int]  # every correction's record, whether or not it still counts
+    corrected: set[int]
+    orphaned: set[int]  # corrections of rows that no longer count
+    year_of_upload: dict[int, int]
+
+    @cached_property
+    def keys(self) -> pd.Index:
+        return pd.Index(self.rows["id"])
+
+    def counts_now(self, rows: pd.DataFrame) -> pd.Series:
+        """`Notification.objects.current()`, as of the snapshot."""
+        held = held_by(self.stored, rows["id"], rows["upload_id"])
+        return held & ~rows["id"].isin(self.corrected | self.orphaned)
+
+    def add(self, rows: pd.DataFrame) -> None:
+        """Take in records from beyond the margin, leaving the others in their positions."""
+        new = rows[self.counts_now(rows) & ~rows["erased"] & ~rows["id"].isin(self.keys)]
+        if len(new):
+            self.rows = pd.concat([self.rows, new], ignore_index=True)
+            del self.keys
+
+    def records(self) -> pd.DataFrame:
+        """The rows as the engine takes them. Areas go by key, since their spellings vary."""
+        rows, areas = self.rows, self.areas
+        labels = {
+            "district": areas.index.to_series().where(areas["level"] == Area.Level.DISTRICT),
+            "province": areas["province"],
+        }
+        return rows[list(TEXTS)].assign(
+            source=number_text(rows["source_id"]),
+            age=number_text(rows["age"]),
+            stillbirth=pd.Categorical.from_codes(rows["stillbirth"].astype(int), ["", "yes"]),
+            **{name: number_text(rows["area_id"].map(keys)) for name, keys in labels.items()},
+        )
+
+
+def number_text(numbers: pd.Series) -> pd.Categorical:
+    codes, distinct = pd.factorize(numbers)
+    return pd.Categorical.from_codes(codes + 1, ["", *(str(int(each)) for each in distinct)])
+
+
+def held_by(uploads: set[int], keys: pd.Series, brought_by: pd.Series) -> pd.Series:
+    held = brought_by.isin(uploads)
+    for batch in in_batches(brought_by[~held].unique().tolist()):
+        repeats = Repeat.objects.filter(notification__upload__in=batch)
+        sent = select_frame(repeats, "notification_id", "upload_id")
+        held |= keys.isin(sent["notification_id"][sent["upload_id"].isin(uploads)])
+    return held
+
+
+def take_snapshot(linkage: Linkage, stored: set[int]) -> Snapshot:
+    fixes = select_frame(
+        Notification.objects.filter(supersedes__isnull=False),
+        *("id", "supersedes_id", "upload_id", "original_id", "original__upload_id"),
+    )
+    rooted = fixes.dropna()
+    orphaned = ~held_by(stored, rooted["original_id"], rooted["original__upload_id"])
+    sent_at = pd.Series(dict(Upload.objects.values_list("pk", "sent_at")))
+    snapshot = Snapshot(
+        linkage=linkage,
+        rows=read_rows(),
+        areas=read_areas(linkage.country),
+        kinds=dict(Source.objects.values_list("pk", "kind")),
+        stored=stored,
+        sent_at=pd.to_datetime(sent_at, utc=True).dt.as_unit("us"),
+        corrects=dict(zip(fixes["id"], fixes["supersedes_id"], strict=True)),
+        corrected=set(fixes["supersedes_id"][fixes["upload_id"].isin(stored)]),
+        orphaned=set(rooted["id"][orphaned]),
+        year_of_upload=years_of_uploads(linkage.uploads, linkage.calendar),
+    )
+    rows = read_rows(*rows_of_year(linkage, snapshot.year_of_upload)).drop_duplicates("id")
+    rows = rows[snapshot.counts_now(rows) & rows["area_id"].isin(snapshot.areas.index)]
+    if between(middle_days(rows["death_date"][rows["erased"]]), linkage.bounds).any():
+        raise erased_year(linkage.year)
+    # A neighbouring year's records that have lost their names would only make false matches.
+    snapshot.rows = rows[~rows["erased"]].sort_values("id", ignore_index=True)
+    replaced = set(rows["upload_id"].unique().tolist()) - stored
+    measure_uploads(replaced)
+    snapshot.year_of_upload |= years_of_uploads(replaced, linkage.calendar)
+    return snapshot
+
+
+def erased_year(year: int) -> Refusal:
+    return Refusal(
+        "The names and IDs of %(year)s have been erased, so it cannot be linked again.", year=year
+    )
+
+
+def rows_of_year(linkage: Linkage, year_of_upload: dict[int, int]) -> Iterator[Q]:
+    """A list of this year comes whole, so that a mistyped year does not hide a match."""
+    whole = {pk for pk in linkage.uploads if year_of_upload.get(pk) == linkage.year}
+    first, last = window(linkage.year, linkage.calendar)
+    near = Q(died_from=None) | Q(died_from__lte=last, died_until__gte=first)
+    for uploads, dates in ((whole, Q()), (set(linkage.uploads) - whole, near)):
+        for batch in in_batches(uploads):
+            repeats = Repeat.objects.filter(upload__in=batch).values("notification")
+            yield Q(dates, upload__in=batch)
+            yield Q(dates, ~Q(upload__in=batch), pk__in=repeats)
+
+
+def years_of_uploads(uploads: Collection[int], calendar: str) -> dict[int, int]:
+    years = {}
+    for batch in in_batches(uploads):
+        spans = Span.objects.filter(upload__in=batch, calendar=calendar, year__gt=Span.UNDATED)
+        counts = pd.DataFrame(
+            spans.values_list("upload", "year").annotate(Sum("rows")),
+            columns=["upload", "year", "rows"],
+        )
+        totals = counts.groupby("upload")["rows"].transform("sum")
+        main = counts[counts["rows"] >= MOSTLY * totals]
+        years.update(zip(main["upload"].tolist(), main["year"].tolist(), strict=True))
+    return years
+
+
+def read_areas(country: Area) -> pd.DataFrame:
+    areas = pd.DataFrame(
+        Area.objects.within(country).values_list("pk", "level", "parent"),
+        columns=["pk", "level", "parent"],
+    ).set_index("pk", drop=False)
+    province = areas["parent"].where(areas["level"] == Area.Level.DISTRICT, areas["pk"])
+    return areas.assign(province=province.where(province != country.pk))[["level", "province"]]

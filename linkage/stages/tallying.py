@@ -1,0 +1,141 @@
+"""Counts the deaths of a linkage, and says what could not be counted."""
+
+import numpy as np
+import pandas as pd
+
+from jobs.messages import Message, message
+from linkage.engine import Alternatives
+from linkage.models import Death
+from linkage.stages.counting import UNKNOWN_AGE, counted, describe_deaths, source_bits
+from linkage.stages.snapshot import Snapshot
+from linkage.tallies import AGE_GROUPS, AGE_STARTS, CELL, UNKNOWN, Tallies
+from registry.models import Area, Source
+from registry.reading.calendars import column_bounds
+from registry.reading.fields import FIELD_LABELS
+
+GAPS = {"age": UNKNOWN_AGE, "sex": "", "residence": ""}
+# A source that leads fewer deaths than this cannot distort a breakdown by much.
+SLIGHT = 0.02
+
+
+class Counter:
+    def __init__(
+        self, snapshot: Snapshot, traits: pd.DataFrame, clusters: np.ndarray, deaths: pd.DataFrame
+    ) -> None:
+        self.snapshot, self.traits, self.clusters, self.deaths = snapshot, traits, clusters, deaths
+        self.counted = counted(deaths)
+        held = np.bitwise_or.reduce(
+            (self.counted["captured"] | self.counted["recovered"]).to_numpy()
+        )
+        self.bits = {pk: bit for pk, bit in source_bits(snapshot).items() if held & bit}
+        self.leaders = traits["source"].to_numpy()[self.counted["lead"]]
+        self.one_sided = {
+            field: source
+            for field, gap in GAPS.items()
+            if (source := self.source_without(self.counted[field] == gap))
+        }
+
+    def source_without(self, lacking: pd.Series) -> int | None:
+        """The source that mostly lacks a field which another mostly has."""
+        shares = lacking.groupby(self.leaders).agg(["mean", "size"])
+        poor = shares[(shares["mean"] > 0.5) & (shares["size"] > SLIGHT * len(lacking))]
+        return int(poor.index[0]) if len(poor) and shares["mean"].min() < 0.5 else None
+
+    def tallies(self, alternatives: Alternatives) -> Tallies:
+        members = self.members()
+        return Tallies(
+            sources=list(self.bits),
+            counts=self.labelled(self.cells(self.deaths)),
+            differences=self.differences(alternatives),
+            draws=len(alternatives.draws),
+            delays=self.delays(members),
+            rows=self.rows(members),
+        )
+
+    def cells(self, deaths: pd.DataFrame) -> pd.Series:
+        # Split by a field that only one list has, the groups would differ in list and not in kind.
+        deaths = counted(deaths).assign(**{field: GAPS[field] for field in self.one_sided})
+        groups = np.searchsorted(AGE_STARTS, deaths["age"], side="right") - 1
+        deaths = deaths.assign(age_group=groups, pattern=deaths["captured"])
+        return deaths.astype({"sex": str, "residence": str}).groupby(CELL).size()
+
+    def labelled(self, cells: pd.Series) -> pd.DataFrame:
+        frame = cells.astype(int).rename("deaths").reset_index()
+        frame["age_group"] = np.array(AGE_GROUPS)[frame["age_group"].to_numpy(dtype=int)]
+        for field in ("sex", "residence"):
+            frame[field] = frame[field].replace("", UNKNOWN)
+        for field in ("pattern", "recovered"):
+            digits = {
+                held: "".join("1" if held & bit else "0" for bit in self.bits.values())
+                for held in frame[field].unique()
+            }
+            frame[field] = frame[field].map(digits).astype(str)
+        return frame
+
+    def differences(self, alternatives: Alternatives) -> pd.DataFrame:
+        traits = self.traits.iloc[alternatives.rows]
+        base = self.cells(self.deaths.loc[np.unique(self.clusters[alternatives.rows])])
+        named = {"accepted": alternatives.accepted, "rejected": alternatives.rejected}
+        named |= {str(number): labels for number, labels in enumerate(alternatives.draws)}
+        changes = {
+            name: pd.concat([self.cells(describe_deaths(traits, labels, self.snapshot)), -base])
+            for name, labels in named.items()
+        }
+        summed = pd.concat(changes, names=["alternative"]).groupby(["alternative", *CELL]).sum()
+        frame = self.labelled(summed[summed != 0])
+        # A source with no deaths in the year has no digit, and a death needs one.
+        return frame[frame["pattern"].str.contains("1")].reset_index(drop=True)
+
+    def members(self) -> pd.DataFrame:
+        """The records of counted deaths, each with its death's area."""
+        members = self.traits[["source", "recovered"]].assign(death=self.clusters)
+        members = members[members["death"].isin(self.counted.index)]
+        return members.assign(area=members["death"].map(self.counted["area"]))
+
+    def delays(self, members: pd.DataFrame) -> pd.DataFrame:
+        """Each source's first registration of a death, where both days are known exactly."""
+        members = members[~members["recovered"]]
+        rows = self.snapshot.rows
+        died, died_until = column_bounds(rows["death_date"].iloc[members.index])
+        entered, entered_until = column_bounds(rows["registration_date"].iloc[members.index])
+        usable = (died == died_until) & (entered == entered_until) & (entered >= died)
+        timed = members[usable].assign(days=(entered - died)[usable].astype(int))
+        first = timed.sort_values("days").drop_duplicates(["death", "source"])
+        return first.groupby(["area", "source", "days"]).size().rename("deaths").reset_index()
+
+    def rows(self, members: pd.DataFrame) -> pd.DataFrame:
+        lines = members.assign(rows=1, duplicates=members.duplicated(["death", "source"]))
+        return lines.groupby(["area", "source"], as_index=False)[["rows", "duplicates"]].sum()
+
+    def summary(self) -> dict[str, int]:
+        standings = self.deaths["standing"].value_counts()
+        return {
+            "records": len(self.traits),
+            "deaths": len(self.counted),
+            "recovered": int((self.counted["recovered"] > 0).sum()),
+            "placed_without_date": int(self.counted["died"].isna().sum()),
+            "undated": int(standings.get(Death.Standing.UNDATED, 0)),
+            "stillbirths": int(standings.get(Death.Standing.STILLBIRTH, 0)),
+            "abroad": int(standings.get(Death.Standing.ABROAD, 0)),
+        }
+
+    def warnings(self) -> list[Message]:
+        names = dict(Source.objects.values_list("pk", "name"))
+        warnings = [
+            message(
+                "Most records of %(source)s give no %(field)s, so deaths are not split by it.",
+                source=names[source],
+                field=FIELD_LABELS[field],
+            )
+            for field, source in self.one_sided.items()
+        ]
+        levels = self.counted["area"].map(self.snapshot.areas["level"])
+        if source := self.source_without(levels != Area.Level.DISTRICT):
+            warnings.append(
+                message(
+                    "Most records of %(source)s give no district. "
+                    "The figures for districts cannot be trusted.",
+                    source=names[source],
+                )
+            )
+        return warnings
