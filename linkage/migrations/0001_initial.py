@@ -2,8 +2,6 @@ import django.db.models.deletion
 from django.conf import settings
 from django.db import migrations, models
 
-import linkage.models.cases
-
 
 class Migration(migrations.Migration):
     initial = True
@@ -81,7 +79,7 @@ class Migration(migrations.Migration):
                     models.CharField(choices=[("xlsx", "Xlsx"), ("csv", "Csv")], max_length=4),
                 ),
                 ("language", models.CharField(max_length=10)),
-                ("file", models.FileField(blank=True, upload_to=linkage.models.cases.export_name)),
+                ("ready", models.BooleanField(default=False)),
                 ("created_at", models.DateTimeField(auto_now_add=True)),
                 (
                     "area",
