@@ -16,7 +16,9 @@ _CONVERTED = {"week": ("day", 7), "minute": ("hour", 1 / 60)}
 _NUMBER_WORDS = dict(
     zip(words("صفر یک دو سه چهار پنج شش هفت هشت نه ده"), map(str, range(11)), strict=True)
 ) | {"one": "1", "five": "5"}
-_TOKEN = re.compile(r"\d{1,6}(?:[.,/٫]\d+)?|[^\W\d_]+|[^\s\u200c,،.:()]")
+_AMOUNT = re.compile(r"\d{1,6}(?:[.,/٫]\d+)?")
+_TOKEN = re.compile(rf"{_AMOUNT.pattern}|[^\W\d_]+|[^\s\u200c,،.:()]")
+_SCIENTIFIC = re.compile(r"^\d(?:\.\d+)?[eE][-+]?0?\d\b")
 _NOISE = frozenset(words("و and old age aged ای"))
 _UNDER = re.compile(r"(?:<|under|less than|below|زیر|کمتر از) ?", re.I)
 _OVER = re.compile(
@@ -46,6 +48,7 @@ def read_age(text: str, unit: str) -> Age:
     """Completed units of the largest unit that is not zero. `unit` is that of a bare number."""
     if is_unknown(text):
         return Age()
+    text = _SCIENTIFIC.sub(lambda number: f"{float(number[0]):f}", text)
     under = _UNDER.match(text)
     amounts = _amounts(text[under.end() :] if under else text, unit)
     if not amounts or (under and (len(amounts) > 1 or amounts[0][0] != 1)):
@@ -74,7 +77,7 @@ def _amounts(text: str, bare_unit: str) -> list[tuple[float, str]]:
         digits, word = pair if pair[0][:1].isdecimal() else pair[::-1]
         unit = AGE_UNIT.spellings.get(word)
         # In clinical notes 3/12 is three months, and 2/52 two weeks.
-        if not unit or not digits[:1].isdecimal() or digits.endswith(("/12", "/52", "/365")):
+        if not unit or not _AMOUNT.fullmatch(digits) or digits.endswith(("/12", "/52", "/365")):
             return []
         unit, factor = _CONVERTED.get(unit, (unit, 1))
         amounts.append((float(re.sub("[,/٫]", ".", digits)) * factor, unit))

@@ -291,4 +291,5 @@ def _uneven(page: Page, rows: np.ndarray) -> np.ndarray:
             "The file is cut short in row %(row)s. Save or copy it again, and send it whole.",
             row=rows[-1] + 1,
         )
-    return (widths != np.bincount(widths).argmax()) & (widths != page.width)
+    usual = 2 * np.bincount(widths)[widths] > len(widths)
+    return ~usual & (widths != page.width)

@@ -60,7 +60,7 @@ _TIME = re.compile(
 _MARK = r"\s*[-/.,\\_ ٫،؍]\s*"
 _PART = r"(\d{1,4}|[?؟xX*_-]{1,2})"
 _NUMBERS = re.compile(rf"{_PART}{_MARK}{_PART}(?:{_MARK}{_PART})?\.?")
-_PLAIN = re.compile(r"(\d{4})[-/](\d\d?)[-/](\d\d?)")
+PLAIN_DATE = re.compile(r"(\d{4})[-/](\d\d?)[-/](\d\d?)")
 _ONE_NUMBER = re.compile(r"(\d+|\d{1,3}(?:[,٬]\d{3})+)(?:\.0+)?|(\d{5})[.,]\d+")
 _EXCEL_EPOCH = date(1899, 12, 30)
 
@@ -80,7 +80,7 @@ class Form(NamedTuple):
 
 
 def take_apart(text: str) -> Form | None:
-    if plain := _PLAIN.fullmatch(text):
+    if plain := PLAIN_DATE.fullmatch(text):
         return _separated(*plain.groups())
     text = _TIME.sub(" ", text).strip(" ,-،") if ":" in text else text
     if number := _ONE_NUMBER.fullmatch(text):
@@ -134,6 +134,7 @@ def _compact(digits: str) -> Form | None:
         orders = _three_orders(padded[:2], padded[2:4], padded[4:])
         if len(digits) == 6:
             return Form("six_digits", orders | {"ym": Parts(digits[:4], int(digits[4:]), 0)})
+        orders = {order: parts for order, parts in orders.items() if parts.month and parts.day}
         return Form("six_digits", orders | _serial(digits).orders)
     if len(digits) == 4:
         return Form("four_digits", {"ym": Parts(digits, 0, 0)} | _serial(digits).orders)

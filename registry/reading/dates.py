@@ -5,12 +5,13 @@ from collections import Counter, defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date
+from functools import cache
 
 from jobs.messages import Message, Refusal, message
 from registry.reading import calendars
 from registry.reading.calendars import CALENDAR_LABELS, GREGORIAN, SOLAR_HIJRI
 from registry.reading.choices import YES_OR_NO, Dialogue
-from registry.reading.date_forms import Form, Parts, take_apart
+from registry.reading.date_forms import PLAIN_DATE, Form, Parts, take_apart
 from registry.reading.grid import Column
 from registry.reading.parsed import Parsed
 from registry.reading.text import clean, fold, is_unknown
@@ -53,12 +54,32 @@ def read_dates(
     column: Column, field: str, heading: str, dialogue: Dialogue, today: date, order: str = ""
 ) -> Dates:
     """Read cleaned cells. `order` is given where the layout itself settles it."""
-    reader = _ColumnReader(column, field, heading, dialogue, today, order)
-    results = [reader.result(index) for index in range(len(column.values))]
-    earlier = column.rewrite(map(reader.century_earlier, range(len(column.values))))
-    return Dates(Parsed.of(column, results), earlier)
+    latest = today.isoformat()
+    results = [(_plain_date(text, latest), "") for text in column.values]
+    # Most dates speak for themselves. They are needed again only as evidence about the others.
+    rest = [index for index, (value, _) in enumerate(results) if not value]
+    forms = (take_apart(column.values[index]) for index in rest)
+    if any(form and form.shape in ("year_last", "short", "six_digits") for form in forms):
+        rest = list(range(len(results)))
+    counts, earlier = column.counts(), [""] * len(results)
+    texts = [(column.values[index], counts[index]) for index in rest]
+    reader = _ColumnReader(texts, field, heading, dialogue, today, order)
+    for place, index in enumerate(rest):
+        results[index], earlier[index] = reader.result(place), reader.century_earlier(place)
+    return Dates(Parsed.of(column, results), column.rewrite(earlier))
 
 
+def _plain_date(text: str, latest: str) -> str:
+    """The day of a whole, possible date such as 1399/05/12; otherwise ""."""
+    if plain := PLAIN_DATE.fullmatch(text):
+        year, calendar = _full_year(plain[1])
+        value = calendar and _text(year, int(plain[2]), int(plain[3]), calendar)
+        if len(value) == 10 and value <= latest and not _NO_DATE.fullmatch(text):
+            return value
+    return ""
+
+
+@cache
 def _full_year(written: str) -> tuple[int, str]:
     year = int(written) + (1000 if len(written) == 3 else 0)  # 399 is short for 1399
     return year, next((name for name, years in _YEARS.items() if year in years), "")
@@ -77,9 +98,17 @@ def _text(year: int, month: int, day: int, calendar: str) -> str:
 
 class _ColumnReader:
     def __init__(
-        self, column: Column, field: str, heading: str, dialogue: Dialogue, today: date, order: str
+        self,
+        counted: list[tuple[str, int]],
+        field: str,
+        heading: str,
+        dialogue: Dialogue,
+        today: date,
+        order: str,
     ) -> None:
-        self.texts, self.counts = column.values, column.counts()
+        self.texts = [text for text, _ in counted]
+        self.counts = [count for _, count in counted]
+        self.order_is_certain = bool(order)
         self.field, self.heading, self.dialogue = field, heading, dialogue
         self.today = today.isoformat()
         self.this_year = {
@@ -168,18 +197,32 @@ class _ColumnReader:
         for index in members:
             for way, text in self.readings[index].items():
                 support[way] += self.counts[index] * (text[:10] <= self.today)
-        form = self.forms[members[0]]
-        applies = any(way[0] == self.order for way in support) or (
-            shape == "year_last" and form and self.order in form.orders
-        )
-        ranked = [way for way, _ in support.most_common() if not applies or way[0] == self.order]
-        if not ranked:
+        ranked = [way for way, _ in support.most_common()]
+        told = [way for way in ranked if way[0] == self.order]
+        if told and (
+            self.order_is_certain or not self._contradicts(ranked[0], told[0], support, members)
+        ):
+            ranked = told
+        elif not ranked or (self.order_is_certain and shape == "short"):
             return ("", "")
         rivals = [way for way in ranked[1:] if not self._beats(ranked[0], way, members)]
-        if not rivals:
-            return ranked[0]
-        self._ask([ranked[0], *rivals], members)
-        return None
+        if rivals:
+            self._ask([ranked[0], *rivals], members)
+            return None
+        if told and ranked[0][0] != self.order:
+            self.dialogue.tell(
+                message(
+                    "The dates in the column “%(heading)s” do not fit the order chosen, and were "
+                    "read as: %(order)s.",
+                    heading=self.heading,
+                    order=ORDER_LABELS[ranked[0][0]],
+                )
+            )
+        return ranked[0]
+
+    def _contradicts(self, best: Way, told: Way, support: Counter[Way], members: list[int]) -> bool:
+        """An order remembered from another file must not misread a column that shows its own."""
+        return support[best] - support[told] > 1 and self._beats(best, told, members)
 
     def _beats(self, best: Way, rival: Way, members: list[int]) -> bool:
         wins = losses = differences = rows = 0

@@ -1,14 +1,13 @@
 """Reads CSV and its kin into a sheet, one position to each row that Excel would show."""
 
+import codecs
 import csv
 import io
 import re
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
-from itertools import islice
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import chain, islice
 from pathlib import Path
-from typing import IO
 
 import numpy as np
 import pandas as pd
@@ -23,32 +22,60 @@ HeaderScore = Callable[[Sequence[str]], int]
 _DELIMITERS = (",", ";", "\t", "|", "،", "؛")
 _SEP_LINE = re.compile(r'"?sep=(.)"?[,;\t ]*\n', re.I)
 _SAMPLE = 1 << 17
+_TRIAL_ROWS = 5000
 # pandas's fast parser takes only a one-byte delimiter.
 _STAND_IN = "\x1f"
 
 
-class _Text(io.TextIOBase):
-    """A text file as both parsers need it: no NULs, and a delimiter of one byte."""
+class _Blocks:
+    """Text as both passes need it: UTF-8, Unix line ends, a one-byte delimiter, no NULs."""
 
-    def __init__(self, stream: IO[str], delimiter: str) -> None:
-        self._stream = stream
-        self._wide = "" if delimiter.isascii() else delimiter
+    def __init__(self, path: Path, encoding: str, delimiter: str, skipped_lines: int) -> None:
+        self._path, self._encoding, self._skipped_lines = path, encoding, skipped_lines
+        self._wide = b"" if delimiter.isascii() else delimiter.encode()
         self.delimiter = _STAND_IN if self._wide else delimiter
-        self.last = ""
+        self.open_ended = False
 
-    def _mend(self, text: str) -> str:
-        text = text.replace("\0", "")
-        self.last = text[-1:] or self.last
-        return text.replace(self._wide, _STAND_IN) if self._wide else text
-
-    def read(self, size: int | None = -1, /) -> str:
-        return self._mend(self._stream.read(-1 if size is None else size))
-
-    def lines(self) -> Iterator[str]:
-        while line := self._stream.readline(limits.MEGABYTE):
-            if len(line) == limits.MEGABYTE:
+    def __iter__(self) -> Iterator[bytes]:
+        """Blocks of whole lines."""
+        rest, skip = b"", self._skipped_lines
+        for piece in self._utf8():
+            text = rest + piece.replace(b"\0", b"")
+            # A final \r may be the first half of \r\n.
+            cut = max(text.rfind(b"\n"), text.rfind(b"\r", 0, -1)) + 1
+            rest = text[cut:]
+            if len(rest) > limits.MEGABYTE:
                 raise limits.cell_too_long()
-            yield self._mend(line)
+            if cut:
+                yield self._mend(text[:cut]).split(b"\n", skip)[-1]
+                skip = 0
+        self.open_ended = bool(rest) and not rest.endswith(b"\r")
+        if rest:
+            yield self._mend(rest.removesuffix(b"\r") + b"\n")
+
+    def _utf8(self) -> Iterator[bytes]:
+        decoder = codecs.getincrementaldecoder(self._encoding)()
+        with self._path.open("rb") as stream:
+            while piece := stream.read(limits.MEGABYTE):
+                yield piece if self._encoding == "utf-8" else decoder.decode(piece).encode()
+
+    def _mend(self, block: bytes) -> bytes:
+        if b"\r" in block:
+            block = block.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+        return block.replace(self._wide, _STAND_IN.encode()) if self._wide else block
+
+
+class _Stream:
+    """Hands blocks to pandas, which would decode and encode again the bytes of a real stream."""
+
+    def __init__(self, blocks: Iterable[bytes]) -> None:
+        self._blocks = filter(None, blocks)
+
+    def __iter__(self) -> Iterator[bytes]:
+        return self._blocks
+
+    def read(self, size: int = -1) -> bytes:
+        return next(self._blocks, b"")
 
 
 def read_delimited(path: Path, encoding: str, dialogue: Dialogue, score: HeaderScore) -> Grid:
@@ -59,18 +86,9 @@ def read_delimited(path: Path, encoding: str, dialogue: Dialogue, score: HeaderS
     if len(chosen) > 1 or chosen in ('"', "\n", "\r"):
         raise Refusal("The delimiter must be one character, such as a comma.")
     delimiter = declared[1] if declared else chosen or _find_delimiter(start, score)
-
-    @contextmanager
-    def opened() -> Iterator[_Text]:
-        with path.open(encoding=encoding) as stream:
-            if declared:
-                stream.readline()
-            yield _Text(stream, delimiter)
-
-    with opened() as text:
-        widths = _count_cells(text)
-    with opened() as text:
-        columns = parse_columns(text, text.delimiter, int(widths.max(initial=0)))
+    blocks = _Blocks(path, encoding, delimiter, skipped_lines=int(bool(declared)))
+    widths = _count_cells(blocks)
+    columns = parse_columns(lambda: _Stream(blocks), blocks.delimiter, int(widths.max(initial=0)))
     if columns and len(columns[0]) != len(widths):
         raise limits.damaged()
     if not delimiter.isascii():
@@ -79,7 +97,7 @@ def read_delimited(path: Path, encoding: str, dialogue: Dialogue, score: HeaderS
             for column in columns
         ]
     _check_cells(columns, delimiter)
-    sheet = Sheet("", columns, widths=widths, open_ended=text.last != "\n")
+    sheet = Sheet("", columns, widths=widths, open_ended=blocks.open_ended)
     return Grid("csv", [sheet], encoding, delimiter)
 
 
@@ -98,49 +116,66 @@ def _find_delimiter(start: str, score: HeaderScore) -> str:
     return max((each for each in _DELIMITERS if each in start), key=merit, default=",")
 
 
-def _count_cells(text: _Text) -> np.ndarray:
+def _count_cells(blocks: _Blocks) -> np.ndarray:
     """The number of cells in each row, which pandas hides by padding."""
     widths: list[int] = []
-    lines, delimiter = text.lines(), text.delimiter
+    lines = chain.from_iterable(block.split(b"\n")[:-1] for block in blocks)
+    delimiter, quote = ord(blocks.delimiter), ord('"')
+    waiting: list[bytes] = []
 
-    def quoted_row(first: str) -> Iterator[str]:
-        yield first
-        for line in lines:  # noqa: UP028 (`yield from` would close the file's lines)
-            yield line
+    def quoted_lines() -> Iterator[str]:
+        """The line at hand, and then any that its quotation runs on to."""
+        while (line := waiting.pop() if waiting else next(lines, None)) is not None:
+            yield line.decode()
         raise _open_quote(len(widths) + 1)
 
-    for line in islice(lines, limits.MAX_ROWS + 1):
-        if '"' not in line:
-            widths.append(line.count(delimiter) + 1)
-            continue
-        try:
-            row = next(csv.reader(quoted_row(line), delimiter=delimiter, skipinitialspace=True))
-        except csv.Error:
-            raise _open_quote(len(widths) + 1) from None
-        widths.append(len(row))
+    quoted_rows = csv.reader(quoted_lines(), delimiter=blocks.delimiter, skipinitialspace=True)
+    try:
+        for line in islice(lines, limits.MAX_ROWS + 1):
+            if quote in line:
+                waiting.append(line)
+                widths.append(len(next(quoted_rows)))
+            else:
+                widths.append(line.count(delimiter) + 1)
+    except csv.Error:
+        raise _open_quote(len(widths) + 1) from None
     limits.check_shape(len(widths), max(widths, default=0))
     return np.array(widths, dtype=np.int32)
 
 
-def parse_columns(source: io.TextIOBase | Path, delimiter: str, width: int) -> list[Column]:
-    """Columns of text from rows that have at most `width` cells."""
+def parse_columns(source: Callable[[], object], delimiter: str, width: int) -> list[Column]:
+    """Columns of text from rows of at most `width` cells. `source` gives a path or fresh stream."""
+
+    def parse(**options: object) -> pd.DataFrame:
+        try:
+            return pd.read_csv(
+                source(),
+                sep=delimiter,
+                header=None,
+                names=range(width),
+                index_col=False,
+                na_filter=False,
+                skip_blank_lines=False,
+                skipinitialspace=True,
+                **options,
+            )
+        except pd.errors.ParserError:
+            raise limits.damaged() from None
+
     if not width:
         return []
-    options = {"sep": delimiter, "header": None, "names": range(width), "index_col": False}
-    try:
-        frame = pd.read_csv(
-            source,
-            dtype=object,
-            na_filter=False,
-            skip_blank_lines=False,
-            skipinitialspace=True,
-            **options,
-        )
-    except pd.errors.EmptyDataError:
-        return []
-    except pd.errors.ParserError:
-        raise limits.damaged() from None
-    return [Column.of(frame.pop(position).to_numpy()) for position in range(width)]
+    frame = parse(dtype=object, nrows=_TRIAL_ROWS)
+    if len(frame) == _TRIAL_ROWS:
+        # As categories, columns of few distinct texts are parsed without a string for each cell.
+        few = frame.nunique() < _TRIAL_ROWS / 5
+        frame = parse(dtype={place: "category" if few[place] else object for place in frame})
+    return [_as_column(frame.pop(position)) for position in range(width)]
+
+
+def _as_column(cells: pd.Series) -> Column:
+    if isinstance(cells.dtype, pd.CategoricalDtype):
+        return Column(cells.cat.codes.to_numpy(np.int32), cells.cat.categories.tolist())
+    return Column.of(cells.to_numpy())
 
 
 def _check_cells(columns: list[Column], delimiter: str) -> None:

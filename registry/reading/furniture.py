@@ -26,10 +26,11 @@ _FOOTNOTE_WORDS = (
 )
 _IS_TOTAL = re.compile(rf"(?:{_TOTAL_WORDS})(?!\w)", re.I)
 _IS_BARE_TOTAL = re.compile(rf"(?:{_TOTAL_WORDS}|all)\W*", re.I)
-_IS_FOOTNOTE = re.compile(rf"(?:{_FOOTNOTE_WORDS})(?!\w)|[#*] |[-=_]{{3,}}$", re.I)
+_IS_FOOTNOTE = re.compile(rf"(?:{_FOOTNOTE_WORDS})(?!\w)|[#*] |[-=_]{{3,}}$|```", re.I)
 _COUNT = re.compile(r"[-\d.,٬٫ %]*(?:نفر|مورد|deaths|records|rows)?", re.I)
 _DATE_OR_ID = re.compile(r"\d{8}|\d+([-./])\d+\1\d+$")
 _HEADER_WORDS_IN_A_REPEAT = 2
+_FEW_TEXTS = 100
 
 
 def find_furniture(
@@ -49,7 +50,7 @@ def find_furniture(
     above = [row for row in range(start) if filled[row] and row not in header.rows]
     reasons |= dict.fromkeys(above, _ABOVE)
     printed = {tuple(sheet.row(row)) for row in (*above, *header.rows)}
-    for position in _suspects(sheet, header, filled, printed, labels).tolist():
+    for position in _suspects(sheet, known, filled, printed, labels).tolist():
         if position >= start and filled[position]:
             row = sheet.row(position)
             if tuple(row) in printed or _repeats_header(row, position, header, known):
@@ -68,7 +69,7 @@ def find_furniture(
 
 def _suspects(
     sheet: Sheet,
-    header: Header,
+    known: Headings,
     filled: np.ndarray,
     printed: set[tuple[str, ...]],
     labels: Collection[int] | None,
@@ -80,6 +81,10 @@ def _suspects(
     }
     echoes = sum(column.test(header_words.__contains__).astype(int) for column in sheet.columns)
     suspect = (echoes >= _HEADER_WORDS_IN_A_REPEAT) | (filled <= 3)
+    for column in sheet.columns:
+        if len(column.values) <= _FEW_TEXTS:  # a header in other words shows most in a coded column
+            rare = column.spread((count <= _FEW_TEXTS for count in column.counts()), bool)
+            suspect |= rare & column.test(known.match)
     # A list's total begins its row, so only the first filled cell of each row is searched.
     unseen = np.ones(len(sheet), dtype=bool)
     for position, column in enumerate(sheet.columns):
@@ -98,8 +103,10 @@ def _begin_totals(column: Column) -> np.ndarray:
 
 
 def _repeats_header(row: list[str], position: int, header: Header, known: Headings) -> bool:
+    if any(map(_DATE_OR_ID.match, row)):
+        return False
     targets = [known.target(cell) for cell in row]
-    found = sum(map(bool, targets))
+    found = len(set(targets) - {""})
     if not header.rows or found < max(_HEADER_WORDS_IN_A_REPEAT, header.score * 0.6):
         return False
     expected = [known.target(cell) for cell in header.cells]
@@ -121,8 +128,9 @@ def _is_total(row: list[str], labels: Collection[int] | None) -> bool:
     worded = [cell for cell in cells if not _COUNT.fullmatch(cell)]
     if not worded or not _IS_TOTAL.match(worded[0]) or any(map(_DATE_OR_ID.match, cells)):
         return False
-    # Sum and کل are also names, and a person has more words beside them.
-    return len(worded) == 1 or (worded[0] == cells[0] and worded[0].lower() not in ("sum", "کل"))
+    # Total, Sum and کل are also names, and a person has more words beside them.
+    only_counts = all(re.search(r"\d", cell) for cell in worded[1:])
+    return only_counts or (worded[0] == cells[0] and worded[0].startswith(("جمع", "مجموع")))
 
 
 def _is_footnote(row: list[str], labels: Collection[int] | None) -> bool:

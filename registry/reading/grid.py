@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from itertools import zip_longest
+from itertools import compress, zip_longest
 from typing import Any, Self
 
 import numpy as np
@@ -74,7 +74,7 @@ class Column:
         """Some of the rows, without the texts that only other rows had."""
         codes = self.codes[rows]
         used = np.bincount(codes, minlength=len(self.values)) > 0
-        values = np.array(self.values, dtype=object)[used].tolist()
+        values = list(compress(self.values, used.tolist()))
         return Column((np.cumsum(used, dtype=np.int32) - 1)[codes], values)
 
     def cleaned(self) -> "Column":

@@ -66,11 +66,11 @@ def _join(upper: list[str], lower: list[str], known: Headings) -> list[str] | No
     if is_title or not any(lower) or any(_NUMERIC.fullmatch(cell) for cell in upper + lower):
         return None
     cells, group = [], ""
-    explained = above_only = below = False
+    explained = above_only = below = replaced = False
     for top, bottom in zip(upper, lower, strict=True):
         group = top or (group if bottom else "")
         both = f"{group} {bottom}".strip() if group != bottom else bottom
-        alone, together = known.target(bottom), known.target(both)
+        alone, together = known.target(bottom), known.exact_target(both)
         others = bool(set(words(group)) & set(words(OTHER_PEOPLE)))
         if not bottom:
             cells.append(top)
@@ -78,8 +78,11 @@ def _join(upper: list[str], lower: list[str], known: Headings) -> list[str] | No
             group = ""
         elif together != alone and (together or others):
             cells.append(both)
-            explained |= bool(together or alone)
+            explained |= bool(together or alone) and (bool(alone) or together != known.target(top))
         else:
             cells.append(bottom if alone else both)
         below |= bool(alone)
+        replaced |= bool(bottom and known.target(top) and not known.target(cells[-1]))
+    if replaced and known.score(cells) <= max(known.score(upper), known.score(lower) - 1):
+        return None  # data that happens to hold a known word
     return cells if explained or (above_only and below) else None

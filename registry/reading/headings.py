@@ -3,6 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 from rapidfuzz import process
@@ -18,6 +19,7 @@ _REMARK = re.compile(r"\(.*?\)|\[.*?\]|\b[dmy]{2,4}[-/.][dmy]{2,4}[-/.][dmy]{2,4
 _CALENDAR_WORDS = frozenset(
     words("شمسی خورشیدی هجری میلادی jalali shamsi solar hijri gregorian miladi")
 )
+_LETTER = re.compile(r"[^\W\d_]")
 _LOOSE = 1000
 _MISSPELT = 2000
 _SHORTEST_CORRECTED = 7
@@ -41,6 +43,7 @@ class Headings:
     ) -> None:
         self.labels = labels
         self._filler = frozenset(words(filler)) | _CALENDAR_WORDS
+        self.match = lru_cache(maxsize=4096)(self._match)
         self._known: dict[str, Match] = {}
         self._strict: list[str] = []
         for target, spellings in aliases.items():
@@ -50,7 +53,7 @@ class Headings:
                 for key in self._keys(spelling):
                     self._known[key] = min(match, self._known.get(key, match))
                 if not loose:
-                    self._strict.append(fold(spelling))
+                    self._strict += self._keys(spelling)
 
     def _keys(self, heading: str) -> list[str]:
         every = words(heading)
@@ -58,8 +61,8 @@ class Headings:
         keys = ("".join(every), "".join(kept), " ".join(sorted(kept)))
         return [key for key in keys if key]
 
-    def match(self, heading: str) -> Match | None:
-        if not heading or len(heading) > _LONGEST_HEADING or heading.isdigit():
+    def _match(self, heading: str) -> Match | None:
+        if not heading or len(heading) > _LONGEST_HEADING or not _LETTER.search(heading):
             return None
         # Windows-1256 has no Persian yeh, and leaves a question mark for it.
         heading = heading if heading.isascii() else heading.replace("?", "ی")
@@ -76,7 +79,9 @@ class Headings:
             first, second = map(self.match, scripts)
             if first and second and (first.target == second.target or max(first, second).loose):
                 return min(first, second)
-        return self._correct(fold(plain))
+        if any(len(word) == 1 and word not in "sو" for word in words(plain)):
+            return None  # a letter apart, as in "population F", is meant
+        return next(filter(None, map(self._correct, self._keys(plain))), None)
 
     def _match_with_remark(self, plain: str, heading: str) -> Match | None:
         remarks = set(words(heading)) - set(words(plain))
@@ -86,12 +91,17 @@ class Headings:
         if len(key) < _SHORTEST_CORRECTED or re.search(r"\d", key):
             return None
         near = process.extract(key, self._strict, scorer=OSA.distance, score_cutoff=1)
-        targets = {self._known[spelling].target for spelling, _, _ in near}
+        # The first letter must hold, or "other name" would be the mother's.
+        targets = {self._known[found].target for found, _, _ in near if found[0] == key[0]}
         return Match(_MISSPELT, targets.pop()) if len(targets) == 1 else None
 
     def target(self, heading: str) -> str:
         match = self.match(heading)
         return match.target if match else ""
+
+    def exact_target(self, heading: str) -> str:
+        match = self.match(heading)
+        return match.target if match and match.rank != _MISSPELT else ""
 
     def score(self, row: Sequence[str]) -> int:
         return len({self.target(cell.strip()) for cell in row[:200]} - {""})

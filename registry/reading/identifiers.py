@@ -69,17 +69,20 @@ def read_ids(column: Column, rule: IdRule) -> Parsed:
         if not text.isdecimal() or text in _PLACEHOLDERS:
             ids[index], notes[index] = _tidy(text, rule)
     if rule.check:
-        padded = [each.zfill(rule.length) if each.isdecimal() else each for each in ids]
-        valid = _valid(padded, rule)
-        for index in np.flatnonzero(~valid).tolist():
-            notes[index] = notes[index] or ("invalid" if ids[index] else "")
-        for index in np.flatnonzero(np.fromiter(map(len, ids), int) < rule.length).tolist():
-            lost = rule.length - len(ids[index])
-            if lost > rule.leading_zeros + 2 * valid[index]:
-                padded[index] = ids[index]
-                notes[index] = notes[index] or ("invalid" if ids[index] else "")
-        ids = padded
+        _restore_zeros(ids, rule)
+        for index in np.flatnonzero(~_valid(ids, rule)).tolist():
+            notes[index] = "invalid" if ids[index] else notes[index]
     return Parsed(column, column.rewrite(ids), column.rewrite(notes))
+
+
+def _restore_zeros(ids: list[str], rule: IdRule) -> None:
+    """Pad an ID as short as a spreadsheet leaves them; a shorter one only if it is then valid."""
+    lost = rule.length - np.fromiter(map(len, ids), int)
+    short = np.flatnonzero((lost > 0) & (lost <= rule.leading_zeros + 1)).tolist()
+    padded = [ids[index].zfill(rule.length) for index in short]
+    for index, whole, valid in zip(short, padded, _valid(padded, rule), strict=True):
+        if whole.isdecimal() and (valid or lost[index] <= rule.leading_zeros):
+            ids[index] = whole
 
 
 def _tidy(text: str, rule: IdRule) -> tuple[str, str]:

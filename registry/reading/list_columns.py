@@ -96,6 +96,18 @@ def _refine(page: Page) -> Page:
             release(year, month, day)
     if "age" not in headings:
         release("age_unit")
+    else:  # a bare "month" and "day" straight after the age carry it on
+        following = list(mapping)[list(mapping).index(headings["age"]) + 1 :]
+        for heading, part in zip(following, ("month", "day"), strict=False):
+            loose = guessed(f"death_{part}") and headings[f"death_{part}"] == heading
+            if (
+                not loose
+                or mapping[heading]
+                or not _is_loose(heading)
+                or f"age_{part}s" in headings
+            ):
+                break
+            mapping[heading] = f"age_{part}s"
     for target, coding in (("residence", codes.RESIDENCE), ("age_unit", codes.AGE_UNIT)):
         doubtful = guessed(target) and (target == "residence" or _is_loose(headings[target]))
         if doubtful and not _holds_codes(page, headings[target], coding):

@@ -1,5 +1,6 @@
 """Reads a list of deaths, from a file or from records sent one by one."""
 
+import re
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
@@ -28,6 +29,7 @@ _NOBODY = message("The row has too little to stand for a death. Add a name, an I
 # A note says so when one of these is empty, if the list has it at all.
 _EXPECTED = ("national_id", "first_name", "last_name", "sex", "death_date", "age", "district")
 _FEW_COLUMNS = 3
+_LIKE_AN_ID = re.compile(r"[A-Za-z]*\d[\dA-Za-z-]{5,}")
 
 
 def read_list(
@@ -95,16 +97,13 @@ def _reject(body: Body) -> tuple[np.ndarray, list[SetAside]]:
     """Only rows that cannot be a usable record: shifted ones, and those that describe nobody."""
     mapping = body.layout.mapping
     filled, identifying = np.zeros((2, len(body)), dtype=np.int16)
-    has_id = np.zeros(len(body), dtype=bool)
     for heading, column in body.columns.items():
         filled += column.filled & (mapping[heading] != "record_id")
         identifying += column.filled & (mapping[heading] in IDENTIFYING)
-        if mapping[heading] == "national_id":
-            has_id = column.test(
-                lambda text: len(text) > 5 and text.isalnum() and not text.isalpha()
-            )
-    # A lone cell among many columns is a subheading or a remark, wherever it stands.
-    nobody = (filled <= (len(mapping) > _FEW_COLUMNS)) & ~has_id
+    # A lone cell among many columns is a subheading or a remark, unless it is an ID.
+    nobody = filled <= (len(mapping) > _FEW_COLUMNS)
+    for heading in (heading for heading, target in mapping.items() if target == "national_id"):
+        nobody[nobody] = ~body.columns[heading].take(nobody).test(_LIKE_AN_ID.fullmatch)
     if {"death_date", "death_year"} & set(mapping.values()):
         nobody |= identifying == 0
     rejected = [
@@ -118,6 +117,8 @@ def _record_ids(given: Column | None, numbers: np.ndarray) -> Parsed:
     """Where none is given, the row's number among the data rows, which no title can shift."""
     if given is None:
         return Parsed.verbatim(Column(np.arange(len(numbers)), list(map(str, numbers.tolist()))))
+    if "." in "".join(given.values):  # a whole number that passed through a float
+        given = Column.of(given.spread(re.sub(r"^(\d+)\.0+$", r"\1", id_) for id_ in given.values))
     ids = given
     if not given.filled.all():
         taken = set(given.values)

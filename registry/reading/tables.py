@@ -193,10 +193,8 @@ class _TableReader:
         shown = figures.marks_shown(self.numbers[target])
         written = {"point" if "." in text else "comma" for text in unclear}
         if not shown:
-            small = name.startswith(_SMALL_NUMBERS)
-            shown = (
-                written if small else set().union(*map(figures.marks_shown, self.numbers.values()))
-            )
+            elsewhere = set().union(*map(figures.marks_shown, self.numbers.values()))
+            shown = written if name.startswith(_SMALL_NUMBERS) else elsewhere
         if len(shown) == 1:
             return shown.pop()
         self.dialogue.ask(

@@ -4,11 +4,13 @@ import re
 import unicodedata
 from collections.abc import Iterable
 
+import numpy as np
+
 ZWNJ = "\u200c"
 
 _REPLACEMENTS = {
     **{chr(zero + digit): str(digit) for zero in (0x660, 0x6F0) for digit in range(10)},
-    **dict.fromkeys("\u200b\u200d\u200e\u200f\u061c\ufeff\u2060\u00ad\u0640\x1a", ""),
+    **dict.fromkeys("\u200b\u200e\u200f\u061c\ufeff\u2060\u00ad\u0640\x1a", ""),
     **dict.fromkeys("\u202a\u202b\u202c\u202d\u202e\u2066\u2067\u2068\u2069", ""),
     **dict.fromkeys("\u2010\u2011\u2012\u2013\u2014\u2212", "-"),
     "ي": "ی",
@@ -23,24 +25,46 @@ _STRAY_ZWNJ = re.compile("\u200c(?:(?=[\u200c\\s\0]|$)|(?<![^\\s\0]\u200c))")
 _LETTER_FORMS = str.maketrans(
     {"ة": "ه", "ە": "ه", "ھ": "ه", "ء": "", "ø": "o", "ł": "l", "đ": "d", "ı": "i", "'": ""}
 )
-_WORD = re.compile(r"[^\W_]+")
+# Emoji and Indic scripts need the joiner; elsewhere it only shapes a letter.
+_IDLE_JOINER = re.compile("\u200d(?<![\u0900-\u0dff\u2600-\U0010ffff]\u200d)")
+_ACCENT = re.compile("[\u0300-\u036f\u064b-\u065f\u0670]")
+# The vowel signs of South and South-East Asia are part of a word, though not `\w`.
+_WORD = re.compile(r"(?:[^\W_]|[\u0900-\u109f\u1780-\u17d3\u3099\u309a])+")
 
 
 def clean_all(texts: Iterable[str]) -> list[str]:
     """Latin digits, Persian yeh and kaf, single spaces, and no invisible marks but inner ZWNJ."""
     cells = list(texts)
     # One long string is cleaned many times faster than its pieces.
-    joined = "\0".join(cells)
+    original = joined = "\0".join(cells)
     if joined.count("\0") >= len(cells):
         joined = "\0".join(cell.replace("\0", "") for cell in cells)
-    if not joined.isascii():
+    present = _characters(joined)
+    if _DISPLAY_FORMS.search("".join(present)):
         joined = _DISPLAY_FORMS.sub(lambda run: unicodedata.normalize("NFKC", run[0]), joined)
-    for old, new in _REPLACEMENTS.items():
-        if old in joined:
+        present = _characters(joined)
+    for old in present:
+        new = _REPLACEMENTS.get(old, " " if old.isspace() else old)
+        if new != old:
             joined = joined.replace(old, new)
-    if not joined.isascii():
-        joined = unicodedata.normalize("NFC", _STRAY_ZWNJ.sub("", joined))
-    return [" ".join(cell.split()) for cell in joined.split("\0")] if cells else []
+    if "\u200d" in present:
+        joined = _IDLE_JOINER.sub("", joined)
+    if ZWNJ in present:
+        joined = _STRAY_ZWNJ.sub("", joined)
+    joined = unicodedata.normalize("NFC", joined)
+    if any(map(str.isspace, present)):
+        while "  " in joined:
+            joined = joined.replace("  ", " ")
+        joined = joined.replace(" \0", "\0").replace("\0 ", "\0").strip(" ")
+    return cells if joined == original else joined.split("\0")
+
+
+def _characters(text: str) -> set[str]:
+    if len(text) < 2000:
+        return set(text)
+    seen = np.zeros(1 << 16, dtype=bool)
+    seen[np.frombuffer(text.encode("utf-16-le", "surrogatepass"), "<u2")] = True
+    return set(map(chr, np.flatnonzero(seen).tolist()))
 
 
 def clean(text: str) -> str:
@@ -50,8 +74,7 @@ def clean(text: str) -> str:
 def words(text: str) -> list[str]:
     """The words of a text, without case, accents, hamza or punctuation."""
     if not text.isascii():
-        letters = unicodedata.normalize("NFKD", clean(text))
-        text = "".join(letter for letter in letters if not unicodedata.combining(letter))
+        text = _ACCENT.sub("", unicodedata.normalize("NFKD", clean(text)))
     return _WORD.findall(text.casefold().translate(_LETTER_FORMS))
 
 

@@ -47,7 +47,7 @@ def read_workbook(path: Path, *, zipped: bool, pad_decimals: bool) -> Grid:
 
 
 def _load_sheet(folder: Path, about: dict[str, Any]) -> Sheet:
-    columns = parse_columns(folder / about["file"], ",", about["width"])
+    columns = parse_columns(lambda: folder / about["file"], ",", about["width"])
     if any(max(map(len, column.values)) > limits.MAX_CELL_LENGTH for column in columns):
         raise limits.cell_too_long()
     return Sheet(about["name"], columns, about["hidden"], about["merged_down"])
