@@ -1,7 +1,28 @@
+from typing import Any
+
 from django.apps import AppConfig
 from django.utils.translation import gettext_lazy as _
+
+from registry import signals
+
+
+# These import on first need, so that commands without jobs start quickly.
+def on_upload_changed(upload: Any, **details: Any) -> None:
+    from linkage import upkeep
+
+    upkeep.upload_changed(upload)
+
+
+def on_identifiers_erased(attempt: Any, country: Any, **details: Any) -> None:
+    from linkage import upkeep
+
+    upkeep.forget_erased(attempt, country)
 
 
 class LinkageConfig(AppConfig):
     name = "linkage"
     verbose_name = _("Linkage")
+
+    def ready(self) -> None:
+        signals.upload_changed.connect(on_upload_changed)
+        signals.identifiers_erased.connect(on_identifiers_erased)

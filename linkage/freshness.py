@@ -7,7 +7,7 @@ from importlib import import_module
 
 import numpy as np
 import pandas as pd
-from django.db.models import Exists, OuterRef, Q, QuerySet
+from django.db.models import Exists, OuterRef, Q, QuerySet, Sum
 
 from linkage.models import Change, Linkage, Span
 from linkage.periods import MARGIN, middle_days, years_and_months
@@ -80,8 +80,7 @@ def uploads_of_year(country: Area, year: int, calendar: str) -> set[int]:
     return set(spans.values_list("upload", flat=True).distinct())
 
 
-def years_with_deaths(country: Area, calendar: str) -> list[int]:
-    """The latest first."""
+def rows_by_year(country: Area, calendar: str) -> dict[int, int]:
     measure_new_uploads()
     spans = Span.objects.filter(
         upload__in=stored_lists(),
@@ -90,7 +89,17 @@ def years_with_deaths(country: Area, calendar: str) -> list[int]:
         year__gt=Span.UNDATED,
         rows__gt=0,
     )
-    return list(spans.order_by("-year").values_list("year", flat=True).distinct())
+    return dict(spans.values_list("year").annotate(Sum("rows")))
+
+
+def years_with_deaths(country: Area, calendar: str) -> list[int]:
+    """The latest first."""
+    return sorted(rows_by_year(country, calendar), reverse=True)
+
+
+def fullest_year(country: Area, calendar: str) -> int | None:
+    rows = rows_by_year(country, calendar)
+    return max(rows, key=lambda year: (rows[year], year), default=None)
 
 
 def setting_of(country: Area) -> str:
@@ -121,9 +130,9 @@ def is_outdated(linkage: Linkage, area: Area | None = None) -> bool:
     return any((pk in linked) != (status == Upload.Status.STORED) for pk, status in uploads)
 
 
-def note_change(areas: Iterable[int], days: Iterable[date]) -> None:
-    """Mark the years of these days as due for linking, whichever calendar they are counted in."""
-    years = {(name, from_date(day, name)[0]) for day in days for name in Calendar.values}
+def note_change(areas: Iterable[int], day: date, also: Iterable[tuple[str, int]] = ()) -> None:
+    """Mark a day's year in either calendar, and any other (calendar, year), as due for linking."""
+    years = {*also, *((name, from_date(day, name)[0]) for name in Calendar.values)}
     Change.objects.bulk_create(
         Change(area_id=area, calendar=calendar, year=year)
         for area in set(areas)

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 import pandas as pd
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 
 from jobs.attempts import Attempt
 from jobs.messages import Message, Refusal, message
@@ -135,6 +135,7 @@ def build(attempt: Attempt, snapshot: Snapshot, changes: list[int], report: Repo
         Tally.objects.create(linkage=linkage, packed=tally)
         record_fates(rulings, result.contradictions, snapshot)
         reveal(linkage, changes)
+        forget_if_erased_meanwhile(linkage)
 
     report(0.95, message("Updating the follow-up list"))
     casework.update(attempt, deaths)
@@ -206,6 +207,15 @@ def reveal(linkage: Linkage, changes: list[int]) -> None:
     for batch in in_batches(changes):
         Change.objects.filter(pk__in=batch).update(first_in=linkage)
     audit(None, "linkage.complete", linkage, **linkage.summary)
+
+
+def forget_if_erased_meanwhile(linkage: Linkage) -> None:
+    """A neighbouring year may have been erased after its records were read for the margin."""
+    late = Q(finished_at=None) | Q(finished_at__gt=linkage.snapshot_at)
+    if linkage.country.erased_years.filter(late).exists():
+        enqueue(
+            "linkage.forget", subject=subject_of(linkage), owner=None, country=linkage.country_id
+        )
 
 
 def retire(linkages: QuerySet[Linkage]) -> None:

@@ -1,8 +1,8 @@
-import uuid
 from typing import Self
 
 from django.db import models
-from django.db.models import Q
+from django.db.models import Prefetch, Q
+from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from linkage.models.common import reviewable_by, unchecked_key
@@ -20,6 +20,12 @@ class CaseQuerySet(models.QuerySet["Case"]):
 
     def closed(self) -> Self:
         return self.exclude(OPEN)
+
+    def for_display(self) -> Self:
+        areas = Prefetch("area", Area.objects.defer("boundary"))
+        return self.select_related("notification").prefetch_related(
+            areas, "missing_from", "assignee", "notification__source"
+        )
 
 
 class Case(models.Model):
@@ -78,9 +84,15 @@ class Case(models.Model):
     def is_open(self) -> bool:
         return not (self.outcome or self.found_id or self.lapsed)
 
-
-def export_name(export: "CaseExport", name: str) -> str:
-    return f"followup/{uuid.uuid4().hex}"
+    @property
+    def status(self) -> str:
+        if self.found_id:
+            return gettext("Recovered") if self.recovered else gettext("Record arrived")
+        if self.outcome:
+            return self.get_outcome_display()
+        if self.lapsed:
+            return gettext("Lapsed")
+        return gettext("Being chased") if self.chased_at else gettext("New")
 
 
 class CaseExportQuerySet(models.QuerySet["CaseExport"]):
@@ -100,10 +112,14 @@ class CaseExport(models.Model):
     cases = models.JSONField()
     format = models.CharField(max_length=4, choices=Format)
     language = models.CharField(max_length=10)
-    file = models.FileField(upload_to=export_name, blank=True)
+    ready = models.BooleanField(default=False)
     created_at = models.DateTimeField(auto_now_add=True)
 
     objects = CaseExportQuerySet.as_manager()
 
     def __str__(self) -> str:
         return f"export {self.pk}"
+
+    @property
+    def path(self) -> str:
+        return f"followup/{self.pk}"

@@ -13,6 +13,11 @@ class DeathQuerySet(models.QuerySet["Death"]):
     def of(self, linkage: Linkage) -> Self:
         return self.filter(pk__range=linkage.death_keys)
 
+    def holding(self, notification: int) -> Self:
+        """A record near the new year is in two linkages. The one that counts it comes first."""
+        members = Member.objects.filter(notification=notification)
+        return self.filter(pk__in=members.values("death")).order_by("standing", "-pk")
+
     def visible_to(self, user: User) -> Self:
         """The current deaths that have a record in the user's area."""
         own = Member.objects.filter(reviewable_by(user, "area"), death=OuterRef("pk"))
@@ -44,6 +49,10 @@ class Death(models.Model):
 
     def __str__(self) -> str:
         return f"death {self.pk}"
+
+    def members(self) -> "MemberQuerySet":
+        members = Member.objects.filter(death=self).order_by("notification")
+        return members.select_related("notification__source", "notification__area")
 
 
 class MemberQuerySet(models.QuerySet["Member"]):

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from django.db.models import Q
+from django.urls import reverse
 from django.utils import timezone
 
 from jobs.messages import message
@@ -91,8 +92,9 @@ def record_fates(rulings: Rulings, clashes: Iterable[Contradiction], snapshot: S
             troubled.append(decision)
     troubled += [each for each in rulings.lapsed if mark(each, Decision.Trouble.LAPSED)]
     news = message("Some of your decisions have lapsed or contradict others. Please look at them.")
+    link = f"{reverse('review_decisions')}?show=trouble&year={snapshot.linkage.year}"
     Notice.objects.bulk_create(
-        Notice(user_id=user, message=news.to_json(), link="/review/decisions/?show=trouble")
+        Notice(user_id=user, message=news.to_json(), link=link)
         for user in {each.by_id for each in troubled}
     )
 

@@ -7,10 +7,11 @@ from django.utils import timezone
 from jobs.models import Job
 from jobs.queue import enqueue
 from linkage.linking import exclusive_key
-from linkage.models import Linkage, Member
+from linkage.models import Linkage, Member, Pair
 from linkage.tallies import tallies_of
 from registry.models import Notification, Site, Upload
 from registry.reading.calendars import date_bounds
+from registry.signals import upload_changed
 
 TEXT_FIELDS = [
     field.name
@@ -63,6 +64,7 @@ class Desk:
         Notification.objects.bulk_create(
             self.notification(upload, line, row) for line, row in enumerate(rows)
         )
+        upload_changed.send(Upload, upload=upload)
         if replaces:
             self.set_status(replaces, "replaced")
         return upload
@@ -88,6 +90,8 @@ class Desk:
 
     def set_status(self, upload, status):
         Upload.objects.filter(pk=upload.pk).update(status=status, effective_at=timezone.now())
+        upload.refresh_from_db()
+        upload_changed.send(Upload, upload=upload)
 
     def lists(self, health, civil):
         return self.store(self.office.health, health), self.store(self.office.civil, civil)
@@ -112,6 +116,23 @@ class Desk:
 
     def record(self, source, number):
         return Notification.objects.current().get(source=source, record_id=f"R{number}")
+
+    def doubt(self, left, right, effect=1.0):
+        """Queue a pair, whatever the engine would make of it."""
+        left, right = sorted((left, right), key=lambda record: record.pk)
+        Pair.objects.filter(left=left, right=right).delete()
+        return Pair.objects.create(
+            linkage=Linkage.objects.current().get(),
+            left=left,
+            right=right,
+            left_area=left.area,
+            right_area=right.area,
+            accepted=False,
+            doubtful=True,
+            probability=0.4,
+            shares={"first_name": 3.5, "birth_date": -2.25},
+            effect=effect,
+        )
 
     def together(self, *records):
         members = Member.objects.current().filter(notification__in=records)

@@ -1,0 +1,112 @@
+"""Records side by side, with their differences marked."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from difflib import SequenceMatcher
+
+from django.utils.text import capfirst
+from django.utils.translation import gettext, gettext_lazy
+
+from registry.display import say
+from registry.models import Notification, User
+from registry.reading.calendars import format_date
+from registry.reading.fields import DATE_FIELDS, FIELD_LABELS
+
+FIELDS = (
+    "national_id",
+    "first_name",
+    "last_name",
+    "father_name",
+    "mother_name",
+    "sex",
+    "birth_date",
+    "death_date",
+    "age",
+    "district",
+    "residence",
+    "address",
+    "stillbirth",
+    "cause",
+    "registration_date",
+    "record_id",
+)
+# Each source has its own, so a difference means nothing.
+UNCOMPARED = ("registration_date", "record_id")
+WORDS = {
+    "M": gettext_lazy("Male"),
+    "F": gettext_lazy("Female"),
+    "urban": gettext_lazy("Urban"),
+    "rural": gettext_lazy("Rural"),
+}
+AGES = {
+    "hour": gettext_lazy("%(age)s hours"),
+    "day": gettext_lazy("%(age)s days"),
+    "month": gettext_lazy("%(age)s months"),
+}
+LONGEST_COMPARED = 300
+
+Pieces = list[tuple[str, bool]]  # stretches of a text, and whether each differs
+
+
+@dataclass(frozen=True)
+class Line:
+    label: str
+    cells: list[Pieces]
+    differs: bool
+    numeric: bool
+    share: float | None
+
+
+def field_text(record: Notification, field: str, calendar: str) -> str:
+    value = getattr(record, field)
+    if field in DATE_FIELDS:
+        return format_date(value, calendar)
+    if field == "age":
+        return "" if value is None else AGES.get(record.age_unit, "%(age)s") % {"age": value}
+    if field == "district":
+        return f"{record.area.name} ({value})" if record.unplaced and value else record.area.name
+    if field == "stillbirth":
+        return gettext("Yes") if value else ""
+    return str(WORDS.get(value, value) if field in ("sex", "residence") else value)
+
+
+def pieces(text: str, other: str) -> Pieces:
+    if not text or not other or text == other:
+        return [(text, False)] if text else []
+    matcher = SequenceMatcher(
+        None, text[:LONGEST_COMPARED], other[:LONGEST_COMPARED], autojunk=False
+    )
+    if matcher.ratio() < 0.7 or len(text) > LONGEST_COMPARED:
+        return [(text, True)]
+    return [(text[i:j], tag != "equal") for tag, i, j, _, _ in matcher.get_opcodes() if i < j]
+
+
+def compare(
+    records: Sequence[Notification],
+    user: User,
+    calendar: str,
+    shares: Mapping[str, float] | None = None,
+) -> list[Line]:
+    """A line for each field that any record gives, then one for any other share of the score."""
+    unshown = dict(shares or {})
+    lines = []
+    for field in FIELDS:
+        texts = [field_text(record, field, calendar) for record in records]
+        if field == "cause" and not user.sees_cause:
+            continue
+        if any(texts):
+            compared = field not in UNCOMPARED
+            rivals = [next((t for t in texts if compared and t and t != x), "") for x in texts]
+            lines.append(
+                Line(
+                    label=capfirst(say(FIELD_LABELS[field])),
+                    cells=[pieces(*pair) for pair in zip(texts, rivals, strict=True)],
+                    differs=compared and len(set(texts) - {""}) > 1,
+                    numeric=field in (*DATE_FIELDS, "age", "national_id"),
+                    share=unshown.pop(field, None),
+                )
+            )
+    if unshown:
+        blank: list[Pieces] = [[] for _ in records]
+        lines.append(Line(gettext("Other evidence"), blank, False, False, sum(unshown.values())))
+    return lines
