@@ -51,8 +51,9 @@ def erase_identifiers(attempt: Attempt, *, country: Area, year: int, by: User) -
     # Earlier versions of a corrected row name the same person, whatever date they gave.
     corrections = in_year.filter(original__isnull=False)
     kin = Q(pk__in=corrections.values("original")) | Q(original__in=corrections.values("original"))
+    undated = dict.fromkeys(coarse, None) | {"death_date": ""}
     superseded = rows.filter(supersedes__isnull=False).values("supersedes")
-    count += erase_rows(attempt, rows.filter(kin, pk__in=superseded), death_date="")
+    count += erase_rows(attempt, rows.filter(kin, pk__in=superseded), **undated)
     for upload in lists.filter(
         effective_at__isnull=False, died_from__lte=last, died_until__gte=first
     ):
@@ -60,7 +61,7 @@ def erase_identifiers(attempt: Attempt, *, country: Area, year: int, by: User) -
         if held.filter(erased=True).exists():
             if not held.filter(erased=False, died_from__isnull=False).exists():
                 count += erase_rows(attempt, upload.notifications.all())  # those with no date
-            erase_file(attempt, upload)
+            erase_file(attempt, upload, first, last)
     identifiers_erased.send(
         ErasedYear, attempt=attempt, country=country, year=year, first=first, last=last
     )
@@ -88,10 +89,10 @@ def discard_unstored(attempt: Attempt, lists: QuerySet[Upload], first: date, las
             change(locked(upload), status=Upload.Status.WITHDRAWN)
             cancel(subject_of(upload))
         clear_rows(attempt, upload)
-        erase_file(attempt, upload)
+        erase_file(attempt, upload, first, last)
 
 
-def erase_file(attempt: Attempt, upload: Upload) -> None:
+def erase_file(attempt: Attempt, upload: Upload, first: date, last: date) -> None:
     """The file goes before the row that names it, so that a crash cannot leave it forgotten."""
     if upload.file:
         upload.file.delete(save=False)
@@ -103,6 +104,9 @@ def erase_file(attempt: Attempt, upload: Upload) -> None:
             file="",
             sha256="",
             claim="",
+            # An upload of one record would give its day away.
+            died_from=upload.died_from and min(upload.died_from, first),
+            died_until=upload.died_until and max(upload.died_until, last),
             layout=None,
             questions=[],
             problems=[],

@@ -1,0 +1,75 @@
+from pathlib import Path
+
+import pytest
+from django.apps import apps
+
+from jobs import attempts
+from jobs.queue import enqueue
+from registry.actions.records import correct_record
+from registry.erasure import erase_identifiers
+from registry.intake.parsing import parsed_path
+from registry.models import Notification
+from registry.signals import identifiers_erased
+from tests.registry.lists import HEADER, death, listing
+
+
+@pytest.fixture
+def erase(office):
+    def erase(year):
+        attempt = attempts.claim(enqueue("erase", subject="test", owner=office.admin).pk)
+        return erase_identifiers(attempt, country=office.country, year=year, by=office.admin)
+
+    return erase
+
+
+def everything_stored():
+    models = [m for app in ("registry", "jobs") for m in apps.get_app_config(app).get_models()]
+    return str([list(model.objects.values()) for model in models])
+
+
+def test_no_trace_of_a_name_is_left(office, send, erase):
+    rows = [death(1) + ",Zebra", death(2, death_date="") + ",Zebra", death(3) + ",Zebra,slipped"]
+    stored = send(listing(*rows, header=HEADER + ",remark"))
+    previewed = send(listing(4), confirm=False)
+    failed = send(b"%PDF-1.7 Sara")
+    record = Notification.objects.get(record_id="R1")
+    correct_record(by=office.admin, record=record, fields={"address": "Zebra Street"})
+    paths = [Path(each.file.path) for each in (stored, previewed, failed)] + [
+        parsed_path(previewed)
+    ]
+    assert all(path.exists() for path in paths)
+    assert erase(1399) == 3
+    assert not any(path.exists() for path in paths)
+    left = everything_stored()
+    assert [word for word in ("Sara", "Family", "Zebra", "R1", "2020-08-02") if word in left] == []
+    assert "date(2020, 8, 2)" not in left
+    kept = Notification.objects.current().get(died_from__isnull=False)
+    assert (kept.age, kept.sex, kept.area, kept.cause) == (70, "F", office.oak, "I21.9")
+
+
+def test_other_years_keep_their_names(send, erase):
+    mixed = send(listing(1, death(2, death_date="1400/01/01")))
+    later = send(listing(death(3, death_date="1400/02/01")))
+    erase(1399)
+    names = Notification.objects.order_by("pk").values_list("first_name", flat=True)
+    assert list(names) == ["", "Sara", "Sara"]
+    assert [Path(each.file.path).exists() for each in (mixed, later)] == [False, True]
+
+
+def test_erasing_can_be_run_again_and_tells_the_apps_above(send, erase):
+    heard = []
+
+    def listen(year, **details):
+        heard.append(year)
+
+    identifiers_erased.connect(listen)
+    send(listing(1))
+    assert (erase(1399), erase(1399), heard) == (1, 0, [1399, 1399])
+
+
+def test_an_erased_year_takes_no_more_deaths(send, erase):
+    send(listing(1))
+    erase(1399)
+    upload = send(listing(1))
+    assert "closed" in upload.problems[0]["template"]
+    assert Notification.objects.count() == 1
