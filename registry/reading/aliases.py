@@ -84,7 +84,7 @@ LIST_ALIASES = _DATE_PARTS | {
     ),
     "first_name": (
         "first name|given name|given names|first names|forename|forenames|christian name|fname|"
-        "نام کوچک|prénom|nombres|~first|~given|~name|~نام|~اسم|~nombre"
+        "نام کوچک|prénom|nombres|~first|~given|~other names|~name|~نام|~اسم|~nombre"
     ),
     "last_name": (
         "last name|surname|family name|lname|نام خانوادگی|نام فامیل|فامیلی|فامیل|شهرت|تخلص|"

@@ -31,6 +31,7 @@ _ORDER_HINTS = {"ymd": "y{2,4}mmdd", "dmy": "ddmmy{2,4}", "mdy": "mmddy{2,4}"}
 # A few mistyped dates must neither settle a column nor unsettle it.
 _LEAD_OVER_RIVAL = 10
 _LEAST_SHARE = 0.005
+_RECENT_YEARS = 50
 
 Way = tuple[str, str]  # an order, and a calendar for two-digit years ("" for full ones)
 
@@ -127,6 +128,7 @@ class _ColumnReader:
             or self._calendar_of_full_years()
         )
         self.readings = [self._readings(form) if form else {} for form in self.forms]
+        self.earliest = ""
         self.ways: dict[str, Way | None] = {}
         for shape in sorted(self.shapes, key=lambda shape: shape == "four_digits"):
             self.ways[shape] = self._settle(shape)
@@ -193,15 +195,14 @@ class _ColumnReader:
         if shape == "four_digits":
             serials = self.order == "serial" or ("serial", "") in self.ways.values()
             return ("serial" if serials else "ym", "")
+        self._doubt_old_deaths(shape)
         support: Counter[Way] = Counter()
         for index in members:
             for way, text in self.readings[index].items():
-                support[way] += self.counts[index] * (text[:10] <= self.today)
+                support[way] += self.counts[index] * bool(self._credible(text))
         ranked = [way for way, _ in support.most_common()]
         told = [way for way in ranked if way[0] == self.order]
-        if told and (
-            self.order_is_certain or not self._contradicts(ranked[0], told[0], support, members)
-        ):
+        if told and (self.order_is_certain or not self._contradicts(ranked[0], told[0], members)):
             ranked = told
         elif not ranked or (self.order_is_certain and shape == "short"):
             return ("", "")
@@ -220,15 +221,18 @@ class _ColumnReader:
             )
         return ranked[0]
 
-    def _contradicts(self, best: Way, told: Way, support: Counter[Way], members: list[int]) -> bool:
+    def _contradicts(self, best: Way, told: Way, members: list[int]) -> bool:
         """An order remembered from another file must not misread a column that shows its own."""
-        return support[best] - support[told] > 1 and self._beats(best, told, members)
+        impossible = sum(
+            self.counts[index] for index in members if told not in self.readings[index]
+        )
+        return impossible > 1 and self._beats(best, told, members)
 
     def _beats(self, best: Way, rival: Way, members: list[int]) -> bool:
         wins = losses = differences = rows = 0
         for index in members:
             count, readings = self.counts[index], self.readings[index]
-            ours, theirs = (self._past(readings.get(way, "")) for way in (best, rival))
+            ours, theirs = (self._credible(readings.get(way, "")) for way in (best, rival))
             rows += count
             wins += count * bool(ours and not theirs)
             losses += count * bool(theirs and not ours)
@@ -239,8 +243,17 @@ class _ColumnReader:
             or (wins >= 3 * losses > 0 and losses == 1)
         )
 
-    def _past(self, text: str) -> str:
-        return text if text[:10] <= self.today else ""
+    def _doubt_old_deaths(self, shape: str) -> None:
+        """A death in the year 20 was in 2020, not 1320, provided that nearly all can be recent."""
+        recent = str(self.this_year[GREGORIAN] - _RECENT_YEARS)
+        readings = [self.readings[index].values() for index in self.shapes[shape]]
+        old = sum(max(texts) < recent for texts in readings if texts)
+        of_deaths = self.field in ("death_date", "registration_date")
+        two_digits = shape in ("short", "six_digits")
+        self.earliest = recent if of_deaths and two_digits and 20 * old < len(readings) else ""
+
+    def _credible(self, text: str) -> str:
+        return text if self.earliest <= text[:10] <= self.today else ""
 
     def _ask(self, ways: list[Way], members: list[int]) -> None:
         def ambiguity(index: int) -> int:
@@ -274,7 +287,9 @@ class _ColumnReader:
         if not value:
             return "", "impossible"
         return (
-            (value, "" if len(value) == 10 else "partial") if self._past(value) else ("", "future")
+            (value, "" if len(value) == 10 else "partial")
+            if value[:10] <= self.today
+            else ("", "future")
         )
 
     def century_earlier(self, index: int) -> str:

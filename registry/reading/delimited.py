@@ -101,6 +101,24 @@ def read_delimited(path: Path, encoding: str, dialogue: Dialogue, score: HeaderS
     return Grid("csv", [sheet], encoding, delimiter)
 
 
+def split_single_column(sheet: Sheet, score: HeaderScore) -> Sheet:
+    """Excel in another locale opens CSV with each whole line in column A, and saves it so."""
+    if len(sheet.columns) != 1:
+        return sheet
+    lines = sheet.columns[0].cells()
+    delimiter = _find_delimiter("\n".join(lines[:60]), score)
+
+    def split(line: str) -> list[str]:
+        return next(csv.reader([" ".join(line.splitlines())], delimiter=delimiter), [])
+
+    if all(score(split(line)) < 2 for line in lines[:30]):
+        return sheet
+    limits.check_shape(len(lines), max(line.count(delimiter) for line in lines) + 1)
+    rows = list(map(split, lines))
+    widths = np.array([len(row) for row in rows])
+    return Sheet.of(sheet.name, rows, hidden=sheet.hidden, widths=widths)
+
+
 def _find_delimiter(start: str, score: HeaderScore) -> str:
     """The one that uncovers most headings, and then cuts most lines into equally many cells."""
 

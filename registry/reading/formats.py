@@ -1,15 +1,16 @@
 """Tells a file's format from its content, never from its name, and opens it as a grid."""
 
 import re
+from dataclasses import replace
 from pathlib import Path
 
 from jobs.messages import Refusal
 from registry.reading import limits
 from registry.reading.charsets import find_encoding, marked_encoding
 from registry.reading.choices import Dialogue
-from registry.reading.delimited import HeaderScore, read_delimited
+from registry.reading.delimited import HeaderScore, read_delimited, split_single_column
 from registry.reading.grid import Grid
-from registry.reading.markup import read_markup
+from registry.reading.markup import read_markup, read_web_archive
 from registry.reading.workbooks import not_a_table, read_workbook
 
 _COMPOUND_FILE = b"\xd0\xcf\x11\xe0"
@@ -27,6 +28,11 @@ def open_grid(
     path: Path, dialogue: Dialogue, score: HeaderScore, *, pad_decimals: bool = False
 ) -> Grid:
     """`score` counts a row's known headings. `pad_decimals` writes the number 1.234 as 1.2340."""
+    grid = _open(path, dialogue, score, pad_decimals)
+    return replace(grid, sheets=[split_single_column(sheet, score) for sheet in grid.sheets])
+
+
+def _open(path: Path, dialogue: Dialogue, score: HeaderScore, pad_decimals: bool) -> Grid:
     start = _first_bytes(path)
     if not start:
         raise empty_file()
@@ -41,6 +47,8 @@ def open_grid(
         raise not_a_table()
     if _JSON.match(text):
         raise not_a_table()
+    if text.startswith("MIME-Version:"):
+        return read_web_archive(path)
     encoding = find_encoding(path, start, dialogue)
     if _MARKUP.match(text):
         return read_markup(path, encoding)

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Collection
+from itertools import repeat
 
 import numpy as np
 
@@ -29,8 +30,9 @@ _IS_BARE_TOTAL = re.compile(rf"(?:{_TOTAL_WORDS}|all)\W*", re.I)
 _IS_FOOTNOTE = re.compile(rf"(?:{_FOOTNOTE_WORDS})(?!\w)|[#*] |[-=_]{{3,}}$|```", re.I)
 _COUNT = re.compile(r"[-\d.,٬٫ %]*(?:نفر|مورد|deaths|records|rows)?", re.I)
 _DATE_OR_ID = re.compile(r"\d{8}|\d+([-./])\d+\1\d+$")
-_HEADER_WORDS_IN_A_REPEAT = 2
+_HEADINGS_IN_A_REPEAT = 2
 _FEW_TEXTS = 100
+_FOOTNOTE_CELLS = 3
 
 
 def find_furniture(
@@ -46,11 +48,13 @@ def find_furniture(
     """
     start = header.rows[-1] + 1 if header.rows else 0
     last = int(np.flatnonzero(filled)[-1])
-    reasons = dict.fromkeys(np.flatnonzero(filled[: last + 1] == 0).tolist(), EMPTY)
+    blanks = np.flatnonzero(filled[: max(last + 1, start)] == 0).tolist()
+    reasons = {row: EMPTY for row in blanks if row not in header.rows}
     above = [row for row in range(start) if filled[row] and row not in header.rows]
     reasons |= dict.fromkeys(above, _ABOVE)
     printed = {tuple(sheet.row(row)) for row in (*above, *header.rows)}
-    for position in _suspects(sheet, known, filled, printed, labels).tolist():
+    suspects = _may_repeat(sheet, header, printed, known) | _may_be_remark(sheet, filled, labels)
+    for position in np.flatnonzero(suspects).tolist():
         if position >= start and filled[position]:
             row = sheet.row(position)
             if tuple(row) in printed or _repeats_header(row, position, header, known):
@@ -67,33 +71,42 @@ def find_furniture(
     return reasons
 
 
-def _suspects(
-    sheet: Sheet,
-    known: Headings,
-    filled: np.ndarray,
-    printed: set[tuple[str, ...]],
-    labels: Collection[int] | None,
+def _may_repeat(
+    sheet: Sheet, header: Header, printed: set[tuple[str, ...]], known: Headings
 ) -> np.ndarray:
-    """The few rows worth a close look."""
-    header_words = {cell for row in printed for cell in row if cell}
-    header_words |= {
-        case(cell) for cell in header_words for case in (str.upper, str.lower, str.title)
+    """The few rows worth comparing with the header and the titles."""
+    spellings = {
+        case(cell)
+        for row in header.rows
+        for cell in filter(None, sheet.row(row))
+        for case in (str, str.upper, str.lower, str.title)
     }
-    echoes = sum(column.test(header_words.__contains__).astype(int) for column in sheet.columns)
-    suspect = (echoes >= _HEADER_WORDS_IN_A_REPEAT) | (filled <= 3)
+    openings = {next(filter(None, row), "") for row in printed} - {""}
+    echoes = np.zeros(len(sheet), dtype=np.int16)
     for column in sheet.columns:
-        if len(column.values) <= _FEW_TEXTS:  # a header in other words shows most in a coded column
-            rare = column.spread((count <= _FEW_TEXTS for count in column.counts()), bool)
-            suspect |= rare & column.test(known.match)
-    # A list's total begins its row, so only the first filled cell of each row is searched.
-    unseen = np.ones(len(sheet), dtype=bool)
+        weights = dict.fromkeys(spellings, 1) | dict.fromkeys(openings, _HEADINGS_IN_A_REPEAT)
+        if len(column.values) <= _FEW_TEXTS:  # a header in other words shows in a coded column
+            counted = zip(column.values, column.counts(), strict=True)
+            rare = [text for text, count in counted if count <= _FEW_TEXTS and known.match(text)]
+            weights |= dict.fromkeys(rare, _HEADINGS_IN_A_REPEAT)
+        echoes += column.spread(map(weights.get, column.values, repeat(0)), np.int16)
+    return echoes >= _HEADINGS_IN_A_REPEAT
+
+
+def _may_be_remark(sheet: Sheet, filled: np.ndarray, labels: Collection[int] | None) -> np.ndarray:
+    """The few rows that may be a total or a footnote."""
+    sparse = filled <= _FOOTNOTE_CELLS
+    suspect = (filled == 1) & (labels is not None and len(sheet.columns) > 1)
+    unseen = filled > 0
     for position, column in enumerate(sheet.columns):
+        if (opens := sparse & unseen & column.filled).any():
+            suspect[opens] |= column.take(opens).test(_IS_FOOTNOTE.match)
         if labels is not None and position in labels:
             suspect |= column.test(lambda cell: _IS_TOTAL.match(cell) or cell.lower() == "all")
-        elif labels is None and (position < 3 or unseen[filled > 0].any()):
+        elif labels is None and (position < 3 or unseen.any()):  # a total begins its row
             suspect |= _begin_totals(column)
-            unseen &= ~column.filled
-    return np.flatnonzero(suspect)
+        unseen &= ~column.filled
+    return suspect
 
 
 def _begin_totals(column: Column) -> np.ndarray:
@@ -107,7 +120,7 @@ def _repeats_header(row: list[str], position: int, header: Header, known: Headin
         return False
     targets = [known.target(cell) for cell in row]
     found = len(set(targets) - {""})
-    if not header.rows or found < max(_HEADER_WORDS_IN_A_REPEAT, header.score * 0.6):
+    if not header.rows or found < max(_HEADINGS_IN_A_REPEAT, header.score * 0.6):
         return False
     expected = [known.target(cell) for cell in header.cells]
     if any(new and old and new != old for new, old in zip(targets, expected, strict=True)):
@@ -137,7 +150,7 @@ def _is_footnote(row: list[str], labels: Collection[int] | None) -> bool:
     cells = [cell for cell in row if cell]
     if labels is not None and len(row) > 1 and len(cells) == 1 and len(cells[0].split()) > 4:
         return True
-    if len(cells) > 3 or not _IS_FOOTNOTE.match(cells[0]):
+    if len(cells) > _FOOTNOTE_CELLS or not _IS_FOOTNOTE.match(cells[0]):
         return False
     # Page is also a surname.
     return (len(cells) == 1 and len(row) > 1) or bool(re.search(r"[:：]|کننده", cells[0]))

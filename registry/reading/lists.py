@@ -13,6 +13,7 @@ from registry.reading.body import Body, Page, gather, make_page, open_pages
 from registry.reading.choices import Choices, Dialogue, Rules
 from registry.reading.fields import FIELD_LABELS, FIELDS
 from registry.reading.formats import empty_file, open_grid
+from registry.reading.furniture import EMPTY
 from registry.reading.grid import Column, Grid, Sheet
 from registry.reading.header_rows import Header
 from registry.reading.identifiers import choose_rule
@@ -20,7 +21,7 @@ from registry.reading.list_columns import IDENTIFYING, choose_pages, list_headin
 from registry.reading.notes import UNREAD_CODES
 from registry.reading.parsed import Parsed
 from registry.reading.records import FieldReader
-from registry.reading.results import ListReading, SetAside
+from registry.reading.results import ListReading
 
 _OVERFLOWING = message(
     "The row has more cells than the header, so its values may be under the wrong headings."
@@ -56,10 +57,10 @@ def read_records(
     if not headings:
         raise empty_file()
     limits.check_shape(len(rows), len(headings))
-    cells = [["" if row.get(key) is None else str(row[key]) for key in headings] for row in rows]
+    cells = [[_as_text(row.get(key)) for key in headings] for row in rows]
     if any(len(cell) > limits.MAX_CELL_LENGTH for row in cells for cell in row):
         raise limits.cell_too_long()
-    raw = Sheet.of("", [headings, *cells])
+    raw = Sheet.of("", [list(map(_as_text, headings)), *cells])
     sheet = Sheet("", [column.cleaned() for column in raw.columns])
     dialogue = Dialogue({**(choices or {}), "header_row": 1})
     header = Header((0,), sheet.row(0), len(headings))
@@ -67,9 +68,22 @@ def read_records(
     return _read(Grid("record", [raw]), [page], dialogue, rules or Rules())
 
 
+def _as_text(value: object) -> str:
+    """JSON can carry a NUL or half a surrogate pair, which no database will store."""
+    return "" if value is None else str(value).encode(errors="replace").decode().replace("\0", "")
+
+
 def _read(grid: Grid, pages: list[Page], dialogue: Dialogue, rules: Rules) -> ListReading:
     body = gather(grid, pages, choose_pages(pages, grid, dialogue), list_headings(), dialogue)
-    accepted, rejected = _reject(body)
+    nobody, unused = _sort_rows(body)
+    accepted = ~(nobody | body.overflowing)
+    rejected = [
+        body.set_aside(index, _OVERFLOWING if body.overflowing[index] else _NOBODY)
+        for index in np.flatnonzero(~accepted & ~unused).tolist()
+    ]
+    skipped = body.skipped + [
+        body.set_aside(index, EMPTY) for index in np.flatnonzero(unused).tolist()
+    ]
     body = body.take(accepted)
     reader = FieldReader(body, dialogue, rules)
     ids = reader.columns.get("national_id")
@@ -87,30 +101,30 @@ def _read(grid: Grid, pages: list[Page], dialogue: Dialogue, rules: Rules) -> Li
         origins=_frame({"sheet": names[body.page_of], "row": body.rows}),
         notes=_notes(fields, body.uneven),
         rejected=rejected,
-        skipped=body.skipped,
+        skipped=skipped,
         rows_read=body.rows_read,
         id_rule=id_rule,
     )
 
 
-def _reject(body: Body) -> tuple[np.ndarray, list[SetAside]]:
-    """Only rows that cannot be a usable record: shifted ones, and those that describe nobody."""
+def _sort_rows(body: Body) -> tuple[np.ndarray, np.ndarray]:
+    """Which rows describe nobody, and which of those hold nothing but their number on a form."""
     mapping = body.layout.mapping
+    by_target = {target: body.columns[heading] for heading, target in mapping.items()}
     filled, identifying = np.zeros((2, len(body)), dtype=np.int16)
     for heading, column in body.columns.items():
         filled += column.filled & (mapping[heading] != "record_id")
         identifying += column.filled & (mapping[heading] in IDENTIFYING)
-    # A lone cell among many columns is a subheading or a remark, unless it is an ID.
     nobody = filled <= (len(mapping) > _FEW_COLUMNS)
-    for heading in (heading for heading, target in mapping.items() if target == "national_id"):
-        nobody[nobody] = ~body.columns[heading].take(nobody).test(_LIKE_AN_ID.fullmatch)
-    if {"death_date", "death_year"} & set(mapping.values()):
-        nobody |= identifying == 0
-    rejected = [
-        body.set_aside(index, _OVERFLOWING if body.overflowing[index] else _NOBODY)
-        for index in np.flatnonzero(nobody | body.overflowing).tolist()
-    ]
-    return ~(nobody | body.overflowing), rejected
+    if dated := by_target.get("death_date", by_target.get("death_year")):
+        nobody |= (identifying == 0) | ((filled == 1) & ~dated.filled)
+    # A lone cell is a subheading or a remark, unless it is an ID.
+    if ids := by_target.get("national_id"):
+        nobody[nobody] = ~ids.take(nobody).test(_LIKE_AN_ID.fullmatch)
+    unused = (filled == 0) & ~body.overflowing & (body.layout.format != "record")
+    if numbers := by_target.get("record_id"):
+        unused[unused] = numbers.take(unused).test(str.isdecimal)
+    return nobody, unused
 
 
 def _record_ids(given: Column | None, numbers: np.ndarray) -> Parsed:

@@ -1,5 +1,6 @@
 """Reads the HTML tables and Excel 2003 XML that older systems save under the name .xls."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from html.parser import HTMLParser
 from pathlib import Path
@@ -95,12 +96,34 @@ def _number(given: dict[str, str], name: str) -> int:
 
 
 def read_markup(path: Path, encoding: str) -> Grid:
-    parser = _Tables()
     with path.open(encoding=encoding) as stream:
-        while block := stream.read(limits.MEGABYTE):
+        return _read_tables(iter(lambda: stream.read(limits.MEGABYTE), ""), encoding)
+
+
+def read_web_archive(path: Path) -> Grid:
+    """Excel's "single file web page", which is HTML wrapped as a mail message."""
+    from email import message_from_binary_file, policy
+
+    with path.open("rb") as stream:
+        parts = message_from_binary_file(stream, policy=policy.default).walk()
+    pages = [part for part in parts if part.get_content_type() == "text/html"]
+    encoding = pages[0].get_content_charset("utf-8") if pages else ""
+    try:
+        texts = [page.get_content() for page in pages]
+    except LookupError:
+        raise limits.damaged() from None
+    return _read_tables(texts, encoding)
+
+
+def _read_tables(blocks: Iterable[str], encoding: str) -> Grid:
+    parser = _Tables()
+    for block in blocks:
+        try:
             parser.feed(block.replace("\0", ""))
-            if len(parser.rawdata) > 8 * limits.MEGABYTE:  # a tag that never ends
-                raise limits.damaged()
+        except AssertionError:  # how the parser refuses a malformed declaration
+            raise limits.damaged() from None
+        if len(parser.rawdata) > 8 * limits.MEGABYTE:  # a tag that never ends
+            raise limits.damaged()
     parser.close()
     if parser.open:
         raise limits.damaged()

@@ -171,3 +171,8 @@ def test_missing_record_number_never_collides(read_cells):
         "row 2",
         "3",
     ]
+
+
+def test_numbered_but_unused_lines_of_a_form_are_skipped(save, read):
+    reading = read(save("ردیف,surname,dod\n1,A,2020-01-01\n2,,\n3,Ward 2,\n"))
+    assert [[row.row for row in rows] for rows in (reading.skipped, reading.rejected)] == [[3], [4]]

@@ -1,6 +1,7 @@
 import io
 import zipfile
 from datetime import date, datetime
+from email.message import EmailMessage
 
 import pytest
 import xlwt
@@ -160,3 +161,24 @@ def test_file_past_a_limit_is_refused(save, read, clerks_rows, monkeypatch, limi
     monkeypatch.setattr(limits, limit, 3)
     with pytest.raises(Refusal, match=cause):
         read(save(clerks_rows))
+
+
+def test_csv_lines_in_one_column_are_split(workbook, read, clerks_rows, assert_clerks_records):
+    assert_clerks_records(read(workbook({"S": [[";".join(row)] for row in clerks_rows]})))
+
+
+def test_single_file_web_page_is_read(save, read):
+    page = EmailMessage()
+    page["MIME-Version"] = "1.0"
+    page.set_content("<table><tr><td>surname<tr><td>کریمی</table>", "html", cte="quoted-printable")
+    page.replace_header("Content-Type", "text/html; charset=utf-8")
+    assert read(save(b"MIME-Version: 1.0\n" + bytes(page))).records["last_name"][0] == "کریمی"
+
+
+@pytest.mark.parametrize("line_end", ["\n", "\r\n"])
+def test_large_file_loses_nothing_between_blocks(save, read, monkeypatch, line_end):
+    monkeypatch.setattr(limits, "MEGABYTE", 257)
+    rows = [[f"ک{number}", "MF"[number % 2], f"{number},\nx"] for number in range(6000)]
+    records = read(save([["surname", "sex", "address"], *rows], line_end=line_end)).records
+    expected = [[name, sex, address.replace("\n", " ")] for name, sex, address in rows]
+    assert records[["last_name", "sex", "address"]].to_numpy().tolist() == expected
