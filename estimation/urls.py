@@ -1,3 +1,23 @@
-from django.urls import URLPattern, URLResolver
+from django.urls import path
 
-urlpatterns: list[URLPattern | URLResolver] = []
+from estimation.views import areas, erasure, report, runs
+
+urlpatterns = [
+    path("completeness/", areas.area_index, name="area_index"),
+    path("completeness/<int:pk>/", areas.area_detail, name="area_detail"),
+    path("runs/", runs.run_list, name="run_list"),
+    path("runs/new/", runs.run_new, name="run_new"),
+    path("runs/readiness/", runs.run_readiness, name="run_readiness"),
+    path("runs/erase/", erasure.erase_year, name="erase_year"),
+    path("runs/<int:pk>/", report.run_detail, name="run_detail"),
+    path("runs/<int:pk>/compare/", report.run_compare, name="run_compare"),
+    path("runs/<int:pk>/freshness/", runs.run_freshness, name="run_freshness"),
+    *(
+        path(f"runs/<int:pk>/report.{each}", report.run_download, {"format": each}, f"run_{each}")
+        for each in ("xlsx", "csv")
+    ),
+    *(
+        path(f"runs/<int:pk>/{each}/", runs.run_steer, {"action": each}, f"run_{each}")
+        for each in runs.STEERING
+    ),
+]

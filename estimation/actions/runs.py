@@ -4,14 +4,16 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from django.db import IntegrityError, transaction
+from django.db.models import Q
 from django.utils import timezone
 
 from estimation.models import Run
-from estimation.running.stages import clear_results, queue_stages
+from estimation.running.notices import tell
+from estimation.running.stages import clear_results, queue_linking
 from jobs import queue
-from jobs.messages import Refusal
+from jobs.messages import Refusal, message
 from registry.access import audit, require, subject_of
-from registry.models import Area, Site, User
+from registry.models import Area, Role, Site, User
 from registry.reading import calendars
 
 YEARS_BACK = 100
@@ -30,7 +32,7 @@ def begin_run(*, by: User | None, area: Area, year: int) -> Run:
     check_year(year, calendar)
     with one_at_a_time():
         run = Run.objects.create(area=area, year=year, calendar=calendar, started_by=by)
-    queue_stages(run)
+    queue_linking(run)
     audit(by, "run.start", run, area=area.pk, year=year)
     return run
 
@@ -39,7 +41,7 @@ def check_year(year: int, calendar: str) -> None:
     this_year = calendars.from_date(timezone.localdate(), calendar)[0]
     if not this_year - YEARS_BACK <= year <= this_year:
         raise Refusal(
-            "Give a year from %(first)s to %(last)s: this site counts in the %(calendar)s calendar.",
+            "Give a year from %(first)s to %(last)s. This site counts %(calendar)s years.",
             first=this_year - YEARS_BACK,
             last=this_year,
             calendar=calendars.CALENDAR_LABELS[calendar],
@@ -65,7 +67,7 @@ def retry_run(*, by: User, run: Run) -> None:
         if not stopped.update(status=Run.Status.RUNNING, error=None):
             raise Refusal("Only a failed or cancelled run can be tried again.")
     run.refresh_from_db()
-    queue_stages(run)
+    queue_linking(run)
     audit(by, "run.retry", run)
 
 
@@ -77,7 +79,17 @@ def publish_run(*, by: User, run: Run) -> None:
     if not draft.update(status=Run.Status.PUBLISHED, published_by=by, published_at=timezone.now()):
         raise Refusal("Only a finished draft can be published.")
     run.refresh_from_db()
+    if run.linkage:
+        run.linkage.keep()
     audit(by, "run.publish", run)
+    reviewers = Q(role=Role.REVIEWER, area__in=Area.objects.within(run.area))
+    tell(
+        User.objects.filter(reviewers | Q(role=Role.VIEWER)),
+        message(
+            "The report for %(area)s, %(year)s is published.", area=run.area.name, year=run.year
+        ),
+        run.get_absolute_url(),
+    )
 
 
 @transaction.atomic

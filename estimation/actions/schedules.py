@@ -1,10 +1,10 @@
 """Keeping schedules, and starting the runs that fall due."""
 
+from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.utils import timezone
 
 from estimation.actions.runs import begin_run
-from estimation.actions.validation import require_valid
 from estimation.models import Schedule
 from estimation.running.notices import tell_administrators
 from jobs.messages import Refusal, message
@@ -16,7 +16,12 @@ from registry.models import Site, User
 def save_schedule(*, by: User, schedule: Schedule) -> Schedule:
     """Store a new or changed schedule, with its next due time."""
     require(by)
-    require_valid(schedule)
+    try:
+        schedule.full_clean(exclude=["next_due", "last_run"])
+    except ValidationError as error:
+        raise Refusal(
+            "The schedule cannot be saved. %(problems)s", problems=" ".join(error.messages)
+        ) from None
     schedule.save()
     audit(by, "schedule.save", schedule, area=schedule.area_id, active=schedule.active)
     return schedule

@@ -1,0 +1,1 @@
+from estimation.admin import runs, schedules  # noqa: F401

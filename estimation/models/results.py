@@ -82,13 +82,3 @@ class MethodRecord(Result):
 
     def __str__(self) -> str:
         return f"{self.slug} {self.variant}"
-
-
-class Snapshot(models.Model):
-    """The tallies that all jobs of a running run read, whatever is uploaded or decided meanwhile."""
-
-    run = models.OneToOneField(Run, models.CASCADE, primary_key=True)
-    tallies = models.BinaryField()
-
-    def __str__(self) -> str:
-        return f"snapshot of run {self.run_id}"

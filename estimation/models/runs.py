@@ -7,6 +7,7 @@ from django.utils.translation import gettext_lazy as _
 
 from estimation.models.frozen import Frozen, FrozenQuerySet
 from jobs.models import Job
+from linkage.models import Linkage
 from registry.access import subject_of
 from registry.models import Area, Calendar, Role, User
 
@@ -42,6 +43,7 @@ class Run(Frozen):
     calendar = models.CharField(_("calendar"), max_length=20, choices=Calendar)
     status = models.CharField(_("status"), max_length=10, choices=Status, default=Status.RUNNING)
     version = models.CharField(max_length=40)
+    linkage = models.ForeignKey(Linkage, models.PROTECT, null=True, related_name="+")
     options = models.JSONField(default=dict)
     sources = models.JSONField(default=list)  # id, slug, name and kind of each list compared
     inputs = models.JSONField(default=list)  # the uploads that it read

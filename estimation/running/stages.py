@@ -1,21 +1,36 @@
-"""The order of a run's jobs."""
+"""The order of a run's jobs: link, then estimate in parallel, then finish."""
 
-from estimation.models import AreaResult, MethodRecord, Run, Snapshot
+from collections.abc import Sequence
+from functools import partial
+
+from estimation.models import AreaResult, MethodRecord, Run
 from jobs.queue import enqueue
+from linkage.linking import exclusive_key
 from registry.access import subject_of
 
+AREAS_PER_JOB = 50
 
-def queue_stages(run: Run, *, first_stage: int = 0) -> None:
-    """Queue the first job, which queues the estimates and the finish when it has the tallies."""
+
+def queue_linking(run: Run, *, stage: int = 0) -> None:
     enqueue(
         "run.link",
         subject=subject_of(run),
         owner=run.started_by,
-        stage=first_stage,
+        stage=stage,
+        exclusive=exclusive_key(run.area.country),
         run_id=run.pk,
     )
 
 
+def queue_estimates(run: Run, areas: Sequence[int], *, stage: int, tables: str) -> None:
+    """`tables` is the stamp of the census tables, by which the finish sees whether they changed."""
+    queue = partial(enqueue, subject=subject_of(run), owner=run.started_by, run_id=run.pk)
+    queue("run.capture", stage=stage, area_ids=list(areas))
+    for start in range(0, len(areas), AREAS_PER_JOB):
+        queue("run.methods", stage=stage, area_ids=list(areas[start : start + AREAS_PER_JOB]))
+    queue("run.finish", stage=stage + 1, tables=tables)
+
+
 def clear_results(run: Run) -> None:
-    for model in (AreaResult, MethodRecord, Snapshot):
+    for model in (AreaResult, MethodRecord):
         model.objects.filter(run=run).delete()

@@ -1,0 +1,59 @@
+"""Erasing the identifiers of a closed year, whose published figures stay."""
+
+from django.db import transaction
+from django.utils import timezone
+
+from estimation.models import Run
+from jobs.attempts import Attempt
+from jobs.messages import Message, Refusal, message
+from jobs.models import Job
+from jobs.queue import enqueue
+from registry.access import audit, require
+from registry.erasure import erase_identifiers
+from registry.intake.lifecycle import WRITING_ROWS
+from registry.models import Area, ErasedYear, User
+from registry.years import days_of, is_year
+
+
+def erasure_subject(country: Area, year: int) -> str:
+    return f"erasure:{country.pk}:{year}"
+
+
+def obstacle(country: Area, year: int) -> Message | None:
+    """Why the year is not closed, if it is not."""
+    runs = Run.objects.filter(area__in=Area.objects.within(country), year=year)
+    if country.parent_id is not None:
+        return message("Identifiers are erased for a whole country.")
+    if not is_year(year) or days_of(year)[1] >= timezone.localdate():
+        return message("Only a year that has ended can be erased.")
+    if ErasedYear.objects.filter(country=country, year=year, finished_at__isnull=False).exists():
+        return message("This year's identifiers have already been erased.")
+    if Job.objects.unfinished().filter(subject=erasure_subject(country, year)).exists():
+        return message("This year's identifiers are being erased.")
+    if runs.filter(status=Run.Status.RUNNING).exists():
+        return message("A run for this year is under way. Wait for it to end.")
+    if not runs.filter(status=Run.Status.PUBLISHED, linkage__isnull=False).exists():
+        return message("Publish a run for this year first: its lists cannot be linked afterwards.")
+    return None
+
+
+@transaction.atomic
+def erase_year(*, by: User, country: Area, year: int) -> Job:
+    """Queue the erasure, which cannot be undone. One that failed part way can be asked again."""
+    require(by)
+    if reason := obstacle(country, year):
+        raise Refusal(reason)
+    audit(by, "year.erase", country, year=year)
+    return enqueue(
+        "year.erase",
+        subject=erasure_subject(country, year),
+        owner=by,
+        exclusive=WRITING_ROWS,
+        country_id=country.pk,
+        year=year,
+    )
+
+
+def erase(attempt: Attempt, *, country_id: int, year: int) -> None:
+    country = Area.objects.get(pk=country_id)
+    erase_identifiers(attempt, country=country, year=year, by=attempt.job.owner)

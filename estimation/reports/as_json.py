@@ -1,0 +1,62 @@
+"""What `disclose` gives, as plain JSON for the API. Sentences are in the active language.
+
+For a viewer `rounded` is true, and a count may be the text "<10".
+"""
+
+from collections.abc import Mapping
+from dataclasses import fields, is_dataclass
+from typing import Any
+
+from estimation.reports.counts import Deaths, Ratio
+from estimation.reports.labels import DIMENSIONS
+from estimation.reports.shown import ShownArea, ShownMethod, ShownRun
+from jobs.messages import Message
+from registry.display import say
+
+COUNTS = (
+    "seen", "registered", "recovered", "total", "low", "high",
+    "missed", "unregistered", "unregistered_low", "unregistered_high",
+)  # fmt: skip
+
+
+def as_json(shown: ShownRun | ShownArea | ShownMethod) -> dict[str, Any]:
+    if not isinstance(shown, ShownArea):
+        return plain(shown)
+    children = {name: shown.children(name) for name in ("infant", "under_five")}
+    return plain(
+        {
+            "run": shown.run_id,
+            "area": shown.area_id,
+            "parent": shown.parent_id,
+            "code": shown.code,
+            "name": shown.name,
+            "level": shown.level,
+            "rounded": shown.is_rounded,
+            "deaths": shown.headline,
+            "reason": shown.reason,
+            "lists": shown.lists,
+            "overlap": shown.overlap,
+            "checks": shown.checks,
+            "births": shown.details.get("births"),
+            "children": children,
+            "deaths_per_birth": {name: shown.rate(name) for name in children},
+            "groups": {dimension: shown.groups(dimension) for dimension in DIMENSIONS},
+            "delay": shown.delay,
+            "warnings": shown.warnings,
+        }
+    )
+
+
+def plain(value: Any) -> Any:
+    if isinstance(value, Message):
+        return say(value)
+    if isinstance(value, Ratio):
+        return {"value": value.value, "low": value.low, "high": value.high}
+    if isinstance(value, Deaths):
+        names = ("group",) * bool(value.group) + ("status", *COUNTS, "completeness")
+        return {name: plain(getattr(value, name)) for name in names}
+    if is_dataclass(value):
+        return {field.name: plain(getattr(value, field.name)) for field in fields(value)}
+    if isinstance(value, Mapping):
+        return {key: plain(item) for key, item in value.items()}
+    return [plain(item) for item in value] if isinstance(value, list | tuple) else value

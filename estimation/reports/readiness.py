@@ -1,0 +1,96 @@
+"""What each source has delivered for an area and year, before anything is linked."""
+
+import hashlib
+from typing import Any
+
+import pandas as pd
+from django.core.cache import cache
+from django.db.models import Case, Count, Max, Value, When
+
+from estimation.reports.labels import month_name, month_spans
+from estimation.running.delivery import MONTHS, find_gaps
+from estimation.running.inputs import table_parts
+from estimation.running.tree import Tree
+from registry.models import Area, Notification, Source, Table, Upload
+from registry.reading.calendars import month_bounds, year_bounds
+
+COLUMNS = ["area", "source", "month", "deaths"]
+TABLES = (Table.BIRTHS, Table.POPULATION, Table.DEATHS, Table.PERIOD_DEATHS, Table.CHILDREN)
+
+
+def readiness(area: Area, year: int, calendar: str) -> dict[str, Any]:
+    country = area.country
+    listed = rows_by_month(country, year, calendar)
+    tree = Tree(country, year, {area.pk, *listed["area"]})
+    everyone = list(Source.objects.all())
+    sent = [source for source in everyone if source.pk in set(listed["source"])]
+    own = listed[listed["area"].isin([each.pk for each in tree.within(area)])]
+    by_month = own.groupby(["source", "month"])["deaths"].sum().to_dict()
+    return {
+        "sources": sent,
+        "silent": [source for source in everyone if source not in sent],
+        "months": [
+            (month_name(month, calendar), [by_month.get((s.pk, month), 0) for s in sent])
+            for month in MONTHS
+        ],
+        "totals": [int(own.loc[own["source"] == source.pk, "deaths"].sum()) for source in sent],
+        "gaps": gaps_within(area, tree, listed, sent, calendar) if sent else [],
+        "tables": loaded_tables(area, year),
+    }
+
+
+def gaps_within(
+    area: Area, tree: Tree, listed: pd.DataFrame, sources: list[Source], calendar: str
+) -> list[dict[str, Any]]:
+    delivery = find_gaps(tree, listed, [source.pk for source in sources])
+    sums = tree.add_up(listed, ["source"], ["deaths"])
+    present = set(zip(sums["area"], sums["source"], strict=True))
+    found = []
+    for place in {each.pk: each for each in (area, *tree.leaves(area))}.values():
+        gaps = delivery.gaps.get(place.pk, {})
+        months = [gaps.get(s.pk) if (place.pk, s.pk) in present else MONTHS for s in sources]
+        if any(months):
+            found.append(
+                {
+                    "area": place,
+                    "within": tree.areas.get(place.parent_id or 0),
+                    "months": [each and month_spans(each, calendar) for each in months],
+                }
+            )
+    return found
+
+
+def rows_by_month(country: Area, year: int, calendar: str) -> pd.DataFrame:
+    """Counting a national year takes a second or two, so it is kept until an upload changes it."""
+    first, last = year_bounds(year, calendar)
+    areas = Area.objects.within(country)
+    state = Upload.objects.aggregate(Count("pk"), Max("effective_at")), areas.count()
+    key = hashlib.sha256(repr((country.pk, year, state)).encode()).hexdigest()
+    if (kept := cache.get(f"readiness:{key}")) is not None:
+        return kept
+    bounds = {month: month_bounds(year, month, calendar) for month in MONTHS}
+    month = Case(
+        *(When(died_from__gte=a, died_until__lte=b, then=Value(m)) for m, (a, b) in bounds.items()),
+        default=Value(0),
+    )
+    # The test of the upload's dates only lets the database skip other years' rows by an index.
+    uploads = Upload.objects.filter(kind=Upload.Kind.DEATHS).exclude(died_until__lt=first)
+    rows = Notification.objects.current().filter(
+        upload__in=uploads.exclude(died_from__gt=last),
+        area__in=areas,
+        died_from__lte=last,
+        died_until__gte=first,
+        stillbirth=False,
+    )
+    counted = rows.values("area", "source", month=month).annotate(deaths=Count("pk")).order_by()
+    frame = pd.DataFrame(list(counted), columns=COLUMNS).astype(int)
+    cache.set(f"readiness:{key}", frame)
+    return frame
+
+
+def loaded_tables(area: Area, year: int) -> list[tuple[str, list[str]]]:
+    loaded = set(table_parts(area, year).values_list("table", "period").distinct())
+    return [
+        (str(table.label), sorted(period for name, period in loaded if name == table))
+        for table in TABLES
+    ]

@@ -1,0 +1,115 @@
+"""What the report and the area page both show of one area in one run."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from estimation.models import AreaResult, MethodRecord, Run
+from estimation.reports import findings
+from estimation.reports.counts import ROUNDED, known
+from estimation.reports.disclosure import disclose
+from estimation.reports.labels import DIMENSIONS, indicator_name, level_name
+from estimation.reports.scales import Scale, composition
+from estimation.reports.shown import ShownArea, ShownMethod
+from estimation.running.inputs import is_outdated
+from registry.models import Site, Table, TablePart, User
+from registry.years import gregorian_year
+
+
+def sections(user: User, site: Site, result: AreaResult, target: float) -> dict[str, Any]:
+    run, shown = result.run, disclose(user, result)
+    methods = methods_of(user, result)
+    record = disclose(user, run)
+    groups = [(key, name, shown.groups(key)) for key, name in DIMENSIONS.items()]
+    names = {source["slug"]: source["name"] for source in run.sources}
+    return {
+        "run": run,
+        "record": record,
+        "area": result.area,
+        "shown": shown,
+        "deaths": shown.headline,
+        "target": target,
+        "rounding_note": ROUNDED,
+        "outdated": is_outdated(run, result.area),
+        "warnings": [*shown.warnings, *record.warnings],
+        "composition": composition(shown.headline),
+        "rates": {name: shown.rate(name) for name in ("infant", "under_five")},
+        "lists": [each | {"name": names[each["source"]]} for each in shown.lists],
+        "overlap": [
+            each | {"names": [names[slug] for slug in each["sources"]]} for each in shown.overlap
+        ],
+        "groups": [each for each in groups if any(part.completeness for part in each[2])],
+        "group_scale": Scale.fitting(
+            (part.completeness for *_, parts in groups for part in parts), target
+        ),
+        "most_missed": list(findings.most_missed(shown, run.calendar)),
+        "methods": methods,
+        "side_by_side": [(m, figure) for m in methods if (figure := findings.main_figure(m))],
+        "disagreements": list(findings.disagreements(shown, methods)),
+        "not_run": [method for method in methods if method.outcome is None],
+        "outside": outside_figures(result),
+        "ranking": ranking(shown, parts_of(user, result), site, target),
+    }
+
+
+def methods_of(user: User, result: AreaResult) -> list[ShownMethod]:
+    records = MethodRecord.objects.visible_to(user).filter(run=result.run_id, area=result.area_id)
+    return [disclose(user, record) for record in records]
+
+
+def headlines(user: User, run: Run, **where: Any) -> list[ShownArea]:
+    results = AreaResult.objects.visible_to(user).filter(run=run, **where)
+    return [disclose(user, each) for each in results.defer("details", "warnings")]
+
+
+def parts_of(user: User, result: AreaResult) -> list[ShownArea]:
+    return headlines(user, result.run, parent=result.area_id)
+
+
+def ranking(
+    whole: ShownArea, parts: Sequence[ShownArea], site: Site, target: float
+) -> dict[str, Any] | None:
+    """The least complete first, and those with no estimate last."""
+    if not parts:
+        return None
+    ranked = sorted(parts, key=lambda a: a.completeness.value if a.completeness else float("inf"))
+    verdicts = [part.headline.verdict(target) for part in parts if part.headline]
+    levels = sorted({part.level for part in parts})
+    return {
+        "level": " / ".join(level_name(level, site) for level in levels),
+        "areas": ranked,
+        "scale": Scale.fitting((part.completeness for part in parts), target),
+        "below": verdicts.count("below"),
+        "judged": len(verdicts) - verdicts.count("none"),
+        "rest": remainder(whole, parts),
+    }
+
+
+def remainder(whole: ShownArea, parts: Iterable[ShownArea]) -> dict[str, float] | None:
+    """What the parts with an estimate leave of the whole. Of rounded counts it would be noise."""
+    if whole.is_rounded or whole.headline is None or whole.headline.total is None:
+        return None
+    estimated = [p.headline for p in parts if p.headline and p.headline.total is not None]
+    rest = {
+        name: (known(getattr(whole.headline, name)) or 0)
+        - sum(known(getattr(part, name)) or 0 for part in estimated)
+        for name in ("total", "unregistered")
+    }
+    return rest if estimated and rest["total"] >= 0.5 else None
+
+
+def outside_figures(result: AreaResult) -> list[dict[str, Any]]:
+    """Those for years nearest to the run's come first. They are no part of the frozen run."""
+    parts = TablePart.objects.current().filter(table=Table.OUTSIDE, area=result.area_id)
+    rows = [
+        row
+        | {
+            "label": part.label,
+            "year": int(part.period),
+            "measure": indicator_name(row["indicator"], row["sex"]),
+            "decimals": int(row["indicator"] != "deaths"),
+        }
+        for part in parts.order_by("pk")
+        for row in part.rows
+    ]
+    year = gregorian_year(result.run.year)
+    return sorted(rows, key=lambda row: abs(gregorian_year(row["year"]) - year))[:30]

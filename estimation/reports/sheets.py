@@ -1,0 +1,235 @@
+"""A report as tables to download. Every row begins with an area's code, its name and an item."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import IO, Any
+
+from django.utils.translation import get_language_bidi, gettext
+
+from estimation.methods.capture import wording
+from estimation.methods.outcome import Cell, Format
+from estimation.models import AreaResult, MethodRecord
+from estimation.reports.checks import CHECKS
+from estimation.reports.comparison import flattened
+from estimation.reports.counts import ROUNDED, STATUSES, Deaths, Ratio
+from estimation.reports.disclosure import disclose
+from estimation.reports.labels import DELAYS, DIMENSIONS, group_name
+from estimation.reports.shown import ShownArea, ShownMethod
+from estimation.running.inputs import is_outdated
+from jobs.messages import Message, message
+from registry.models import Area, Upload, User
+from registry.reading.export import write_csv, write_xlsx
+
+Row = list[Any]
+SCALES: dict[Format, int] = {"percent": 100, "per_1000": 1000}
+UNITS = {"percent": message("percent"), "per_1000": message("per 1,000")}
+SHARE_COLUMNS = {
+    "completeness": message("Completeness, in percent"),
+    "completeness_low": message("Completeness: lower limit"),
+    "completeness_high": message("Completeness: upper limit"),
+}
+DEATH_COLUMNS = {
+    "status": message("Status"),
+    "total": wording.TOTAL,
+    "low": wording.LOW,
+    "high": wording.HIGH,
+    "seen": wording.SEEN,
+    "registered": message("Registered"),
+    "recovered": message("Recovered by follow-up"),
+    "unregistered": message("Unregistered"),
+    **SHARE_COLUMNS,
+}
+VALUE_COLUMNS = {"value": message("Value"), "low": wording.LOW, "high": wording.HIGH}
+
+
+@dataclass(frozen=True)
+class Sheet:
+    key: str
+    title: Message
+    columns: dict[str, Message]  # after the first three
+    rows: Iterator[Row]
+
+
+class Download:
+    def __init__(self, user: User, top: AreaResult) -> None:
+        self.run, self.top, self.record = top.run, top, disclose(user, top.run)
+        where = {"run": self.run, "area__in": Area.objects.within(top.area)}
+        results = AreaResult.objects.visible_to(user).filter(**where)
+        self.areas = {result.area_id: disclose(user, result) for result in results}
+        records = MethodRecord.objects.visible_to(user).filter(**where)
+        self.methods = [
+            (self.areas[record.area_id], disclose(user, record))
+            for record in records.exclude(slug="capture-strata").iterator()
+            if record.needs is None or record.area_id == top.area_id
+        ]
+        self.names = {source["slug"]: source["name"] for source in self.run.sources}
+
+    def write_xlsx(self, target: IO[bytes]) -> None:
+        first = [message("Code"), message("Area"), message("Item")]
+        sheets = {
+            words(sheet.title): (
+                [words(heading) for heading in (*first, *sheet.columns.values())],
+                ([plain(cell) for cell in row] for row in sheet.rows),
+            )
+            for sheet in self.sheets()
+        }
+        write_xlsx(target, sheets, right_to_left=get_language_bidi())
+
+    def write_csv(self, target: IO[str]) -> None:
+        """One value a line. `section` and `measure` are the same in every language."""
+        rows = (
+            [sheet.key, *map(plain, row[:3]), measure, plain(cell)]
+            for sheet in self.sheets()
+            for row in sheet.rows
+            for measure, cell in zip(sheet.columns, row[3:], strict=True)
+            if cell is not None
+        )
+        write_csv(target, ["section", "code", "area", "item", "measure", "value"], rows, mark=True)
+
+    def sheets(self) -> list[Sheet]:
+        value, deaths = {"value": message("Value")}, {"deaths": wording.DEATHS}
+        lists = {
+            "rows": message("Rows"),
+            "duplicates": message("Duplicates"),
+            "listed": message("Deaths listed"),
+            "recovered": message("Recovered by follow-up"),
+        }
+        rates = {"total": wording.TOTAL, "births": message("Live births")} | VALUE_COLUMNS
+        methods = VALUE_COLUMNS | {"unit": message("Unit")}
+        inputs = {"name": message("File"), "sent_at": message("Sent"), "sha256": message("SHA-256")}
+        return [
+            Sheet("run", message("Run"), value, self._run()),
+            Sheet("areas", message("Areas"), DEATH_COLUMNS | CHECKS, self._areas()),
+            Sheet("groups", message("Groups"), DEATH_COLUMNS, self._groups()),
+            Sheet("lists", message("Lists"), lists | SHARE_COLUMNS, self._lists()),
+            Sheet("overlap", message("Overlap of the lists"), deaths, self._overlap()),
+            Sheet("rates", message("Child death rates"), rates, self._rates()),
+            Sheet("delay", message("Delay to registration"), deaths, self._delay()),
+            Sheet("methods", message("Methods"), methods, self._methods()),
+            Sheet(
+                "warnings", message("Warnings"), {"warning": message("Warning")}, self._warnings()
+            ),
+            Sheet("inputs", message("Inputs"), inputs, self._inputs()),
+            Sheet("options", message("Options"), value, self._options()),
+        ]
+
+    def _run(self) -> Iterator[Row]:
+        run, shown = self.run, self.areas[self.top.area_id]
+        facts = {
+            message("Run"): run.pk,
+            message("Year"): run.year,
+            message("Calendar"): str(run.get_calendar_display()),
+            message("Status"): str(run.get_status_display()),
+            message("Data as of"): run.as_of and run.as_of.isoformat(timespec="seconds"),
+            message("Program version"): run.version,
+            message("Outdated"): is_outdated(run, self.top.area),
+            message("Synthetic data."): self.top.area.synthetic,
+            **({message("Note"): ROUNDED} if shown.is_rounded else {}),
+        }
+        return ([shown.code, shown.name, name, fact] for name, fact in facts.items())
+
+    def _each(self) -> Iterator[tuple[Row, ShownArea]]:
+        return (([area.code, area.name], area) for area in self.areas.values())
+
+    def _areas(self) -> Iterator[Row]:
+        for start, area in self._each():
+            level = str(Area.Level(area.level).label)
+            cells = death_cells(area.headline) if area.headline else [area.reason]
+            cells += [None] * (len(DEATH_COLUMNS) - len(cells))
+            yield [*start, level, *cells, *map(area.checks.get, CHECKS)]
+
+    def _groups(self) -> Iterator[Row]:
+        for start, area in self._each():
+            for dimension, name in DIMENSIONS.items():
+                for deaths in area.groups(dimension):
+                    group = group_name(dimension, deaths.group, self.run.calendar)
+                    yield [*start, f"{words(name)}: {words(group)}", *death_cells(deaths)]
+
+    def _lists(self) -> Iterator[Row]:
+        for start, area in self._each():
+            for each in area.lists:
+                counts = [each[name] for name in ("rows", "duplicates", "listed", "recovered")]
+                yield [
+                    *start,
+                    self.names[each["source"]],
+                    *counts,
+                    *limits(each["completeness"], 100),
+                ]
+
+    def _overlap(self) -> Iterator[Row]:
+        for start, area in self._each():
+            for each in area.overlap:
+                yield [*start, " + ".join(self.names[s] for s in each["sources"]), each["deaths"]]
+
+    def _rates(self) -> Iterator[Row]:
+        labels = {
+            "infant": message("Infant deaths per 1,000 births"),
+            "under_five": message("Under-five deaths per 1,000 births"),
+        }
+        for start, area in self._each():
+            for name, label in labels.items():
+                if deaths := area.children(name):
+                    rate = limits(area.rate(name), 1000)
+                    yield [*start, label, deaths.total, area.details["births"], *rate]
+
+    def _delay(self) -> Iterator[Row]:
+        for start, area in self._each():
+            yield from ([*start, DELAYS[each["up_to_days"]], each["deaths"]] for each in area.delay)
+
+    def _methods(self) -> Iterator[Row]:
+        for area, method in self.methods:
+            start, title = [area.code, area.name], method_title(method)
+            if method.outcome is None:
+                yield [*start, title, method.needs or method.failure, None, None, None]
+            for figure in method.outcome.figures if method.outcome else []:
+                scale = SCALES.get(figure.format, 1)
+                values = [n and scale * n for n in (figure.value, figure.low, figure.high)]
+                yield [*start, f"{title}: {words(figure.label)}", *values, UNITS.get(figure.format)]
+
+    def _warnings(self) -> Iterator[Row]:
+        yield from (["", "", message("Run"), warning] for warning in self.record.warnings)
+        for start, area in self._each():
+            yield from ([*start, message("Capture-recapture"), each] for each in area.warnings)
+        for area, method in self.methods:
+            for warning in method.outcome.warnings if method.outcome else []:
+                yield [area.code, area.name, method_title(method), warning]
+
+    def _inputs(self) -> Iterator[Row]:
+        for each in self.record.inputs:
+            kind = f"{each['upload']}. {Upload.Kind(each['kind']).label} {each['source']}".strip()
+            yield ["", "", kind, each["name"] or None, each["sent_at"], each["sha256"] or None]
+
+    def _options(self) -> Iterator[Row]:
+        yield from (["", "", name, str(value)] for name, value in flattened(self.record.options))
+        for area, method in self.methods:
+            for name, value in flattened(method.options) if method.outcome else []:
+                yield [area.code, area.name, f"{method_title(method)}: {name}", str(value)]
+
+
+def method_title(method: ShownMethod) -> str:
+    title = words(method.title)
+    return title if method.period in title else f"{title} ({method.period})"
+
+
+def death_cells(deaths: Deaths) -> Row:
+    names = ("total", "low", "high", "seen", "registered", "recovered", "unregistered")
+    counts = [getattr(deaths, name) for name in names]
+    return [STATUSES[deaths.status], *counts, *limits(deaths.completeness, 100)]
+
+
+def limits(ratio: Ratio | None, scale: int) -> Sequence[float | None]:
+    values = (ratio.value, ratio.low, ratio.high) if ratio else (None,) * 3
+    return [value and scale * value for value in values]
+
+
+def words(said: Message) -> str:
+    return said.render(gettext)
+
+
+def plain(cell: Cell) -> Cell:
+    if isinstance(cell, Message):
+        return words(cell)
+    if isinstance(cell, float) and math.isfinite(cell):
+        return int(cell) if cell.is_integer() else round(cell, 4)
+    return cell

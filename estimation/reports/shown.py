@@ -1,0 +1,100 @@
+"""Results as `disclosure.disclose` hands them out. All that is derived here is safe to show."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from django.utils.text import slugify
+
+from estimation.methods.outcome import Outcome
+from estimation.reports.counts import SMALLEST_BASE, Count, Deaths, Ratio, known
+from jobs.messages import Message
+
+
+@dataclass(frozen=True)
+class ShownRun:
+    inputs: list[dict[str, Any]]
+    options: dict[str, Any]
+    warnings: list[Message]
+
+
+@dataclass(frozen=True)
+class ShownMethod:
+    area_id: int
+    slug: str
+    family: str
+    variant: str
+    title: Message
+    measures: Message | None
+    period: str
+    options: dict[str, Any]
+    inputs: list[Message]
+    outcome: Outcome | None
+    needs: Message | None
+    failure: Message | None
+
+    @property
+    def anchor(self) -> str:
+        return slugify(f"{self.slug} {self.variant}")
+
+    @property
+    def settings(self) -> list[tuple[str, Any]]:
+        return [(name, value) for name, value in self.options.items() if value is not None]
+
+
+@dataclass(frozen=True)
+class ShownArea:
+    area_id: int
+    parent_id: int | None
+    run_id: int
+    name: str
+    code: str
+    level: int
+    is_rounded: bool
+    headline: Deaths | None
+    details: dict[str, Any]
+    reason: Message | None
+    warnings: list[Message]
+
+    @property
+    def completeness(self) -> Ratio | None:
+        return self.headline.completeness if self.headline else None
+
+    @property
+    def checks(self) -> dict[str, Count]:
+        return self.details.get("checks", {})
+
+    def groups(self, dimension: str) -> list[Deaths]:
+        parts = self.details.get("groups", {}).get(dimension, [])
+        return [Deaths.of(part, self.is_rounded) for part in parts]
+
+    def children(self, name: str) -> Deaths | None:
+        """The deaths of `infant` or `under_five` children."""
+        part = self.details.get("children", {}).get(name)
+        return Deaths.of(part, self.is_rounded) if part else None
+
+    def rate(self, name: str) -> Ratio | None:
+        """Those deaths over the year's live births."""
+        deaths = self.children(name)
+        return deaths.rate(self.details["births"]) if deaths else None
+
+    @property
+    def lists(self) -> list[dict[str, Any]]:
+        return [
+            each | {"completeness": self.headline and self.headline.share(each["listed"])}
+            for each in self.details.get("lists", [])
+        ]
+
+    @property
+    def overlap(self) -> list[dict[str, Any]]:
+        return self.details.get("overlap", [])
+
+    @property
+    def delay(self) -> list[dict[str, Any]]:
+        bins = self.details.get("delay", [])
+        total = sum(known(each["deaths"]) or 0 for each in bins)
+        enough = total >= (SMALLEST_BASE if self.is_rounded else 1)
+        return [
+            each | {"share": Ratio(each["deaths"] / total, decimals=0) if shown else None}
+            for each in bins
+            for shown in [enough and known(each["deaths"]) is not None]
+        ]

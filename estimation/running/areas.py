@@ -1,0 +1,179 @@
+"""The stored result of each area of a run: its figures, or why it has none, and its warnings."""
+
+import logging
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import pandas as pd
+
+from estimation.methods.capture import COUNTS, SHOWN
+from estimation.methods.capture.from_counts import overlap_warnings
+from estimation.methods.serialize import to_json
+from estimation.models import AreaResult, Run
+from estimation.reports.labels import DIMENSIONS
+from estimation.running import cells
+from estimation.running.capture import Capture, Part
+from estimation.running.delivery import MONTHS, delivery_warnings, find_gaps
+from estimation.running.tree import Tree
+from jobs.attempts import explain
+from jobs.messages import Message, message
+from linkage.tallies import Tallies
+from registry.models import Area, Source
+from registry.tables import Tables
+
+logger = logging.getLogger(__name__)
+
+NEEDS_LISTS = message(
+    "Capture-recapture needs the death lists of two sources for this area and year."
+)
+REASONS = {
+    "list_absent": NEEDS_LISTS,
+    "too_little_data": message(
+        "Too little data: too few deaths here are in both lists to estimate those that were "
+        "missed. They are still counted in the larger area."
+    ),
+}
+# Rates are withheld when more than this share of the births lie where no list has a death.
+MOST_UNCOVERED = 0.1
+# A doubt is worth mentioning when it concerns more than this share of the deaths.
+NOTABLE = 0.01
+
+
+def blank_result(run: Run, area: Area, reason: Message | None = NEEDS_LISTS) -> AreaResult:
+    return AreaResult(
+        run=run,
+        area=area,
+        name=area.name,
+        code=area.code,
+        level=area.level,
+        parent_id=area.parent_id,
+        reason=to_json(reason),
+    )
+
+
+class AreaResults:
+    def __init__(self, run: Run, tree: Tree, tallies: Tallies, sources: Sequence[Source]) -> None:
+        self.run, self.tree, self.sources = run, tree, sources
+        self.capture = Capture(tree, tallies, sources)
+        self.tables = Tables(run.area)
+        self.names = {source.pk: source.name for source in sources}
+        self.delivery = find_gaps(tree, listed_by_month(tallies, sources), list(self.names))
+
+    def of(self, area: Area) -> AreaResult:
+        try:
+            return self._result(area)
+        except (ArithmeticError, LookupError, TypeError, ValueError) as error:
+            logger.exception("Run %s failed for area %s", self.run.pk, area.pk)
+            return blank_result(self.run, area, explain(error))
+
+    def _result(self, area: Area) -> AreaResult:
+        headline = self.capture.headline(area.pk)
+        if headline is None:
+            return blank_result(self.run, area)
+        result = blank_result(self.run, area, REASONS.get(headline["status"]))
+        leaves = self.tree.leaves(area)
+        gap = self._has_gaps(area, leaves, headline["seen"])
+        births, withheld = self._births(area, leaves)
+        details = self.capture.details(area.pk) | {"births": births}
+        result.headline = to_json(headline | {"delivery": "gaps" if gap else "whole"})
+        result.details = to_json(details)
+        result.warnings = to_json(
+            [
+                *delivery_warnings(self.delivery, area, leaves, self.names, self.run.calendar),
+                *self._estimate_warnings(area, details),
+                *self._unplaced_warnings(area),
+                *withheld,
+            ]
+        )
+        return result
+
+    def _has_gaps(self, area: Area, leaves: Sequence[Area], seen: int) -> bool:
+        """Whether undelivered registrations, here or within, could move the completeness."""
+        civil = [self.sources[place].pk for place in self.capture.civil]
+        at_stake = sum(
+            whole["seen"] * len(self.delivery.months_missing(leaf, civil)) / len(MONTHS)
+            for leaf in leaves
+            if (whole := self.capture.whole(leaf.pk))
+        )
+        return bool(self.delivery.months_missing(area, civil)) or at_stake > NOTABLE * seen
+
+    def _births(self, area: Area, leaves: Sequence[Area]) -> tuple[float | None, list[Message]]:
+        """The births of a whole year and area must not divide the deaths of only a part."""
+        births = self.tables.births(area, self.run.year)
+        if not births:
+            return None, []
+        empty = [leaf for leaf in leaves if leaf.pk in self.delivery.empty]
+        uncovered = sum(
+            self.tables.births(leaf, self.run.year) or births / len(leaves) for leaf in empty
+        )
+        if uncovered > MOST_UNCOVERED * births or self.delivery.months_missing(
+            area, list(self.names)
+        ):
+            return None, [
+                message(
+                    "No rates per 1,000 births are given, because the lists do not cover all "
+                    "the months and places that the births do."
+                )
+            ]
+        return births, []
+
+    def _estimate_warnings(self, area: Area, details: dict[str, Any]) -> Iterator[Message]:
+        whole = self.capture.whole(area.pk) or {}
+        if whole.get("status") not in SHOWN:
+            return
+        yield from overlap_warnings(*(whole[name] for name in COUNTS))
+        if whole["status"] == "partial":
+            yield message(
+                "In part of this area no death is in both lists. Only the listed deaths are "
+                "counted there, so the total is too low."
+            )
+        if abs(whole["if_rejected"] - whole["if_accepted"]) > NOTABLE * whole["estimate"]:
+            yield message(
+                "Undecided pairs matter here: the total is %(accepted)s if all are accepted and "
+                "%(rejected)s if all are rejected. Reviewing them will narrow the interval.",
+                accepted=f"{whole['if_accepted']:,.0f}",
+                rejected=f"{whole['if_rejected']:,.0f}",
+            )
+        yield from group_warnings(details)
+
+    def _unplaced_warnings(self, area: Area) -> Iterator[Message]:
+        whole, children = self.capture.whole(area.pk), self.tree.children[area.pk]
+        if not (whole and children):
+            return
+        placed = [part for child in children if (part := self.capture.whole(child.pk))]
+        unplaced = {name: whole[name] - sum(part[name] for part in placed) for name in COUNTS}
+        if self.capture.is_unfair(unplaced, area.pk):
+            yield message(
+                "%(deaths)s deaths here are placed in no smaller area, and many of them are in "
+                "one list only. The smaller areas' figures leave them out and may mislead.",
+                deaths=f"{sum(unplaced.values()):,}",
+            )
+
+
+def group_warnings(details: dict[str, Any]) -> Iterator[Message]:
+    groups: dict[str, list[Part]] = details["groups"]
+    for dimension, parts in groups.items():
+        if any(part["status"] == "often_unstated" for part in parts):
+            yield message(
+                "One list often leaves this unstated, so its groups cannot be compared: "
+                "%(dimension)s.",
+                dimension=DIMENSIONS[dimension],
+            )
+    if any(part["status"] == "list_absent" for part in groups["age"] if part["group"] != "unknown"):
+        yield message(
+            "At some ages only one list holds deaths. The total assumes that they are missed as "
+            "often as the ages beside them. Check that the lists cover the same ages."
+        )
+    under_five = details["children"].get("under_five", {}).get("total")
+    if under_five and details["births"] and under_five > details["births"]:
+        yield message("There are more deaths than births. Check the births.")
+
+
+def listed_by_month(tallies: Tallies, sources: Sequence[Source]) -> pd.DataFrame:
+    counts = tallies.counts
+    return pd.concat(
+        counts.loc[cells.marked(counts["pattern"], [place]), ["area", "month", "deaths"]].assign(
+            source=source.pk
+        )
+        for place, source in enumerate(sources)
+    )

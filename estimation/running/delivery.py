@@ -1,0 +1,123 @@
+"""The months for which a source seems not to have delivered, which would pass for undercount."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import groupby
+
+import numpy as np
+import pandas as pd
+from scipy.special import pdtr
+
+from estimation.reports.labels import month_spans
+from estimation.running.tree import Tree
+from jobs.messages import Message, message
+from registry.models import Area
+
+MONTHS = tuple(range(1, 13))
+# Even an office that sent nothing has a few of its residents in other offices' lists.
+ALMOST_NONE = 0.15
+CHANCE = 1e-4  # a gap that chance would give more often than this is not reported
+MOST_NAMED = 8
+
+
+@dataclass(frozen=True)
+class Delivery:
+    """`gaps` holds the missing months by area and source; `empty` the areas in no list at all."""
+
+    gaps: dict[int, dict[int, tuple[int, ...]]]
+    empty: set[int]
+
+    def months_missing(self, area: Area, sources: Sequence[int]) -> set[int]:
+        """The months that none of these sources has delivered."""
+        gaps = [set(self.gaps.get(area.pk, {}).get(pk, ())) for pk in sources]
+        return set.intersection(*gaps) if gaps else set()
+
+
+def find_gaps(tree: Tree, listed: pd.DataFrame, sources: Sequence[int]) -> Delivery:
+    """`listed` has `area`, `source`, `month` (0 if unknown) and `deaths`."""
+    sums = tree.add_up(listed, ["source", "month"], ["deaths"])
+    counts = np.zeros((len(tree.areas), len(sources), 1 + len(MONTHS)))
+    places = (
+        pd.Index(list(tree.areas)).get_indexer(sums["area"]),
+        pd.Index(sources).get_indexer(sums["source"]),
+        sums["month"].to_numpy(dtype=int),
+    )
+    counts[places] = sums["deaths"]
+    # A death whose month is unknown may belong to any.
+    monthly = counts[:, :, 1:] + counts[:, :, :1] / len(MONTHS)
+    fullest = monthly.max(axis=1, keepdims=True)
+    typical = np.maximum(fullest, fullest.mean(axis=2, keepdims=True))
+    # Each source's usual size beside the fullest list, where it has delivered.
+    beside = np.where(monthly > 0, fullest, 0).sum(axis=(0, 2))
+    usual = np.where(beside > 0, monthly.sum(axis=(0, 2)) / np.maximum(beside, 1e-9), 1)
+    expected = typical * usual[None, :, None]
+    gaps: dict[int, dict[int, tuple[int, ...]]] = {}
+    areas = list(tree.areas)
+    for row, column in np.argwhere((monthly < ALMOST_NONE * expected).any(axis=2)):
+        if months := thin_months(monthly[row, column], expected[row, column]):
+            gaps.setdefault(areas[row], {})[sources[column]] = months
+    return Delivery(gaps, {pk for pk, own in zip(areas, counts, strict=True) if not own.any()})
+
+
+def thin_months(found: np.ndarray, expected: np.ndarray) -> tuple[int, ...]:
+    """Consecutive thin months are judged together, so that a small district's gap shows too."""
+    months: list[int] = []
+    for thin, stretch in groupby(
+        range(len(MONTHS)), lambda m: found[m] < ALMOST_NONE * expected[m]
+    ):
+        span = list(stretch)
+        if thin and pdtr(np.floor(found[span].sum()), expected[span].sum()) < CHANCE:
+            months += [place + 1 for place in span]
+    return tuple(months)
+
+
+def delivery_warnings(
+    delivery: Delivery, area: Area, leaves: Sequence[Area], names: dict[int, str], calendar: str
+) -> list[Message]:
+    warnings = []
+    own = delivery.gaps.get(area.pk, {})
+    below = [leaf for leaf in leaves if leaf != area]
+    for source, name in names.items():
+        if source in own:
+            warnings.append(
+                message(
+                    "%(source)s has no or almost no deaths here for %(months)s. If these were "
+                    "not delivered, its completeness looks lower than it is.",
+                    source=name,
+                    months=month_spans(own[source], calendar),
+                )
+            )
+        shared = set(own.get(source, ()))
+        if late := [a for a in below if set(delivery.gaps.get(a.pk, {}).get(source, ())) - shared]:
+            warnings.append(
+                message(
+                    "%(source)s has no or almost no deaths for some or all months in %(areas)s. "
+                    "If these were not delivered, its completeness looks lower than it is.",
+                    source=name,
+                    areas=some_names(late),
+                )
+            )
+    if months := delivery.months_missing(area, list(names)):
+        warnings.append(
+            message(
+                "No list covers %(months)s, so the total is not that of a whole year.",
+                months=month_spans(sorted(months), calendar),
+            )
+        )
+    if empty := [leaf for leaf in below if leaf.pk in delivery.empty]:
+        warnings.append(
+            message(
+                "No list holds a death in %(areas)s. Any deaths there are missing from the total.",
+                areas=some_names(empty),
+            )
+        )
+    return warnings
+
+
+def some_names(areas: Sequence[Area]) -> Message | str:
+    names = ", ".join(area.name for area in areas[:MOST_NAMED])
+    if len(areas) <= MOST_NAMED:
+        return names
+    return message(
+        "%(names)s and %(more_areas)s more", names=names, more_areas=len(areas) - MOST_NAMED
+    )

@@ -1,0 +1,80 @@
+"""The uploads that a run rests on, and whether they have changed since."""
+
+import hashlib
+from collections.abc import Sequence
+from typing import Any
+
+from django.db.models import Q, QuerySet
+
+from estimation.models import Run
+from linkage.freshness import is_outdated as linkage_is_outdated
+from linkage.freshness import years_with_deaths
+from linkage.models import Linkage
+from registry.models import Area, Source, Table, TablePart, Upload
+from registry.years import days_of
+
+YEARLY = (Table.BIRTHS, Table.DEATHS)
+NEVER_READ = (Table.OUTSIDE, Table.BOUNDARIES)
+
+
+def table_parts(area: Area, year: int) -> QuerySet[TablePart]:
+    """What the methods may read for an area's year: not the births and deaths of later years."""
+    parts = TablePart.objects.current().filter(area__in=Area.objects.within(area))
+    later = Q(table__in=YEARLY, first_day__gt=days_of(year)[1])
+    return parts.exclude(table__in=NEVER_READ).exclude(later)
+
+
+def table_uploads(area: Area, year: int) -> list[int]:
+    uploads = table_parts(area, year).order_by("upload").values_list("upload", flat=True)
+    return list(uploads.distinct())
+
+
+def tables_stamp() -> str:
+    """Differs once any table has been stored or withdrawn, even if it was both."""
+    tables = Upload.objects.exclude(kind__in=[Upload.Kind.DEATHS, *NEVER_READ])
+    changes = tables.exclude(effective_at=None).order_by("pk").values_list("pk", "effective_at")
+    return hashlib.sha256(repr(list(changes)).encode()).hexdigest()[:16]
+
+
+def describe_inputs(run: Run, linkage: Linkage | None) -> list[dict[str, Any]]:
+    keys = [*(linkage.uploads if linkage else []), *table_uploads(run.area, run.year)]
+    uploads = Upload.objects.select_related("source").only(
+        "kind", "name", "sha256", "sent_at", "source__name"
+    )
+    return [
+        {
+            "upload": upload.pk,
+            "kind": upload.kind,
+            "source": upload.source.name if upload.source else "",
+            "name": upload.name,
+            "sha256": upload.sha256,
+            "sent_at": upload.sent_at.isoformat(),
+        }
+        for _, upload in sorted(uploads.in_bulk(keys).items())
+    ]
+
+
+def describe_sources(keys: Sequence[int]) -> list[dict[str, Any]]:
+    found = {row["id"]: row for row in Source.objects.values("id", "slug", "name", "kind")}
+    return [dict(found[key]) for key in keys]
+
+
+def sources_of(run: Run) -> list[Source]:
+    """The sources as they were when the run began."""
+    return [Source(**source) for source in run.sources]
+
+
+def is_outdated(run: Run, area: Area | None = None) -> bool:
+    """Whether an upload or a decision has since changed what the run, or one of its areas, read."""
+    if not run.is_finished:
+        return False
+    area = area or run.area
+    read = {each["upload"] for each in run.inputs if each["kind"] != Upload.Kind.DEATHS}
+    withdrawn = TablePart.objects.filter(
+        upload__in=read, area__in=Area.objects.within(area)
+    ).exclude(upload__status=Upload.Status.STORED)
+    if set(table_uploads(area, run.year)) - read or withdrawn.exists():
+        return True
+    if run.linkage is None:
+        return run.year in years_with_deaths(area, run.calendar)
+    return linkage_is_outdated(run.linkage, area)

@@ -1,0 +1,53 @@
+"""A country's areas in memory, so that a run asks the database for them once."""
+
+from collections import defaultdict
+from collections.abc import Collection
+
+import pandas as pd
+
+from registry.models import Area
+from registry.years import days_of
+
+# The columns that name the area holding a row at each level. `NOT_STATED` where none is known.
+PATH = ["country", "province", "district"]
+NOT_STATED = ""
+
+
+class Tree:
+    def __init__(self, country: Area, year: int, with_deaths: Collection[int] = ()) -> None:
+        """The areas that existed in the year, and any other that has deaths in it."""
+        found = {area.pk: area for area in Area.objects.within(country).defer("boundary")}
+        days = days_of(year)
+        wanted = [a for a in found.values() if a.existed(*days) or a.pk in with_deaths]
+        kept = {country.pk, *(pk for area in wanted for pk in area.lineage)}
+        ordered = sorted(found.values(), key=lambda area: area.lineage)
+        self.areas = {area.pk: area for area in ordered if area.pk in kept}
+        self.children: dict[int | None, list[Area]] = defaultdict(list)
+        for area in self.areas.values():
+            self.children[area.parent_id].append(area)
+
+    def within(self, top: Area) -> list[Area]:
+        return [area for area in self.areas.values() if top.contains(area)]
+
+    def leaves(self, top: Area) -> list[Area]:
+        return [area for area in self.within(top) if not self.children[area.pk]]
+
+    def with_path(self, frame: pd.DataFrame) -> pd.DataFrame:
+        """Add the `PATH` columns, as text, to a frame that has `area`."""
+        holders: list[dict[int, str]] = [{} for _ in PATH]
+        for area in self.areas.values():
+            for pk in area.lineage:
+                holders[self.areas[pk].level][area.pk] = str(pk)
+        return frame.assign(
+            **{
+                name: frame["area"].map(holder).astype(object).fillna(NOT_STATED)
+                for name, holder in zip(PATH, holders, strict=True)
+            }
+        )
+
+    def add_up(self, frame: pd.DataFrame, by: list[str], columns: list[str]) -> pd.DataFrame:
+        """Sums for every area, of its own rows and those of all within it."""
+        own = frame.groupby(["area", *by], observed=True, as_index=False)[columns].sum()
+        own["area"] = [self.areas[pk].lineage for pk in own["area"]]
+        spread = own.explode("area").astype({"area": int})
+        return spread.groupby(["area", *by], observed=True, as_index=False)[columns].sum()
