@@ -11,6 +11,7 @@ from registry.reading.text import fold, is_unknown, words
 OLDEST = 130
 DAYS_IN = {"year": 365.25, "month": 30.4375, "day": 1.0, "hour": 1 / 24}
 
+_NOT_STATED = ("998", "999")  # as census files code it
 _SMALLER = {"year": ("month", 12), "month": ("day", 30.4375), "day": ("hour", 24)}
 _CONVERTED = {"week": ("day", 7), "minute": ("hour", 1 / 60)}
 _NUMBER_WORDS = dict(
@@ -48,7 +49,7 @@ def read_age(text: str, unit: str) -> Age:
     """Completed units of the largest unit that is not zero. `unit` is that of a bare number."""
     if is_unknown(text):
         return Age()
-    text = _SCIENTIFIC.sub(lambda number: f"{float(number[0]):f}", text)
+    text = _without_exponent(text)
     under = _UNDER.match(text)
     amounts = _amounts(text[under.end() :] if under else text, unit)
     if not amounts or (under and (len(amounts) > 1 or amounts[0][0] != 1)):
@@ -63,6 +64,10 @@ def read_age(text: str, unit: str) -> Age:
     if number * DAYS_IN[unit] >= (OLDEST + 1) * DAYS_IN["year"]:
         return Age(note="impossible")
     return Age(str(int(number + 1e-9)), unit)
+
+
+def _without_exponent(text: str) -> str:
+    return _SCIENTIFIC.sub(lambda number: f"{float(number[0]):f}", text)
 
 
 def _amounts(text: str, bare_unit: str) -> list[tuple[float, str]]:
@@ -93,6 +98,9 @@ def read_age_group(text: str) -> AgeGroup | None:
     """None if the text is no age or group of ages."""
     if is_unknown(text) or fold(text) in ("ns", "ageunknown", "unknownage", "سننامشخص"):
         return AgeGroup(math.nan)
+    if text in _NOT_STATED:
+        return AgeGroup(math.nan)
+    text = _without_exponent(text)
     plain = " ".join(_NUMBER_WORDS.get(word, word) for word in _GROUP_NOISE.sub(" ", text).split())
     group = _written_group(plain) or _group_from_date(text)
     return group if group and group.start <= OLDEST else None

@@ -16,7 +16,10 @@ ALWAYS_UNPACKED_BYTES = 50 * MEGABYTE
 # The parser takes 32 bytes for each cell between a sheet's corners, filled or not.
 MAX_SHEET_CELLS = 60_000_000
 ALWAYS_SHEET_CELLS = 10_000_000
-WORKBOOK_MEMORY_BYTES = 4096 * MEGABYTE
+# The parser's memory grows with what the file unpacks to; a small file gets little.
+ALWAYS_WORKBOOK_MEMORY = 640 * MEGABYTE
+WORKBOOK_MEMORY_RATIO = 20
+MAX_WORKBOOK_MEMORY = 4096 * MEGABYTE
 WORKBOOK_SECONDS = 900
 
 

@@ -7,12 +7,22 @@ imports nothing from the project, reads its request from standard input and answ
 import contextlib
 import csv
 import json
+import os
 import sys
+import threading
 from datetime import date, datetime, time
 from pathlib import Path
+from time import sleep
 from typing import Any
 
 import python_calamine as calamine
+
+if sys.platform == "win32":
+    import ctypes
+else:
+    import resource
+
+OUT_OF_MEMORY = 3
 
 
 class TooLarge(Exception):
@@ -64,18 +74,32 @@ def convert(request: dict[str, Any]) -> list[dict[str, Any]]:
     return sheets
 
 
+def peak_memory() -> int:
+    if sys.platform == "win32":
+        # PROCESS_MEMORY_COUNTERS is two 32-bit fields, then eight sizes, the peak being the first.
+        counters = (ctypes.c_uint64 * 9)()
+        this_process = ctypes.c_void_p(-1)
+        ctypes.windll.psapi.GetProcessMemoryInfo(this_process, counters, ctypes.sizeof(counters))
+        return counters[1] if sys.maxsize > 2**32 else 0
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss  # bytes, on macOS
+
+
+def watch_memory(limit: int) -> None:
+    while peak_memory() <= limit:
+        sleep(0.05)
+    os._exit(OUT_OF_MEMORY)
+
+
 def cap_resources(request: dict[str, Any]) -> None:
     if sys.platform != "win32":
-        import resource
-
-        caps = {
-            resource.RLIMIT_AS: request["memory"],
-            resource.RLIMIT_CPU: request["seconds"],
-            resource.RLIMIT_CORE: 0,
-        }
+        caps = {resource.RLIMIT_CPU: request["seconds"], resource.RLIMIT_CORE: 0}
+        if sys.platform == "linux":
+            caps[resource.RLIMIT_AS] = request["memory"]
         for kind, cap in caps.items():
-            with contextlib.suppress(ValueError, OSError):  # macOS refuses some
+            with contextlib.suppress(ValueError, OSError):  # a lower cap is already in force
                 resource.setrlimit(kind, (cap, cap))
+    if sys.platform != "linux":  # where no cap on memory is enforced
+        threading.Thread(target=watch_memory, args=[request["memory"]], daemon=True).start()
 
 
 def main() -> None:

@@ -29,7 +29,10 @@ def read_workbook(path: Path, *, zipped: bool, pad_decimals: bool) -> Grid:
         max(limits.ALWAYS_UNPACKED_BYTES, limits.MAX_UNPACKED_RATIO * size),
         limits.MAX_UNPACKED_BYTES,
     )
-    kind = _inspect_package(path, unpacked, cells) if zipped else _inspect_compound_file(path)
+    kind, content = (
+        _inspect_package(path, unpacked, cells) if zipped else (_inspect_xls(path), size)
+    )
+    memory = limits.ALWAYS_WORKBOOK_MEMORY + limits.WORKBOOK_MEMORY_RATIO * content
     with tempfile.TemporaryDirectory(prefix="shomar-") as folder:
         # The parser goes by the file's extension, which the user's name for it may belie.
         named = shutil.copyfile(path, Path(folder, f"workbook.{kind}"))
@@ -38,6 +41,7 @@ def read_workbook(path: Path, *, zipped: bool, pad_decimals: bool) -> Grid:
             folder=folder,
             pad_decimals=pad_decimals,
             cells=cells,
+            memory=min(memory, limits.MAX_WORKBOOK_MEMORY),
             characters=min(unpacked, limits.MAX_FILE_BYTES),
         )
         widest = max((about["width"] for about in answer), default=0)
@@ -54,11 +58,7 @@ def _load_sheet(folder: Path, about: dict[str, Any]) -> Sheet:
 
 
 def _run_child(**request: Any) -> list[dict[str, Any]]:
-    request |= {
-        "rows": limits.MAX_ROWS,
-        "memory": limits.WORKBOOK_MEMORY_BYTES,
-        "seconds": limits.WORKBOOK_SECONDS,
-    }
+    request |= {"rows": limits.MAX_ROWS, "seconds": limits.WORKBOOK_SECONDS}
     # Not multiprocessing: a Celery worker is a daemon process, which it forbids to have children.
     try:
         child = subprocess.run(
@@ -72,27 +72,30 @@ def _run_child(**request: Any) -> list[dict[str, Any]]:
         raise _too_large() from None
     if child.returncode == 1:  # the script could not start, which is no fault of the file
         raise RuntimeError(child.stderr.decode(errors="replace"))
-    answer = json.loads(child.stdout) if child.returncode == 0 else {"fault": "too_large"}
+    if child.returncode:
+        raise _too_large()
+    answer = json.loads(child.stdout)
     if "fault" in answer:
         faults = {"password": _locked, "too_large": _too_large, "damaged": limits.damaged}
         raise faults[answer["fault"]]()
     return answer["sheets"]
 
 
-def _inspect_package(path: Path, unpacked: int, cells: int) -> str:
+def _inspect_package(path: Path, unpacked: int, cells: int) -> tuple[str, int]:
+    """The format, and the size unpacked."""
     try:
         with zipfile.ZipFile(path) as package:
             parts = package.infolist()
             if any(part.flag_bits & 1 for part in parts):
                 raise _locked()
-            if sum(part.file_size for part in parts) > unpacked:
+            if (content := sum(part.file_size for part in parts)) > unpacked:
                 raise _too_large()
             kind = _package_kind(package)
             for part in parts:
                 if kind == "xlsx" and re.search(r"worksheets/[^/]+\.xml$", part.filename):
                     with package.open(part) as stream:
                         _check_spread(stream, cells)
-            return kind
+            return kind, content
     except (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, OSError, ValueError):
         raise limits.damaged() from None
 
@@ -122,7 +125,7 @@ def _column_number(letters: bytes) -> int:
     return sum((letter - 64) * 26**place for place, letter in enumerate(reversed(letters)))
 
 
-def _inspect_compound_file(path: Path) -> str:
+def _inspect_xls(path: Path) -> str:
     """Old Office files share one container, as do password-protected new ones."""
     with path.open("rb") as stream:
         content = stream.read(_SCANNED_BYTES)

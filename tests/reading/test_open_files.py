@@ -1,4 +1,5 @@
 import io
+import sys
 import zipfile
 from datetime import date, datetime
 from email.message import EmailMessage
@@ -182,3 +183,16 @@ def test_large_file_loses_nothing_between_blocks(save, read, monkeypatch, line_e
     records = read(save([["surname", "sex", "address"], *rows], line_end=line_end)).records
     expected = [[name, sex, address.replace("\n", " ")] for name, sex, address in rows]
     assert records[["last_name", "sex", "address"]].to_numpy().tolist() == expected
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="elsewhere the cap is watched, not enforced")
+def test_parser_that_aborts_for_memory_is_a_refusal(save, read):
+    stream = io.BytesIO()
+    book, sheet = opendocument.OpenDocumentSpreadsheet(), table.Table(name="S")
+    sheet.addElement(line := table.TableRow(numberrowsrepeated=1_000_000))
+    line.addElement(cell := table.TableCell(valuetype="string", numbercolumnsrepeated=90))
+    cell.addElement(text.P(text="x"))
+    book.spreadsheet.addElement(sheet)
+    book.write(stream)
+    with pytest.raises(Refusal, match="unpacks or spreads"):
+        read(save(stream.getvalue()))

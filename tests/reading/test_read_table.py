@@ -198,3 +198,7 @@ def test_no_text_gives_an_infinite_number(text, mark):
 )
 def test_any_age_group_reads_back(start, width, form):
     assert read_age_group(form.format(start, start + width)) == (start, start + width, False)
+
+
+def test_census_code_for_unknown_age():
+    assert math.isnan(read_age_group("999").start)
