@@ -221,6 +221,8 @@ class Migration(migrations.Migration):
                         verbose_name="language",
                     ),
                 ),
+                ("totp_secret", models.CharField(blank=True, editable=False, max_length=64)),
+                ("totp_step", models.BigIntegerField(default=0, editable=False)),
                 (
                     "groups",
                     models.ManyToManyField(
