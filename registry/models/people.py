@@ -44,6 +44,9 @@ class User(AbstractUser):
     language = models.CharField(
         _("language"), max_length=10, choices=settings.LANGUAGES, blank=True
     )
+    # Two-step login is on while there is a secret. The step is that of the last code accepted.
+    totp_secret = models.CharField(max_length=64, blank=True, editable=False)
+    totp_step = models.BigIntegerField(default=0, editable=False)
 
     objects: ClassVar[PeopleManager] = PeopleManager()
 
