@@ -1,3 +1,5 @@
+import uuid
+
 import django.core.validators
 import django.db.models.deletion
 from django.conf import settings
@@ -188,6 +190,41 @@ class Migration(migrations.Migration):
             },
         ),
         migrations.CreateModel(
+            name="SavedOptions",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("slug", models.CharField(max_length=60)),
+                ("variant", models.CharField(blank=True, max_length=100)),
+                ("options", models.JSONField()),
+                ("saved_at", models.DateTimeField(auto_now=True)),
+                (
+                    "area",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="+",
+                        to="registry.area",
+                    ),
+                ),
+                (
+                    "saved_by",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name_plural": "saved options",
+                "ordering": ["slug", "area_id", "variant"],
+            },
+        ),
+        migrations.CreateModel(
             name="Schedule",
             fields=[
                 (
@@ -277,6 +314,62 @@ class Migration(migrations.Migration):
                 "ordering": ["pk"],
             },
         ),
+        migrations.CreateModel(
+            name="Analysis",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("slug", models.CharField(max_length=60)),
+                ("year", models.PositiveSmallIntegerField(null=True)),
+                ("variant", models.CharField(blank=True, max_length=100)),
+                ("options", models.JSONField(null=True)),
+                ("key", models.UUIDField(default=uuid.uuid4, unique=True)),
+                ("files", models.JSONField(default=list)),
+                ("answers", models.JSONField(default=dict)),
+                ("changed_at", models.DateTimeField(auto_now=True, db_index=True)),
+                ("variants", models.JSONField(default=list)),
+                ("questions", models.JSONField(default=list)),
+                ("inputs", models.JSONField(default=list)),
+                ("outcome", models.JSONField(null=True)),
+                ("needs", models.JSONField(null=True)),
+                ("failure", models.JSONField(null=True)),
+                (
+                    "area",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="+",
+                        to="registry.area",
+                    ),
+                ),
+                (
+                    "owner",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name_plural": "analyses",
+                "ordering": ["-changed_at", "-pk"],
+                "constraints": [
+                    models.CheckConstraint(
+                        condition=models.Q(
+                            models.Q(("area", None), ("year", None)),
+                            models.Q(("area__isnull", False), ("year__isnull", False)),
+                            _connector="OR",
+                        ),
+                        name="stored_analysis_has_area_and_year",
+                    )
+                ],
+            },
+        ),
         migrations.AddConstraint(
             model_name="run",
             constraint=models.CheckConstraint(
@@ -311,5 +404,11 @@ class Migration(migrations.Migration):
         migrations.AddConstraint(
             model_name="arearesult",
             constraint=models.UniqueConstraint(fields=("run", "area"), name="one_result_per_area"),
+        ),
+        migrations.AddConstraint(
+            model_name="savedoptions",
+            constraint=models.UniqueConstraint(
+                fields=("slug", "area", "variant"), name="one_set_of_options"
+            ),
         ),
     ]
