@@ -10,6 +10,7 @@ import textwrap
 import zlib
 from collections import Counter
 from collections.abc import Callable, Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -25,6 +26,7 @@ from estimation.methods.serialize import format_value
 from jobs.messages import Message, message
 
 Translate = Callable[[str], str]
+Spell = Callable[[Cell, Format], str]
 
 FONT = Path(__file__).resolve().parent.parent / "shomar/static/fonts/Vazirmatn-Regular.ttf"
 # Teal, then colours of Okabe and Ito and of Paul Tol that stay apart for colour-blind readers.
@@ -41,18 +43,33 @@ _GENERATED_ID = re.compile(rb'(?<=["#])[a-zA-Z][0-9a-f]{10}(?=[")])')
 _RTL_LETTER = re.compile("[\u0590-\u065f\u066e-\u06ef\u06fa-\u08ff]")
 
 
-def render_svg(chart: Chart, translate: Translate, *, rtl: bool, font: Path = FONT) -> bytes:
-    """The same chart always gives the same bytes. The title is left to the page."""
+def render_svg(
+    chart: Chart, translate: Translate, *, rtl: bool, font: Path = FONT, spell: Spell | None = None
+) -> bytes:
+    """The same chart always gives the same bytes. The title is left to the page.
+
+    `spell`, if given, writes every label and tick, so that they can match the page's digits.
+    """
     output = io.BytesIO()
-    draw(chart, translate, rtl=rtl, font=font).savefig(
+    draw(chart, translate, rtl=rtl, font=font, spell=spell).savefig(
         output, format="svg", metadata=dict.fromkeys(("Date", "Creator", "Format", "Type"))
     )
     return _with_stable_ids(output.getvalue())
 
 
-def draw(chart: Chart, translate: Translate, *, rtl: bool, font: Path = FONT) -> Figure:
+def draw(
+    chart: Chart, translate: Translate, *, rtl: bool, font: Path = FONT, spell: Spell | None = None
+) -> Figure:
     """Number lines run left to right in any language; names and the key follow the script."""
-    return _Drawing(chart, translate, rtl, font).finish()
+    return _Drawing(chart, spell or partial(format_value, translate=translate), rtl, font).finish()
+
+
+def size_of(chart: Chart) -> tuple[float, float]:
+    """Width and height in inches."""
+    height = HEIGHT
+    if chart.horizontal and _has_categories(chart) and (places := len(_distinct_places(chart))):
+        height = 1.3 + min(0.2 + 0.08 * len(chart.series), 60 / places) * max(places, 3)
+    return WIDTH, height + 0.25 * (len(chart.series) // 3)
 
 
 def _with_stable_ids(svg: bytes) -> bytes:
@@ -112,27 +129,22 @@ def _number(cell: Cell) -> float:
 class _TickLabels(Formatter):
     """As few decimals as tell the ticks apart."""
 
-    def __init__(self, format: Format) -> None:
-        self.format = format
+    def __init__(self, format: Format, spell: Spell) -> None:
+        self.format, self.spell = format, spell
 
     def __call__(self, x: float, pos: int | None = None) -> str:
         grouping = "" if self.format == "year" else ","
         digits = f"{x * _SCALES.get(self.format, 1):z{grouping}.8f}".rstrip("0").rstrip(".")
-        return digits + ("%" if self.format == "percent" else "")
+        return self.spell(digits + ("%" if self.format == "percent" else ""), "text")
 
 
 class _Drawing:
-    def __init__(self, chart: Chart, translate: Translate, rtl: bool, font: Path) -> None:
-        self.chart, self.translate, self.rtl = chart, translate, rtl
+    def __init__(self, chart: Chart, spell: Spell, rtl: bool, font: Path) -> None:
+        self.chart, self.spell, self.rtl = chart, spell, rtl
         self.font = FontProperties(fname=font, size=10.5)
         places = _distinct_places(chart) if _has_categories(chart) else []
         self.categories = {place: number for number, place in enumerate(places)}
-        height = HEIGHT
-        if chart.horizontal and places:
-            row = min(0.2 + 0.08 * len(chart.series), 60 / len(places))
-            height = 1.3 + row * max(len(places), 3)
-        height += 0.25 * (len(chart.series) // 3)
-        self.figure = Figure(figsize=(WIDTH, height), layout="constrained", facecolor="white")
+        self.figure = Figure(figsize=size_of(chart), layout="constrained", facecolor="white")
         self.axes: Axes = self.figure.add_subplot()
         axes: list[Axis] = [self.axes.xaxis, self.axes.yaxis]
         self.x_axis, self.y_axis = axes[::-1] if chart.horizontal else axes
@@ -152,7 +164,7 @@ class _Drawing:
         return self.figure
 
     def _words(self, cell: Cell, width: int) -> str:
-        text = format_value(cell, self.chart.x_format, self.translate)
+        text = self.spell(cell, self.chart.x_format)
         lines = textwrap.wrap(" ".join(text.split()), width, max_lines=3, placeholder="…")
         # A line that starts with a Latin word or a digit would otherwise be laid out from the left.
         mark = "\u200f" if self.rtl and _RTL_LETTER.search(text) else ""
@@ -230,12 +242,12 @@ class _Drawing:
         low, high = self.y_axis.get_view_interval()
         self.y_axis.set_major_locator(LogLocator(subs=(1,) if high > 500 * low else (1, 2, 5)))
         self.y_axis.set_minor_locator(NullLocator())
-        self.y_axis.set_major_formatter(_TickLabels(chart.y_format))
+        self.y_axis.set_major_formatter(_TickLabels(chart.y_format, self.spell))
 
     def _number_ticks(self, axis: Axis, format: Format, whole: bool) -> None:
         ticks = MaxNLocator(8, steps=[1, 2, 5, 10], integer=whole, min_n_ticks=1 if whole else 2)
         axis.set_major_locator(ticks)
-        axis.set_major_formatter(_TickLabels(format))
+        axis.set_major_formatter(_TickLabels(format, self.spell))
 
     def _category_axis(self) -> None:
         count = len(self.categories)

@@ -1,6 +1,6 @@
 from django.urls import path
 
-from estimation.views import areas, erasure, report, runs
+from estimation.views import areas, erasure, report, results, runs
 
 urlpatterns = [
     path("completeness/", areas.area_index, name="area_index"),
@@ -10,6 +10,8 @@ urlpatterns = [
     path("runs/readiness/", runs.run_readiness, name="run_readiness"),
     path("runs/erase/", erasure.erase_year, name="erase_year"),
     path("runs/<int:pk>/", report.run_detail, name="run_detail"),
+    path("runs/<int:run>/<int:area>/<slug:anchor>/", results.result_detail, name="result_detail"),
+    path("runs/<int:run>/<int:area>/<slug:anchor>/chart/<int:number>.svg", results.result_chart),
     path("runs/<int:pk>/compare/", report.run_compare, name="run_compare"),
     path("runs/<int:pk>/freshness/", runs.run_freshness, name="run_freshness"),
     *(

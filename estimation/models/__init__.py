@@ -1,3 +1,5 @@
+from estimation.models.analyses import Analysis as Analysis
+from estimation.models.analyses import SavedOptions as SavedOptions
 from estimation.models.results import AreaResult as AreaResult
 from estimation.models.results import MethodRecord as MethodRecord
 from estimation.models.runs import Run as Run

@@ -7,22 +7,16 @@ from typing import Any
 import pandas as pd
 from django.db import Error as DatabaseTrouble
 
+from estimation.inputs import estimate_area
+from estimation.inputs import saved_options as saved_options
 from estimation.methods.capture.log_linear import MOST_LISTS
 from estimation.methods.catalog import find_method, run_method
 from estimation.methods.serialize import outcome_to_json, to_json
 from estimation.models import MethodRecord, Run
+from estimation.running.inputs import sources_of
 from jobs.attempts import explain
 from jobs.messages import Refusal, message
 from registry.models import Area, Source
-
-try:  # TEMPORARY
-    from estimation.inputs import estimate_area, saved_options
-except ImportError:
-    saved_options = dict
-
-    def estimate_area(*args: Any, **options: Any) -> list[Any]:
-        return []
-
 
 logger = logging.getLogger(__name__)
 
@@ -39,6 +33,7 @@ def census_records(run: Run, area: Area, deaths: pd.DataFrame | None) -> list[Me
             calendar=run.calendar,
             options=run.options["methods"],
             deaths=deaths,
+            sources=sources_of(run),
         )
         return [record_of(run, area, result) for result in results]
     except (DatabaseTrouble, MemoryError, OSError):

@@ -1,0 +1,330 @@
+"""Children ever born and surviving: one census, several, or one beside registered deaths."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, fields, replace
+from functools import partial
+from itertools import combinations, product
+
+import numpy as np
+import pandas as pd
+
+from estimation.inputs.ages import shared_out, smallest
+from estimation.inputs.cases import BOTH, Case, Feed, Missing, Options, Variant
+from estimation.inputs.stored import SEX_CODES, Stored, date_warnings
+from estimation.methods.adult.period import year_and_fraction
+from estimation.methods.child.census import FEW_DEAD_CHILDREN, Settings, analyse
+from estimation.methods.child.cohorts import groups_apart
+from estimation.methods.child.completeness import indirect_mortality, other_date
+from estimation.methods.child.ranking import BREAKDOWNS
+from jobs.messages import Message, Refusal, message
+from registry.models import Area, Table
+from registry.tables import Period
+from registry.years import days_of, middle
+
+GROUPS = sorted(
+    product((BOTH, "female", "male"), (BOTH, "urban", "rural")), key=lambda g: -g.count(BOTH)
+)
+MANY_LEFT_OUT = 0.02
+# A table of means holds no count to keep from a viewer.
+NO_SMALL_COUNT = 1e9
+# An estimate further than this from the deaths says little about them.
+FURTHEST_YEARS = 10
+
+
+@dataclass(frozen=True)
+class Mothers:
+    """One census's table, with the columns of its sex and residence, as the methods read it."""
+
+    census: Period
+    table: pd.DataFrame
+    fewest_dead: float | None
+    warnings: list[Message]
+
+    @property
+    def day(self) -> str:
+        return self.census.day.isoformat()
+
+    @property
+    def source(self) -> Message:
+        return message("Children ever born and surviving in %(year)s", year=self.census.year)
+
+
+@dataclass(frozen=True)
+class ChildEstimate:
+    mothers: Mothers
+    q5: float
+    date: float  # the census's reference date that is nearest to the one `wanted`
+    wanted: float
+
+    @property
+    def gap(self) -> float:
+        return abs(self.date - self.wanted)
+
+    @property
+    def warnings(self) -> list[Message]:
+        return [other_date(self.date, self.wanted)] if self.gap else []
+
+
+def mothers_of(
+    stored: Stored,
+    census: Period,
+    sex: str,
+    residence: str,
+    options: Options,
+    area: Area | None = None,
+) -> Mothers | None:
+    frame = stored.tables.children(area or stored.area, census.year, SEX_CODES[sex], residence)
+    if frame is None:
+        return None
+    frame = frame[frame["age"].notna()]
+    warnings = date_warnings(census)
+    if "women_blank" in frame:
+        if options.get("blank_parity") == "childless":
+            frame = frame.assign(women=frame["women"] + frame["women_blank"], women_blank=0)
+        warnings += _record_warnings(frame)
+    dead = frame["ceb"] - frame["surviving"] if "ceb" in frame else pd.Series()
+    table = frame.filter(["women", "ceb", "surviving", "mean_ceb", "mean_surviving", "births"])
+    table = table.dropna(axis="columns", how="all").assign(
+        age_group=[f"{age:g}-{age + 4:g}" for age in frame["age"]], sex=sex, residence=residence
+    )
+    fewest = smallest(frame.get("dead_unweighted", dead)) if "ceb" in frame else NO_SMALL_COUNT
+    return Mothers(census, table, fewest, warnings)
+
+
+def _record_warnings(frame: pd.DataFrame) -> Iterator[Message]:
+    left_out = frame["women_blank"].sum() + frame["women_unusable"].sum()
+    if (share := left_out / (left_out + frame["women"].sum())) > MANY_LEFT_OUT:
+        yield message(
+            "%(share)s of the women were left out because their children are blank or "
+            "impossible. If a blank means no children, choose to count them as childless.",
+            share=f"{share:.1%}",
+        )
+    if (frame.loc[frame["age"].between(25, 30), "dead_unweighted"] < FEW_DEAD_CHILDREN).any():
+        yield message(
+            "Mothers aged 25 to 34 report few dead children before weighting, so chance moves "
+            "the estimate a good deal. Join areas together."
+        )
+
+
+def child_estimate(
+    stored: Stored, date: float, sex: str, residence: str = BOTH
+) -> ChildEstimate | None:
+    """Under-five mortality at a date, from the census that describes the nearest time."""
+    options = stored.options("child")
+    known = {each.name: options[each.name] for each in fields(Settings) if each.name in options}
+    settings = Settings(**known, sex=sex, residence=residence)
+    found = []
+    for census in stored.periods(Table.CHILDREN):
+        if mothers := mothers_of(stored, census, sex, residence, options):
+            try:
+                with np.errstate(all="ignore"):
+                    analysed = analyse(mothers.table, mothers.day, settings)
+                used, _, q5 = indirect_mortality(analysed, date, nearest=True)
+            except Refusal:
+                continue  # the child method itself reports what is wrong with this census
+            found.append(ChildEstimate(mothers, q5, used, date))
+    # Of two censuses that both describe the date, the earlier asks mothers to recall less.
+    return min((e for e in found if e.gap <= FURTHEST_YEARS), key=lambda e: e.gap, default=None)
+
+
+def mid_year(year: int) -> float:
+    return year_and_fraction(middle(*days_of(year)))
+
+
+def _case(used: Sequence[Mothers], inputs: dict[str, object], **facts: object) -> Case:
+    return Case(
+        inputs,
+        facts,
+        list(dict.fromkeys(each.source for each in used)),
+        min(each.fewest_dead or 0 for each in used),
+        [warning for each in used for warning in each.warnings],
+    )
+
+
+def _censuses_by_group(stored: Stored) -> Iterator[tuple[str, str, list[Period]]]:
+    for sex, residence in GROUPS:
+        censuses = [
+            census
+            for census in stored.periods(Table.CHILDREN)
+            if mothers_of(stored, census, sex, residence, {})
+        ]
+        if censuses:
+            yield sex, residence, censuses
+
+
+def _variant(stored: Stored, censuses: Sequence[Period], sex: str, residence: str) -> Variant:
+    """One case serves a method for one census, for two, or for any number."""
+
+    def build(options: Options) -> Case:
+        used = [m for c in censuses if (m := mothers_of(stored, c, sex, residence, options))]
+        first, last = used[0], used[-1]
+        return _case(
+            used,
+            {"children": last.table, "first": first.table, "second": last.table}
+            | {"censuses": [each.table for each in used]},
+            sex=sex,
+            residence=residence,
+            census_date=last.day,
+            first_date=first.day,
+            second_date=last.day,
+            census_dates=",".join(each.day for each in used),
+        )
+
+    period = "-".join(dict.fromkeys(str(each.year) for each in (censuses[0], censuses[-1])))
+    return Variant(period, build, sex, residence, in_runs=BOTH in (sex, residence))
+
+
+def _each_census(stored: Stored) -> Iterator[Variant]:
+    for sex, residence, censuses in _censuses_by_group(stored):
+        for census in reversed(censuses):
+            yield _variant(stored, [census], sex, residence)
+
+
+def _all_censuses(stored: Stored) -> Iterator[Variant]:
+    for sex, residence, censuses in _censuses_by_group(stored):
+        if len(censuses) > 1:
+            yield _variant(stored, censuses, sex, residence)
+
+
+def _cohort_pairs(stored: Stored) -> Iterator[Variant]:
+    for sex, residence, censuses in _censuses_by_group(stored):
+        for second, first in combinations(reversed(censuses), 2):
+            try:
+                groups_apart(year_and_fraction(first.day), year_and_fraction(second.day))
+            except Refusal:
+                continue
+            yield _variant(stored, [first, second], sex, residence)
+
+
+def _registered_case(
+    stored: Stored, year: int, sex: str, residence: str, estimate: ChildEstimate, options: Options
+) -> Case:
+    deaths = stored.deaths(year, sex, residence)
+    mothers = mothers_of(stored, estimate.mothers.census, sex, residence, options)
+    assert deaths and mothers
+    if not {0, 5} <= set(deaths.counts.index):
+        raise Missing(message("Needs the deaths under age 5 as a group of their own."))
+    counts = shared_out(deaths.counts.to_frame("deaths"))["deaths"]
+    young = counts[counts.index < 5]
+    case = _case(
+        [mothers],
+        {"children": mothers.table},
+        sex=sex,
+        residence=residence,
+        census_date=mothers.day,
+        year=year,
+        births=stored.tables.births(stored.area, year, SEX_CODES[sex], residence),
+        infant_deaths=float(young.iloc[0]) if 1 in young.index else None,
+        under_five_deaths=float(young.sum()),
+    )
+    return replace(
+        case,
+        sources=[*case.sources, deaths.source, message("Live births of %(year)s", year=year)],
+        smallest_count=min(case.smallest_count or 0, smallest(young) or 0),
+        warnings=[*case.warnings, *deaths.warnings],
+    )
+
+
+def _registered_years(stored: Stored) -> Iterator[Variant]:
+    """A run takes the latest year that a census describes, or with `nearest` the latest of all."""
+    for sex, residence, _ in _censuses_by_group(stored):
+        wanted = BOTH in (sex, residence)
+        nearest = stored.options("child-completeness").get("nearest", False)
+        for year in stored.death_years:
+            births = stored.tables.births(stored.area, year, SEX_CODES[sex], residence)
+            if not (births and stored.deaths(year, sex, residence)):
+                continue
+            if estimate := child_estimate(stored, mid_year(year), sex, residence):
+                in_runs = wanted and (nearest or not estimate.gap)
+                wanted = wanted and not in_runs
+                build = partial(_registered_case, stored, year, sex, residence, estimate)
+                yield Variant(str(year), build, sex, residence, in_runs=in_runs)
+
+
+def _ranked(stored: Stored, census: Period, by: str, options: Options) -> dict[str, Mothers | None]:
+    if by != "area":
+        groups = [g for g in GROUPS if g[by == "sex"] == BOTH and g != (BOTH, BOTH)]
+        return {" ".join(group): mothers_of(stored, census, *group, options) for group in groups}
+    parts = [
+        area
+        for area in stored.areas
+        if area.parent_id == stored.area.pk and area.existed(census.first_day, census.last_day)
+    ]
+    names = [area.name for area in parts]
+    return {
+        area.name if names.count(area.name) == 1 else f"{area.name} ({area.code})": mothers_of(
+            stored, census, BOTH, BOTH, options, area
+        )
+        for area in parts
+    }
+
+
+def _ranking_case(stored: Stored, census: Period, by: str, options: Options) -> Case:
+    parts = _ranked(stored, census, by, options)
+    used = {name: each for name, each in parts.items() if each}
+    tables = [m.table.assign(area=name) if by == "area" else m.table for name, m in used.items()]
+    if len({"women" in table for table in tables}) > 1:
+        tables = [_as_means(table) for table in tables]
+    children = pd.concat(tables, join="inner", ignore_index=True)
+    day = next(iter(used.values())).day
+    case = _case(list(used.values()), {"children": children}, census_date=day, by=by)
+    if absent := [name for name in parts if name not in used]:
+        case.warnings.append(
+            message("These have no table and are not ranked: %(names)s.", names=", ".join(absent))
+        )
+    return case
+
+
+def _as_means(table: pd.DataFrame) -> pd.DataFrame:
+    if "women" not in table:
+        return table
+    women = table["women"]
+    return table.assign(mean_ceb=table["ceb"] / women, mean_surviving=table["surviving"] / women)
+
+
+def _rankings(stored: Stored) -> Iterator[Variant]:
+    if Table.CHILDREN not in stored.loaded:
+        return
+    # A ranking needs only two of the parts, so their censuses count even if the whole has none.
+    parts = [stored.area, *(area for area in stored.areas if area.parent_id == stored.area.pk)]
+    censuses = {
+        census.year: census
+        for area in reversed(parts)
+        for census in stored.tables.periods(area, Table.CHILDREN)
+    }
+    for by, census in product(BREAKDOWNS, sorted(censuses.values(), reverse=True)):
+        if sum(map(bool, _ranked(stored, census, by, {}).values())) > 1:
+            build = partial(_ranking_case, stored, census, by)
+            breakdown = (by, BREAKDOWNS[by])
+            yield Variant(str(census.year), build, breakdown=breakdown, in_runs=by == "area")
+
+
+ONE_CENSUS = Feed(
+    {"children", "census_date"},
+    _each_census,
+    message("Needs a census or survey of children ever born and surviving."),
+)
+SEVERAL_CENSUSES = Feed(
+    {"censuses", "census_dates"},
+    _all_censuses,
+    message("Needs children ever born and surviving from two or more censuses."),
+)
+COHORTS = Feed(
+    {"first", "second", "first_date", "second_date"},
+    _cohort_pairs,
+    message("Needs children ever born and surviving from two censuses 5 or 10 years apart."),
+)
+REGISTERED = Feed(
+    {"children", "births", "under_five_deaths"},
+    _registered_years,
+    message(
+        "Needs children ever born and surviving, with the live births and registered deaths of a "
+        "year that the census describes: about 4 to 14 years before it."
+    ),
+)
+RANKING = Feed(
+    {"children", "by"},
+    _rankings,
+    message("Needs children ever born and surviving for two or more parts of the area."),
+    fills=("by",),
+)

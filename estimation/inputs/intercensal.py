@@ -1,0 +1,189 @@
+"""Two censuses, and the deaths and migrants between them."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import partial
+from itertools import combinations, pairwise
+
+import pandas as pd
+
+from estimation.inputs.ages import aligned, as_input, by_age, smallest
+from estimation.inputs.cases import Case, Feed, Missing, Options, Variant
+from estimation.inputs.stored import (
+    SEX_CODES,
+    Stored,
+    YearDeaths,
+    census_source,
+    date_warnings,
+    is_dated,
+)
+from estimation.methods.adult.period import deaths_between, year_and_fraction
+from jobs.messages import Message, message
+from registry.models import Calendar, Table
+from registry.tables import Period
+from registry.years import calendar_of, days_of
+
+ADULT_SEXES = ("female", "male")
+# Censuses this near to a whole number of years apart are taken to be exactly that.
+NEARLY_WHOLE_YEARS = 0.25
+# Below this share of the period, filling in the other years would be guessing.
+LEAST_COVERED = 0.5
+
+
+@dataclass(frozen=True)
+class Interval:
+    first: Period
+    second: Period
+
+    def __str__(self) -> str:
+        return f"{self.first.year}-{self.second.year}"
+
+    @property
+    def days(self) -> int:
+        return (self.second.day - self.first.day).days
+
+    @property
+    def middle(self) -> float:
+        return (year_and_fraction(self.first.day) + year_and_fraction(self.second.day)) / 2
+
+    def days_in(self, year: int) -> int:
+        first, last = days_of(year)
+        return max(0, (min(last, self.second.day) - max(first, self.first.day)).days + 1)
+
+
+@dataclass(frozen=True)
+class PeriodDeaths:
+    counts: pd.Series
+    years: float
+    sources: list[Message]
+    warnings: list[Message]
+
+
+def intervals(stored: Stored) -> list[Interval]:
+    """Successive censuses, and any two whose deaths were loaded as one total. Latest first."""
+    censuses = stored.periods(Table.POPULATION)
+    totals = {(each.year, each.end_year) for each in stored.periods(Table.PERIOD_DEATHS)}
+    successive = set(pairwise(censuses))
+    return [
+        Interval(first, second)
+        for first, second in combinations(censuses, 2)
+        if (first, second) in successive or (first.year, second.year) in totals
+    ][::-1]
+
+
+def period_deaths(stored: Stored, interval: Interval, sex: str) -> PeriodDeaths:
+    years = interval.first.year, interval.second.year
+    frame = stored.tables.period_deaths(stored.area, *years, SEX_CODES[sex])
+    counts = by_age(frame, "deaths")
+    return _from_years(stored, interval, sex) if counts is None else _from_total(counts, interval)
+
+
+def _from_total(counts: pd.Series, interval: Interval) -> PeriodDeaths:
+    """A total for 2011-2016 holds five years' deaths, though the census days are 4.92 apart."""
+    sources = [message("Table of registered deaths for %(period)s", period=str(interval))]
+    whole = interval.second.year - interval.first.year
+    exact = year_and_fraction(interval.second.day) - year_and_fraction(interval.first.day)
+    are_dated = is_dated(interval.first) and is_dated(interval.second)
+    if not are_dated or abs(exact - whole) <= NEARLY_WHOLE_YEARS:
+        return PeriodDeaths(counts, whole, sources, [])
+    warning = message(
+        "The censuses are %(years)s years apart, and the total of deaths was taken to run from "
+        "one census day to the other. If it covers whole years, load the deaths year by year.",
+        years=f"{exact:.2f}",
+    )
+    return PeriodDeaths(counts, exact, sources, [warning])
+
+
+def _from_years(stored: Stored, interval: Interval, sex: str) -> PeriodDeaths:
+    years = [year for year in reversed(stored.death_years) if interval.days_in(year)]
+    usable = [found for y in years if (found := stored.deaths(y, sex)) and found.covers_adults]
+
+    def covered(each: list[YearDeaths]) -> int:
+        return sum(interval.days_in(deaths.year) for deaths in each)
+
+    by_calendar = [[d for d in usable if calendar_of(d.year) == name] for name in Calendar.values]
+    used = max(by_calendar, key=covered)
+    if covered(used) <= LEAST_COVERED * interval.days:
+        raise Missing(
+            message(
+                "Needs registered deaths by age and sex for %(period)s: a total for the period, "
+                "or most of its years up to %(year)s, as tables or as whole years of civil "
+                "registration records that a run has linked.",
+                period=str(interval),
+                year=stored.year,
+            )
+        )
+    table = aligned({deaths.year: deaths.counts for deaths in used})
+    counts, length, filled = deaths_between(
+        {deaths.year: table[deaths.year].to_numpy() for deaths in used},
+        interval.first.day,
+        interval.second.day,
+        calendar_of(used[0].year),
+    )
+    left_out = [why for y in years if not stored.deaths(y, sex) for why in stored.records(y)[1]]
+    doubts = [warning for deaths in used for warning in deaths.warnings]
+    return PeriodDeaths(
+        pd.Series(counts, table.index),
+        length,
+        [deaths.source for deaths in used],
+        [*left_out, *filled, *doubts, *date_warnings(interval.first, interval.second)],
+    )
+
+
+def populations(stored: Stored, interval: Interval, sex: str) -> dict[str, pd.Series]:
+    first, second = (stored.population(each, sex) for each in (interval.first, interval.second))
+    if first is None or second is None:
+        raise Missing(
+            message("Needs both censuses of %(period)s by age and sex.", period=str(interval))
+        )
+    return {"pop1": first, "pop2": second}
+
+
+def boundary_warnings(stored: Stored, interval: Interval) -> list[Message]:
+    first, last = interval.first.day, interval.second.day
+    changed = [stored.area, *stored.area.successors.defer("boundary")]
+    if not any(first < area.first_day <= last for area in changed):
+        return []
+    return [
+        message(
+            "The area's boundaries changed between these censuses. The result is wrong unless "
+            "both censuses and the deaths cover the same territory."
+        )
+    ]
+
+
+def _case(stored: Stored, interval: Interval, sex: str, options: Options) -> Case:
+    columns = populations(stored, interval, sex)
+    deaths = period_deaths(stored, interval, sex)
+    columns["deaths"] = deaths.counts
+    sources = [census_source(interval.first), census_source(interval.second), *deaths.sources]
+    years = interval.first.year, interval.second.year
+    migrants = by_age(stored.tables.migrants(stored.area, *years, SEX_CODES[sex]), "net_migrants")
+    if migrants is not None:
+        columns["net_migrants"] = migrants
+        sources.append(message("Net migrants of %(period)s", period=str(interval)))
+    table = aligned(columns)
+    return Case(
+        {"table": as_input(table)},
+        {"sex": sex, "years": deaths.years, "subnational": stored.area.parent_id is not None},
+        sources,
+        smallest(table["deaths"]),
+        [*deaths.warnings, *boundary_warnings(stored, interval)],
+    )
+
+
+def variant_of(stored: Stored, interval: Interval, sex: str) -> Variant:
+    return Variant(str(interval), partial(_case, stored, interval, sex), sex)
+
+
+def _variants(stored: Stored) -> Iterator[Variant]:
+    for interval in intervals(stored):
+        for sex in ADULT_SEXES:
+            yield variant_of(stored, interval, sex)
+
+
+TWO_CENSUSES = Feed(
+    {"pop1", "pop2", "deaths"},
+    _variants,
+    message("Needs two censuses by age and sex, and the deaths registered between them."),
+)

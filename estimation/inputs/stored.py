@@ -1,0 +1,196 @@
+"""All that is stored about one area, as the feeds ask for it. Nothing is read before it is used."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import pandas as pd
+from django.utils import timezone
+
+from estimation.inputs.ages import by_age
+from estimation.inputs.cases import BOTH, MethodResult, Options
+from estimation.inputs.records import Registered, registered_in
+from estimation.inputs.saved import options_for
+from estimation.running.cells import civil_places
+from jobs.messages import Message, message
+from linkage.freshness import is_outdated
+from linkage.models import Linkage
+from registry.models import Area, Source, Table, TablePart
+from registry.tables import Period, Tables
+from registry.years import calendar_of, days_of
+
+SEX_CODES = {"female": "F", "male": "M", BOTH: BOTH}
+# Lists with fewer of their deaths at older ages than this were kept for children alone.
+OLDER_AGE, FEWEST_OLDER = 50, 0.05
+LONGEST_FIELDWORK_DAYS = 62
+
+
+@dataclass(frozen=True)
+class YearDeaths:
+    year: int
+    counts: pd.Series
+    from_records: bool
+    warnings: list[Message]
+
+    @property
+    def covers_adults(self) -> bool:
+        older = self.counts[self.counts.index >= OLDER_AGE].sum()
+        return bool(older > FEWEST_OLDER * self.counts[self.counts.index.notna()].sum())
+
+    @property
+    def source(self) -> Message:
+        if self.from_records:
+            return message("Civil registration records of %(year)s, linked", year=self.year)
+        return message("Table of registered deaths in %(year)s", year=self.year)
+
+
+class Stored:
+    """Births and yearly deaths are read up to the end of `year`; censuses, whenever they were.
+
+    `tally` holds that year's linked deaths in the area, with the sources of its patterns. Without
+    it, and for earlier years, each year's current linkage is read.
+    """
+
+    def __init__(
+        self,
+        area: Area,
+        year: int,
+        saved: Options,
+        tally: tuple[pd.DataFrame, Sequence[Source]] | None = None,
+    ) -> None:
+        self.area, self.year, self.saved, self.tally = area, year, saved, tally
+        self.results: dict[tuple[str, str], MethodResult] = {}
+        self._periods: dict[Table, list[Period]] = {}
+        self._records: dict[int, tuple[Registered | None, list[Message]]] = {}
+        self._deaths: dict[tuple[int, str, str], YearDeaths | None] = {}
+
+    @cached_property
+    def tables(self) -> Tables:
+        return Tables(self.area)
+
+    @cached_property
+    def country(self) -> Area:
+        return self.area.country
+
+    @cached_property
+    def areas(self) -> list[Area]:
+        return list(Area.objects.within(self.area).defer("boundary"))
+
+    @cached_property
+    def loaded(self) -> set[str]:
+        """The one query that an area without tables costs."""
+        parts = TablePart.objects.stored().filter(area__in=Area.objects.within(self.area))
+        return set(parts.order_by().values_list("table", flat=True).distinct())
+
+    def options(self, slug: str, variant: str = "") -> dict[str, Any]:
+        return options_for(self.saved, slug, self.country, self.area, variant)
+
+    def periods(self, table: Table) -> list[Period]:
+        if table not in self._periods:
+            loaded = table in self.loaded
+            self._periods[table] = self.tables.periods(self.area, table) if loaded else []
+        return self._periods[table]
+
+    def population(self, census: Period, sex: str, residence: str = BOTH) -> pd.Series | None:
+        frame = self.tables.population(self.area, census.year, SEX_CODES[sex], residence)
+        return by_age(frame, "population")
+
+    @cached_property
+    def death_years(self) -> list[int]:
+        """The latest first, each in the calendar that it came in."""
+        years = {period.year for period in self.periods(Table.DEATHS)} | set(self.linkages)
+        years |= {self.year} if self.tally else set()
+        last_day = days_of(self.year)[1]
+        return sorted((y for y in years if days_of(y)[0] <= last_day), key=days_of, reverse=True)
+
+    def deaths(self, year: int, sex: str, residence: str = BOTH) -> YearDeaths | None:
+        """From a table if there is one, or else from the records."""
+        key = (year, sex, residence)
+        if key not in self._deaths:
+            code, warnings = SEX_CODES[sex], list[Message]()
+            counts = by_age(self.tables.deaths(self.area, year, code, residence), "deaths")
+            if from_records := counts is None:
+                records, warnings = self.records(year)
+                counts = records.by_age(code, residence) if records else None
+            found = None if counts is None else YearDeaths(year, counts, from_records, warnings)
+            self._deaths[key] = found
+        return self._deaths[key]
+
+    @cached_property
+    def linkages(self) -> dict[int, Linkage]:
+        current = Linkage.objects.current().filter(country=self.area.lineage[0])
+        return {linkage.year: linkage for linkage in current.defer("model")}
+
+    def records(self, year: int) -> tuple[Registered | None, list[Message]]:
+        """A year's registered deaths and what is doubtful about them, or why they are not used."""
+        if year not in self._records:
+            found = self._registered(year)
+            if found is None or found.cells.empty:
+                self._records[year] = None, []
+            elif found.lacks_months or days_of(year)[1] >= timezone.localdate():
+                why = message(
+                    "The civil registration records of %(year)s do not cover all twelve months, "
+                    "so they were not used.",
+                    year=year,
+                )
+                self._records[year] = None, [why]
+            else:
+                self._records[year] = found, list(self._doubts(year, found))
+        return self._records[year]
+
+    @cached_property
+    def _civil_sources(self) -> frozenset[int]:
+        return frozenset(Source.objects.filter(kind=Source.Kind.CIVIL).values_list("pk", flat=True))
+
+    def _registered(self, year: int) -> Registered | None:
+        if self.tally and year == self.year:
+            return Registered.of(self.tally[0], civil_places(self.tally[1]))
+        if year not in self.linkages or self.linkages[year].calendar != calendar_of(year):
+            return None
+        whole = registered_in(self.linkages[year], self._civil_sources)
+        return whole.within([area.pk for area in self.areas])
+
+    def _doubts(self, year: int, records: Registered) -> Iterator[Message]:
+        is_frozen = self.tally is not None and year == self.year
+        if not is_frozen and is_outdated(self.linkages[year], self.area):
+            yield outdated_lists(year)
+        heard = {self.area.pk, *records.cells["area"]}
+        parents = {area.parent_id for area in self.areas}
+        leaves = [a for a in self.areas if a.pk not in parents and a.existed(*days_of(year))]
+        if silent := [area for area in leaves if area.pk not in heard]:
+            yield message(
+                "In %(year)s, %(areas)s areas have no civil registration records, such as "
+                "%(name)s. If their lists were not sent, the result is too low.",
+                year=year,
+                areas=len(silent),
+                name=silent[0].name,
+            )
+
+
+def census_source(census: Period) -> Message:
+    return message("Census population of %(year)s", year=census.year)
+
+
+def is_dated(census: Period) -> bool:
+    return (census.last_day - census.first_day).days <= LONGEST_FIELDWORK_DAYS
+
+
+def date_warnings(*censuses: Period) -> list[Message]:
+    return [
+        message(
+            "The day of the census of %(year)s is not known, so the middle of the year was used. "
+            "Load its table again with a census_date column.",
+            year=census.year,
+        )
+        for census in censuses
+        if not is_dated(census)
+    ]
+
+
+def outdated_lists(year: int) -> Message:
+    return message(
+        "The lists of %(year)s have changed since they were linked. Start a run for that year to "
+        "bring its deaths up to date.",
+        year=year,
+    )

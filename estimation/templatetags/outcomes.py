@@ -1,0 +1,14 @@
+from typing import Any
+
+from django import template
+
+from estimation.methods.outcome import Outcome
+from estimation.presenting import present, spell
+
+register = template.Library()
+register.filter(spell)
+
+
+@register.inclusion_tag("estimation/outcome/outcome.html")
+def show_outcome(outcome: Outcome, url: str = "", brief: bool = False) -> dict[str, Any]:
+    return present(outcome, url, brief=brief)
