@@ -17,6 +17,7 @@ from linkage.periods import between, middle_days, window
 from registry.bulk import BATCH_ROWS, select_frame
 from registry.models import Area, Notification, Source, Upload
 from registry.models.notifications import Repeat
+from registry.reading.notes import UNREAD_CODES
 
 IDENTITY = (
     "national_id",
@@ -94,11 +95,24 @@ class Snapshot:
             "province": areas["province"],
         }
         return rows[list(TEXTS)].assign(
+            **self.dates_as_written(),
             source=number_text(rows["source_id"]),
             age=number_text(rows["age"]),
             stillbirth=pd.Categorical.from_codes(rows["stillbirth"].astype(int), ["", "yes"]),
             **{name: number_text(rows["area_id"].map(keys)) for name, keys in labels.items()},
         )
+
+    def dates_as_written(self) -> dict[str, pd.Series]:
+        """A date that could not be read is given as it stood, for its digits are still evidence."""
+        dates = {name: self.rows[name].copy() for name in ("birth_date", "death_date")}
+        lacking = (dates["birth_date"] == "") | (dates["death_date"] == "")
+        noted = Notification.objects.filter(notes__isnull=False)
+        for batch in in_batches(self.rows["id"][lacking]):
+            for key, notes in noted.filter(pk__in=batch).values_list("pk", "notes"):
+                for note in notes:
+                    if note["field"] in dates and note["code"] in UNREAD_CODES:
+                        dates[note["field"]].iat[self.keys.get_loc(key)] = note["text"]
+        return dates
 
 
 def number_text(numbers: pd.Series) -> pd.Categorical:

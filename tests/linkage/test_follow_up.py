@@ -176,7 +176,7 @@ def test_an_export_holds_no_cause_and_no_formula_and_is_deleted_after_a_day(desk
 
 
 def test_chasing_does_not_drive_the_estimate_to_a_false_hundred_percent(desk, office):
-    """1,000 deaths, each caught with chance 0.7 and 0.6; then every case is chased and registered."""
+    """1,000 deaths, caught with chances 0.7 and 0.6; then every case is chased and registered."""
     random = np.random.default_rng(0)
     health, civil = (set(np.flatnonzero(random.random(1000) < p).tolist()) for p in (0.7, 0.6))
     desk.lists(desk.people(sorted(health)), desk.people(sorted(civil)))
