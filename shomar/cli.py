@@ -1,30 +1,53 @@
 """The `shomar` command."""
 
+import io
 import os
 import sys
+from importlib import import_module
 
-from django.core.management import execute_from_command_line
-
+from shomar import __version__
 from shomar.home import home_folder, prepare_home
 
-STORES_NOTHING = {"read_list", "link", "estimate", "test", "help", "--help", "-h", "--version"}
+# These need no settings, database or other app, so they start without loading the site.
+STATELESS = {"read_list": "registry", "link": "linkage", "estimate": "estimation", "test": "shomar"}
+HELP = {"help", "--help", "-h"}
 
 
 def enter_demo_folder() -> None:
     """The demo must never touch a real site's folder or servers."""
     os.environ["SHOMAR_HOME"] = str(home_folder() / "demo")
-    for name in ("DATABASE_URL", "REDIS_URL", "EMAIL_URL", "SHOMAR_HOSTS"):
+    os.environ["SHOMAR_DEMO"] = "true"
+    for name in ("DATABASE_URL", "REDIS_URL", "EMAIL_URL", "SHOMAR_HOSTS", "SHOMAR_SECRET_KEY"):
         os.environ.pop(name, None)
 
 
-def main() -> None:
+def run_stateless(name: str) -> None:
+    os.environ.pop("DJANGO_SETTINGS_MODULE", None)
+    import_module(f"{STATELESS[name]}.management.commands.{name}").Command().run_from_argv(sys.argv)
+
+
+def run_on_site(name: str) -> None:
+    from django.core.management import execute_from_command_line
+
     os.environ["DJANGO_SETTINGS_MODULE"] = "shomar.settings"
-    command = sys.argv[1] if len(sys.argv) > 1 else "help"
-    if command == "demo":
+    if name == "demo":
         enter_demo_folder()
-    if command not in STORES_NOTHING:
+    if HELP.isdisjoint([name, *sys.argv[2:]]):
         try:
             prepare_home(home_folder())
         except OSError as error:
             sys.exit(f"Cannot use the folder {home_folder()}: {error.strerror}. Set SHOMAR_HOME.")
     execute_from_command_line(sys.argv)
+
+
+def main() -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        # A console that cannot show Persian should still show the rest.
+        sys.stdout.reconfigure(errors="backslashreplace")
+    name = sys.argv[1] if len(sys.argv) > 1 else "help"
+    if name in ("--version", "version"):
+        print(f"Shomar {__version__}")
+    elif name in STATELESS:
+        run_stateless(name)
+    else:
+        run_on_site(name)

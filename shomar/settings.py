@@ -10,6 +10,7 @@ from shomar.home import home_folder, stored_secret_key
 env = environ.Env()
 PACKAGE = Path(__file__).resolve().parent
 SHOMAR_HOME = home_folder()
+IS_DEMO = env.bool("SHOMAR_DEMO", False)
 
 SECRET_KEY = env.str("SHOMAR_SECRET_KEY", "") or stored_secret_key(SHOMAR_HOME)
 DEBUG = False
@@ -31,6 +32,7 @@ INSTALLED_APPS = [
     "django.contrib.messages",
     "django.contrib.staticfiles",
     "django_htmx",
+    "axes",
 ]
 
 MIDDLEWARE = [
@@ -46,6 +48,7 @@ MIDDLEWARE = [
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "django_htmx.middleware.HtmxMiddleware",
     "shomar.middleware.content_security_policy",
+    "axes.middleware.AxesMiddleware",
 ]
 
 ROOT_URLCONF = "shomar.urls"
@@ -88,6 +91,11 @@ if DATABASES["default"]["ENGINE"].endswith("sqlite3"):
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
 AUTH_USER_MODEL = "registry.User"
+AUTHENTICATION_BACKENDS = [
+    "axes.backends.AxesStandaloneBackend",
+    "django.contrib.auth.backends.ModelBackend",
+]
+AXES_ENABLE_ADMIN = False
 LOGIN_URL = "login"
 LOGIN_REDIRECT_URL = "home"
 LOGOUT_REDIRECT_URL = "login"
@@ -103,6 +111,13 @@ STATIC_URL = "/static/"
 WHITENOISE_USE_FINDERS = True
 MEDIA_ROOT = SHOMAR_HOME / "files"
 FILE_UPLOAD_PERMISSIONS = 0o600
+
+# Without EMAIL_URL there is no host, and notices stay on the site.
+EMAIL_HOST = ""
+if env.str("EMAIL_URL", ""):
+    globals().update(env.email_url("EMAIL_URL"))
+EMAIL_TIMEOUT = 30
+DEFAULT_FROM_EMAIL = env.str("SHOMAR_EMAIL_FROM", f"shomar@{ALLOWED_HOSTS[0].lstrip('.')}")
 
 REDIS_URL = env.str("REDIS_URL", "")
 # A running job that has not been heard from for this long is taken to be dead.

@@ -1,0 +1,1 @@
+"""A sample site, built by the same actions and jobs as a real one."""

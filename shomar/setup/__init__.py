@@ -1,0 +1,1 @@
+"""The way from an empty site to its first report."""
