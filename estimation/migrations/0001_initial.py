@@ -326,7 +326,7 @@ class Migration(migrations.Migration):
                 ("slug", models.CharField(max_length=60)),
                 ("year", models.PositiveSmallIntegerField(null=True)),
                 ("variant", models.CharField(blank=True, max_length=100)),
-                ("options", models.JSONField(null=True)),
+                ("options", models.JSONField(default=dict)),
                 ("key", models.UUIDField(default=uuid.uuid4, unique=True)),
                 ("files", models.JSONField(default=list)),
                 ("answers", models.JSONField(default=dict)),
