@@ -6,6 +6,8 @@ class ShomarConfig(AppConfig):
     name = "shomar"
 
     def ready(self) -> None:
+        import shomar.accounts.sessions  # connects the audit of logins
+
         if settings.REDIS_URL:
             # Whoever queues a job then also tells the workers.
             import shomar.celery  # noqa: F401

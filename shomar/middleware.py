@@ -35,10 +35,13 @@ def site_and_language(respond: Handler) -> Handler:
     return middleware
 
 
-def content_security_policy(respond: Handler) -> Handler:
+def protective_headers(respond: Handler) -> Handler:
+    """Nearly every page shows records, so no browser or proxy may keep any."""
+
     def middleware(request: Any) -> HttpResponse:
         response = respond(request)
         response.headers.setdefault("Content-Security-Policy", POLICY)
+        response.headers.setdefault("Cache-Control", "no-store")
         return response
 
     return middleware

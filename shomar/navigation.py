@@ -8,6 +8,9 @@ from django.utils.translation import gettext_lazy as _
 
 from registry.models import Role, User
 
+# In the session of an administrator whose site has no report yet.
+SETTING_UP = "setting_up"
+
 # Administrators see every link.
 LINKS = [
     ("home", _("Home"), (Role.CLERK, Role.REVIEWER, Role.VIEWER)),
@@ -36,4 +39,5 @@ def navigation(request: HttpRequest) -> dict[str, Any]:
                 continue
             here = request.path == url or (url != "/" and request.path.startswith(url))
             links.append({"url": url, "label": label, "here": here})
-    return {"navigation": links}
+    setting_up = request.session.get(SETTING_UP) and request.path != reverse("home")
+    return {"navigation": links, "setting_up": setting_up}

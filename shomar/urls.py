@@ -1,14 +1,26 @@
 from django.contrib import admin
-from django.contrib.auth.decorators import login_not_required
-from django.contrib.auth.views import LoginView, LogoutView
-from django.http import HttpResponse
+from django.contrib.auth.views import LogoutView
 from django.urls import include, path
-from django.views.generic import TemplateView
+
+from shomar.accounts import login
+from shomar.accounts import views as accounts
+from shomar.pages import home, jobs
+from shomar.setup import views as setup
 
 urlpatterns = [
-    path("", TemplateView.as_view(template_name="base.html"), name="home"),
-    path("healthz", login_not_required(lambda request: HttpResponse("ok"))),
-    path("login/", LoginView.as_view(template_name="accounts/login.html"), name="login"),
+    path("", home.home, name="home"),
+    path("notices/read/", home.clear_notices, name="clear_notices"),
+    path("jobs/", jobs.job_list, name="job_list"),
+    path("jobs/<int:pk>/", jobs.job_detail, name="job_detail"),
+    path("setup/", setup.administrator, name="setup_administrator"),
+    path("setup/conventions/", setup.conventions, name="setup_conventions"),
+    path("setup/sources/", setup.sources, name="setup_sources"),
+    path("language/", accounts.language, name="language"),
+    path("account/", accounts.account, name="account"),
+    path("account/password/", accounts.password, name="account_password"),
+    path("account/two-step/", accounts.two_step, name="account_two_step"),
+    path("login/", login.Login.as_view(), name="login"),
+    path("login/code/", login.login_code, name="login_code"),
     path("logout/", LogoutView.as_view(), name="logout"),
     path("admin/", admin.site.urls),
     path("", include("registry.urls")),

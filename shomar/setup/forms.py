@@ -1,0 +1,75 @@
+from typing import Any
+from zoneinfo import available_timezones
+
+from django import forms
+from django.contrib.auth.forms import BaseUserCreationForm, UsernameField
+from django.utils.crypto import constant_time_compare
+from django.utils.translation import gettext_lazy as _
+
+from registry.models import Site, User
+from shomar.accounts.forms import PASSWORD_RULES
+from shomar.setup.code import setup_code
+
+
+class AdministratorForm(BaseUserCreationForm):
+    code = forms.CharField(
+        label=_("Set-up code"),
+        help_text=_(
+            "It is in the web server's log, and the command “shomar setup_code” prints it. "
+            "Ask whoever installed Shomar."
+        ),
+        widget=forms.TextInput({"autocomplete": "off", "dir": "ltr"}),
+    )
+
+    class Meta:
+        model = User
+        fields = ["username"]
+        field_classes = {"username": UsernameField}
+        help_texts = {"username": ""}
+
+    def __init__(self, *args: Any, needs_code: bool) -> None:
+        super().__init__(*args)
+        self.fields["password1"].help_text = PASSWORD_RULES
+        if not needs_code:
+            del self.fields["code"]
+
+    def clean_code(self) -> str:
+        if not constant_time_compare(self.cleaned_data["code"].lower(), setup_code()):
+            raise forms.ValidationError(_("That is not this site's set-up code."))
+        return self.cleaned_data["code"]
+
+
+def time_zones() -> list[tuple[str, str]]:
+    names = sorted(available_timezones() - {"localtime", "Factory"})
+    return [(name, name) for name in names]
+
+
+class ConventionsForm(forms.ModelForm):
+    time_zone = forms.ChoiceField(label=_("Time zone"), choices=time_zones)
+
+    class Meta:
+        model = Site
+        fields = [
+            "name",
+            "calendar",
+            "language",
+            "time_zone",
+            "id_rule",
+            "province_label",
+            "district_label",
+            "target_percent",
+        ]
+
+
+class SourcesForm(forms.Form):
+    health = forms.CharField(
+        label=_("Name of the health system's list"),
+        max_length=200,
+        initial=_("Health cause-of-death system"),
+    )
+    civil = forms.CharField(
+        label=_("Name of the civil register"),
+        max_length=200,
+        initial=_("Civil registration"),
+        help_text=_("A death counts as registered when civil registration lists it."),
+    )
