@@ -16,7 +16,7 @@ from django.utils.translation import get_language, get_language_bidi, gettext
 
 from estimation.methods.outcome import Cell, Chart, Format, Outcome, Table
 from estimation.methods.serialize import format_value, to_json
-from jobs.messages import Message
+from jobs.messages import Message, message
 from registry.display import numerals, say
 
 CHART_SECONDS = 24 * 3600
@@ -32,6 +32,13 @@ def spell(cell: Cell, format: Format) -> str:
     return numerals(text) if _FIGURES_ONLY.fullmatch(text) else text
 
 
+def with_unit(label: Message, format: Format) -> Message:
+    """A percentage carries its sign, but a rate per 1,000 would pass for any number."""
+    if format != "per_1000" or "1,000" in str(label):
+        return label
+    return message("%(label)s, per 1,000", label=label)
+
+
 @dataclass(frozen=True)
 class ShownTable:
     table: Table
@@ -40,7 +47,7 @@ class ShownTable:
     def headings(self) -> list[tuple[Message, bool]]:
         """Each with whether it heads numbers. The first column names the rows."""
         return [
-            (column.label, place > 0 and column.format != "text")
+            (with_unit(column.label, column.format), place > 0 and column.format != "text")
             for place, column in enumerate(self.table.columns)
         ]
 

@@ -1,5 +1,7 @@
 from estimation.actions.erasure import erase
 from estimation.actions.schedules import start_due_runs
+from estimation.analysing import job as analysing
+from estimation.analysing.pruning import prune_analyses
 from estimation.running import steps
 from estimation.running.notices import send_notice
 from jobs.kinds import every_tick, job_kind
@@ -9,7 +11,9 @@ job_kind("run.link", message("Linking the lists"), on_stop=steps.stopped)(steps.
 job_kind("run.capture", message("Capture-recapture"), on_stop=steps.stopped)(steps.capture)
 job_kind("run.methods", message("Other methods"), on_stop=steps.stopped)(steps.methods)
 job_kind("run.finish", message("Finishing the report"), on_stop=steps.stopped)(steps.finish)
+job_kind("analysis.run", message("Estimating"), on_stop=analysing.stopped)(analysing.analyse)
 job_kind("notice.email", message("Sending an email"))(send_notice)
 job_kind("year.erase", message("Erasing identifiers"))(erase)
 
 every_tick(start_due_runs)
+every_tick(prune_analyses)

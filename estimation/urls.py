@@ -1,6 +1,6 @@
 from django.urls import path
 
-from estimation.views import areas, erasure, report, results, runs
+from estimation.views import analyses, areas, erasure, methods, report, results, runs
 
 urlpatterns = [
     path("completeness/", areas.area_index, name="area_index"),
@@ -21,5 +21,17 @@ urlpatterns = [
     *(
         path(f"runs/<int:pk>/{each}/", runs.run_steer, {"action": each}, f"run_{each}")
         for each in runs.STEERING
+    ),
+    path("methods/", methods.method_list, name="method_list"),
+    path("methods/<slug:slug>/", methods.method_detail, name="method_detail"),
+    path("methods/<slug:slug>/<slug:name>.xlsx", methods.method_template, name="method_template"),
+    path("methods/saved/<int:pk>/forget/", methods.options_forget, name="options_forget"),
+    path("analyses/<int:pk>/", analyses.analysis_detail, name="analysis_detail"),
+    path("analyses/<int:pk>/chart/<int:number>.svg", analyses.analysis_chart),
+    path("analyses/<int:pk>/save/", analyses.analysis_save, name="analysis_save"),
+    path("analyses/<int:pk>/delete/", analyses.analysis_delete, name="analysis_delete"),
+    *(
+        path(f"analyses/<int:pk>.{f}", analyses.analysis_download, {"format": f}, f"analysis_{f}")
+        for f in ("xlsx", "json")
     ),
 ]

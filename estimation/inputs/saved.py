@@ -4,10 +4,16 @@ from collections.abc import Mapping
 from typing import Any
 
 from estimation.methods.catalog import METHODS
+from estimation.methods.method import Option
 from estimation.models import SavedOptions
 from registry.models import Area
 
 EVERY_VARIANT = "all"
+
+
+def is_particular(option: Option) -> bool:
+    """A number, such as life expectancy at the open age, is true of one population alone."""
+    return option.kind == "number"
 
 
 def saved_options() -> dict[str, Any]:

@@ -1,15 +1,18 @@
 """A method's input, read from a file."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
 
 from estimation.methods.capture.from_cells import KEY_LABELS
+from estimation.methods.child.brass import AGE_GROUPS as MOTHERS_AGES
 from estimation.methods.method import Input, Method
 from jobs.messages import Message
-from registry.reading import Choices, TableColumn, read_table
+from registry.reading import Choices, TableColumn, TableReading, read_table
 from registry.reading.flags import require_answers
 
+_ALL_AGES = ("0", "1-4", *(f"{age}-{age + 4}" for age in range(5, 85, 5)), "85+")
 _AGE_COLUMNS = {"age", "age_group"}
 _TEXT_COLUMNS = {"sex", "residence", "area", "census_date"}
 
@@ -18,13 +21,29 @@ def read_input(
     path: Path | str, method: Method, table: Input, choices: Choices | None = None
 ) -> tuple[pd.DataFrame, list[Message]]:
     """The frame that `run_method` takes, indexed by the file's rows, and the reader's notices."""
+    reading = open_input(path, method, table, choices)
+    require_answers(reading.questions)
+    return reading.frame, list(reading.notices)
+
+
+def open_input(
+    path: Path | str, method: Method, table: Input, choices: Choices | None = None
+) -> TableReading:
+    """The same, with any questions left open. The frame is provisional until they are answered."""
     schema = [_column(name, method, table) for name in (*table.columns, *table.optional_columns)]
     reading = read_table(path, schema, choices)
-    require_answers(reading.questions)
     frame = reading.frame.rename_axis("row")
     for name in {column.name for column in schema if column.kind == "age_group"} & set(frame):
         frame[name] = _age_labels(frame[name], frame.pop(f"{name}_end"), frame.pop(f"{name}_open"))
-    return frame, list(reading.notices)
+    return replace(reading, frame=frame)
+
+
+def blank_template(table: Input) -> tuple[tuple[str, ...], list[list[str]]]:
+    """The headings, and a row for each age group that the table usually has."""
+    headings = table.usual_columns or table.columns
+    if "ceb" in headings:
+        return headings, [[ages] for ages in MOTHERS_AGES]
+    return headings, [[ages] for ages in _ALL_AGES] if headings[0] == "age" else []
 
 
 def _column(name: str, method: Method, table: Input) -> TableColumn:

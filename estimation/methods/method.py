@@ -35,6 +35,7 @@ class Input:
     optional_columns: tuple[str, ...] = ()
     required: bool = True
     repeated: bool = False  # a list of frames, such as several censuses
+    usual_columns: tuple[str, ...] = ()  # those of its blank template, if not just `columns`
 
 
 @dataclass(frozen=True)

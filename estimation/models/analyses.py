@@ -27,7 +27,7 @@ class Analysis(models.Model):
     area = models.ForeignKey(Area, models.CASCADE, null=True, related_name="+")
     year = models.PositiveSmallIntegerField(null=True)
     variant = models.CharField(max_length=100, blank=True)
-    options = models.JSONField(null=True)  # None until the job has filled in the saved ones
+    options = models.JSONField(default=dict)  # the job adds the saved ones that these leave out
     key = models.UUIDField(default=uuid.uuid4, unique=True)  # names the folder of its files
     files = models.JSONField(default=list)  # input, name and stored name of each
     answers = models.JSONField(default=dict)  # to the reader's questions about the files

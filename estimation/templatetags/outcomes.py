@@ -3,10 +3,11 @@ from typing import Any
 from django import template
 
 from estimation.methods.outcome import Outcome
-from estimation.presenting import present, spell
+from estimation.presenting import present, spell, with_unit
 
 register = template.Library()
 register.filter(spell)
+register.filter(with_unit)
 
 
 @register.inclusion_tag("estimation/outcome/outcome.html")

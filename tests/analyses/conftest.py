@@ -4,6 +4,7 @@ from django.core.files.base import ContentFile
 
 from estimation.inputs import estimate_area, saved_options
 from registry.actions.uploads import receive_file
+from tests.analyses import steady
 from tests.needs import reference
 
 CENSUS_DAYS = {1996: "1996-10-23", 2006: "2006-10-28", 2011: "2011-10-24", 2016: "2016-09-24"}
@@ -54,3 +55,17 @@ def estimate(office):
         return {f"{each.slug} {each.variant}".strip(): each for each in results}
 
     return estimate
+
+
+@pytest.fixture
+def tables(load):
+    """Every kind of table, for the steady population."""
+    load("population", steady.population())
+    load("deaths_by_age", steady.deaths(range(2010, 2016)))
+    load("births", steady.births(range(2010, 2016)))
+    load("children", steady.children())
+
+
+@pytest.fixture
+def analyst(office, client_of):
+    return client_of(office.admin)

@@ -102,6 +102,7 @@ _TWO_CENSUSES = (
         message("Two censuses and the deaths registered between them, by age"),
         ("age", "pop1", "pop2"),
         ("deaths", "net_migrants", "sex"),
+        usual_columns=("age", "pop1", "pop2", "deaths", "net_migrants"),
     ),
     Input(
         "yearly_deaths",
@@ -130,7 +131,13 @@ _TWO_CENSUS_FACTS = (
         )
     ),
 )
-_COUNTS_BY_AGE = Input("table", message("Counts by age"), ("age",), tuple(age_report.COUNT_COLUMNS))
+_COUNTS_BY_AGE = Input(
+    "table",
+    message("Counts by age"),
+    ("age",),
+    tuple(age_report.COUNT_COLUMNS),
+    usual_columns=("age", "male", "female"),
+)
 
 
 def _one_census(slug: str, measures: Message, *options: Option) -> Method:

@@ -40,6 +40,7 @@ METHODS = (
                 message("Deaths by group and by the lists that hold them"),
                 ("both",),
                 ("first_only", "second_only", *SIZES, *KEY_LABELS),
+                usual_columns=("age_group", "sex", "first_only", "second_only", "both"),
             ),
         ),
         options=(
@@ -68,6 +69,7 @@ METHODS = (
                 "patterns",
                 message("Deaths by combination of lists, with a column of 0 and 1 for each list"),
                 ("count",),
+                usual_columns=("health", "civil", "burial", "count"),
             ),
         ),
     ),

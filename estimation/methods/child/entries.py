@@ -19,6 +19,7 @@ CHILDREN = Input(
         *("mean_ceb", "mean_surviving", "proportion_dead"),
         *("births", "sex", "residence", "area"),
     ),
+    usual_columns=("age_group", "women", "ceb", "surviving"),
 )
 
 CENSUS_DATE = Option(
@@ -143,6 +144,7 @@ METHODS = (
                 CHILDREN,
                 name="censuses",
                 optional_columns=(*CHILDREN.optional_columns, "census_date"),
+                usual_columns=(*CHILDREN.usual_columns, "census_date"),
                 repeated=True,
             ),
         ),

@@ -20,6 +20,7 @@ _TO_FIT = Input(
     ("age",),
     ("lx", "population", "deaths", "sex"),
     required=False,
+    usual_columns=("age", "population", "deaths"),
 )
 
 _FRACTION = message("As a fraction, such as 0.025.")

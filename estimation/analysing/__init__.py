@@ -1,0 +1,1 @@
+"""An analyst's trial of one method: its files, its job and its downloads."""
