@@ -7,6 +7,7 @@ from axes.models import AccessAttempt
 from django.contrib.contenttypes.models import ContentType
 from django.db import transaction
 from django.db.models import Model
+from django.utils.crypto import constant_time_compare
 
 from jobs.messages import Refusal
 from registry.access import audit, require
@@ -93,8 +94,8 @@ def choose_language(*, by: User, language: str) -> None:
 def step_of(secret: str, code: str) -> int | None:
     """The half-minute that a code belongs to. A phone's clock may be one step out."""
     now = int(time.time()) // CODE_SECONDS
-    counter = pyotp.HOTP(secret)
-    return next((step for step in (now + 1, now, now - 1) if counter.verify(code, step)), None)
+    codes = {step: pyotp.HOTP(secret).at(step) for step in (now + 1, now, now - 1)}
+    return next((step for step in codes if constant_time_compare(codes[step], code)), None)
 
 
 def spend_code(*, user: User, code: str) -> bool:
