@@ -5,7 +5,7 @@ Case, spacing, letter forms, word order and the words of `FILLER` do not matter.
 """
 
 FILLER = (
-    "the of s at deceased decedent dead person patient details "
+    "the of s at in deceased decedent dead person patient details "
     "متوفی متوفیان متوفا مشخصات اطلاعات فرد بیمار به"
 )
 # A heading under one of these is about somebody else.
@@ -13,6 +13,9 @@ OTHER_PEOPLE = (
     "father mother spouse husband wife informant doctor physician registrar kin birth "
     "پدر مادر همسر پزشک کننده دهنده تولد صدور"
 )
+
+# A count with one of these in brackets is no count.
+RATES = "per rate نرخ میزان"
 
 _EVENTS = {
     "birth": ("birth", "تولد", "ولادت"),
@@ -114,10 +117,10 @@ LIST_ALIASES = _DATE_PARTS | {
     ),
     "age": "age|age death|سن|سن فوت|سن هنگام فوت|سن در زمان فوت|سن زمان فوت|age value|edad|عمر",
     "age_unit": "age unit|age units|age type|واحد سن|نوع سن|~unit|~واحد",
-    "age_years": "age years|age year|age in years|age yrs|age y|سن سال|سن بر حسب سال|~years",
-    "age_months": "age months|age month|age in months|سن ماه|سن بر حسب ماه|~months",
-    "age_days": "age days|age day|age in days|سن روز|سن بر حسب روز|~days",
-    "age_hours": "age hours|age hour|age in hours|سن ساعت|سن بر حسب ساعت|~hours",
+    "age_years": "age years|age year|age yrs|age death years|سن سال|سن بر حسب سال|~years",
+    "age_months": "age months|age month|age death months|سن ماه|سن بر حسب ماه|~months",
+    "age_days": "age days|age day|age death days|سن روز|سن بر حسب روز|~days",
+    "age_hours": "age hours|age hour|age death hours|سن ساعت|سن بر حسب ساعت|~hours",
     "province": _place(_PROVINCE, _HOME) + "|~region",
     "district": _place(_DISTRICT, _HOME),
     "death_province": _place(_PROVINCE, _DIED),

@@ -204,7 +204,7 @@ class _ColumnReader:
         told = [way for way in ranked if way[0] == self.order]
         if told and (self.order_is_certain or not self._contradicts(ranked[0], told[0], members)):
             ranked = told
-        elif not ranked or (self.order_is_certain and shape == "short"):
+        elif not ranked or (self.order_is_certain and shape not in ("worded", "month")):
             return ("", "")
         rivals = [way for way in ranked[1:] if not self._beats(ranked[0], way, members)]
         if rivals:

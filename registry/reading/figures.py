@@ -7,6 +7,12 @@ from collections.abc import Iterable
 from registry.reading.text import is_unknown
 
 MARKS = ("point", "comma")
+_SCALES = (
+    ("%|٪|percent|درصد", 0.01),
+    ("در هزار|‰", 0.001),
+    ("million|میلیون", 1e6),
+    (r"thousand|هزار|(?<!\d)1?,?000s?\b", 1e3),
+)
 
 
 def _pattern(decimal: str, thousands: str) -> re.Pattern[str]:
@@ -32,6 +38,12 @@ def read_number(text: str, mark: str) -> float | None:
     whole = re.sub(r"\D", "", number[1])
     value = float(f"{whole or 0}.{number[2] or 0}{number[3] or ''}") / scale
     return (-value if signed else value) if math.isfinite(value) else None
+
+
+def scale_in(heading: str) -> float:
+    """What a heading such as "Population (thousands)" multiplies its numbers by."""
+    remark = " ".join(re.findall(r"[(\[](.*?)[)\]]", heading))
+    return next((scale for word, scale in _SCALES if re.search(word, remark, re.I)), 1)
 
 
 def read_both_ways(text: str) -> tuple[float | None, float | None]:

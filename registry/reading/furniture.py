@@ -27,7 +27,7 @@ _FOOTNOTE_WORDS = (
 )
 _IS_TOTAL = re.compile(rf"(?:{_TOTAL_WORDS})(?!\w)", re.I)
 _IS_BARE_TOTAL = re.compile(rf"(?:{_TOTAL_WORDS}|all)\W*", re.I)
-_IS_FOOTNOTE = re.compile(rf"(?:{_FOOTNOTE_WORDS})(?!\w)|[#*] |[-=_]{{3,}}$|```", re.I)
+_IS_FOOTNOTE = re.compile(rf"(?:{_FOOTNOTE_WORDS})(?!\w)|[#*] |```", re.I)
 _COUNT = re.compile(r"[-\d.,٬٫ %]*(?:نفر|مورد|deaths|records|rows)?", re.I)
 _DATE_OR_ID = re.compile(r"\d{8}|\d+([-./])\d+\1\d+$")
 _HEADINGS_IN_A_REPEAT = 2
@@ -48,7 +48,8 @@ def find_furniture(
     """
     start = header.rows[-1] + 1 if header.rows else 0
     last = int(np.flatnonzero(filled)[-1])
-    blanks = np.flatnonzero(filled[: max(last + 1, start)] == 0).tolist()
+    is_blank = filled == sum(_dashes(column) for column in sheet.columns)
+    blanks = np.flatnonzero(is_blank[: max(last + 1, start)]).tolist()
     reasons = {row: EMPTY for row in blanks if row not in header.rows}
     above = [row for row in range(start) if filled[row] and row not in header.rows]
     reasons |= dict.fromkeys(above, _ABOVE)
@@ -107,6 +108,13 @@ def _may_be_remark(sheet: Sheet, filled: np.ndarray, labels: Collection[int] | N
             suspect |= _begin_totals(column)
         unseen &= ~column.filled
     return suspect
+
+
+def _dashes(column: Column) -> np.ndarray:
+    """Which cells are only struck through. A row of them is as good as empty."""
+    if re.search(r"\0[-=_]+\0", "\0" + "\0".join(column.values) + "\0"):
+        return column.test(lambda cell: cell and not cell.strip("-=_"))
+    return np.zeros(len(column), dtype=bool)
 
 
 def _begin_totals(column: Column) -> np.ndarray:

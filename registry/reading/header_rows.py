@@ -12,6 +12,11 @@ from registry.reading.text import fold, words
 
 SEARCHED_ROWS = 50
 _NUMERIC = re.compile(r"[-+]?\d[\d\s/.,:+-]*")
+_UNIT = re.compile(
+    r"[(\[]\D*(?:0{3}s?)?[)\]]|[dmy]{2,4}[-/.][dmy]{2,4}[-/.][dmy]{2,4}|m/f|%|years|months|days|"
+    r"persons|number|thousands|نفر|هزار نفر|سال|تعداد|درصد",
+    re.IGNORECASE,
+)
 
 
 @dataclass(frozen=True)
@@ -32,6 +37,8 @@ def find_header(sheet: Sheet, filled: list[int], known: Headings, dialogue: Dial
             return Header((), [""] * len(sheet.columns), 0)
     else:
         best = _likeliest_row(sheet, filled, known, dialogue)
+    if best + 1 < len(sheet) and (cells := _with_units(sheet.row(best), sheet.row(best + 1))):
+        return Header((best, best + 1), cells, known.score(cells))
     for upper in (best - 1, best):
         if upper >= 0 and upper + 1 < len(sheet):
             cells = _join(sheet.row(upper), sheet.row(upper + 1), known)
@@ -57,7 +64,20 @@ def _likeliest_row(sheet: Sheet, filled: list[int], known: Headings, dialogue: D
     best = max(filled, key=merit)
     # An earlier header counts even if a later one, in the next block of rows, is better spelt.
     enough = max(3, merit(best)[1] - 1)
-    return next((each for each in filled if merit(each)[1] >= enough and merit(each)[2]), best)
+    plain = (
+        position
+        for position, row in rows.items()
+        if not any(cell.endswith(":") or _NUMERIC.fullmatch(cell) for cell in row)
+    )
+    return next((each for each in plain if merit(each)[1] >= enough and merit(each)[2]), best)
+
+
+def _with_units(headings: list[str], below: list[str]) -> list[str] | None:
+    """The headings with their units in brackets, if the row below holds nothing but units."""
+    pairs = list(zip(headings, below, strict=True))
+    if not any(below) or not all(top and _UNIT.fullmatch(unit) for top, unit in pairs if unit):
+        return None
+    return [f"{top} ({unit.strip('()[]')})" if unit else top for top, unit in pairs]
 
 
 def _join(upper: list[str], lower: list[str], known: Headings) -> list[str] | None:

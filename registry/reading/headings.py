@@ -10,7 +10,7 @@ from rapidfuzz import process
 from rapidfuzz.distance import OSA
 
 from jobs.messages import Message, Refusal, message
-from registry.reading.aliases import OTHER_PEOPLE
+from registry.reading.aliases import OTHER_PEOPLE, RATES
 from registry.reading.choices import Dialogue, not_allowed
 from registry.reading.text import fold, words
 
@@ -85,7 +85,7 @@ class Headings:
 
     def _match_with_remark(self, plain: str, heading: str) -> Match | None:
         remarks = set(words(heading)) - set(words(plain))
-        return None if remarks & set(words(OTHER_PEOPLE)) else self.match(plain)
+        return None if remarks & set(words(f"{OTHER_PEOPLE} {RATES}")) else self.match(plain)
 
     def _correct(self, key: str) -> Match | None:
         if len(key) < _SHORTEST_CORRECTED or re.search(r"\d", key):

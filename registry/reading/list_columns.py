@@ -23,6 +23,7 @@ IDENTIFYING = _PERSONAL | {
     "age",
     *AGE_PIECES,
 }
+_DATED = frozenset(("death_date", "death_year"))
 _BARE_NAME = frozenset(map(fold, ("name", "نام", "اسم", "nombre")))
 
 
@@ -35,13 +36,10 @@ def choose_pages(pages: list[Page], grid: Grid, dialogue: Dialogue) -> list[Page
     """The sheets named; or else each visible one that lists people, unlike a summary or a key."""
     named = chosen_pages(pages, grid, dialogue)
     candidates = named or [page for page in pages if not page.sheet.hidden] or pages
-    best = max(candidates, key=lambda page: (len(page.targets & IDENTIFYING), len(page.targets)))
+    best = max(candidates, key=_promise)
     used: list[Page] = []
     for page in candidates:
-        shared = len(page.targets & best.targets)
-        if page is best or (
-            page.targets & _PERSONAL and (2 * shared >= len(best.targets) or shared > 2)
-        ):
+        if page is best or _is_like(page, best):
             used.append(_refine(page))
         elif used and (carried_on := continuation(page, used[-1], dialogue)):
             used.append(carried_on)
@@ -50,6 +48,19 @@ def choose_pages(pages: list[Page], grid: Grid, dialogue: Dialogue) -> list[Page
     if not best.targets & IDENTIFYING:
         _ask_for_header(best, dialogue)
     return used
+
+
+def _promise(page: Page) -> tuple[bool, int, int]:
+    identifying = page.targets & IDENTIFYING
+    return len(identifying) > 1 and bool(identifying & _DATED), len(identifying), len(page.targets)
+
+
+def _is_like(page: Page, best: Page) -> bool:
+    """Whether a sheet lists the dead as well, and not, say, births or staff."""
+    if best.targets & _DATED and not page.targets & _DATED:
+        return False
+    shared = len(page.targets & best.targets)
+    return bool(page.targets & _PERSONAL) and (2 * shared >= len(best.targets) or shared > 2)
 
 
 def _ask_for_header(page: Page, dialogue: Dialogue) -> None:

@@ -18,7 +18,7 @@ from registry.reading.grid import Column, combine
 from registry.reading.identifiers import ID_RULES, read_ids
 from registry.reading.names import order_in_heading, read_name, split_name
 from registry.reading.parsed import Parsed
-from registry.reading.text import fold, is_unknown
+from registry.reading.text import fold, is_unknown, words
 
 AGE_PIECES = {"age_years": "year", "age_months": "month", "age_days": "day", "age_hours": "hour"}
 _PLACES = ("province", "district", "death_province", "death_district")
@@ -97,7 +97,9 @@ class FieldReader:
         pieces = {unit: self.columns[f] for f, unit in AGE_PIECES.items() if f in self.columns}
         if "age" not in self.columns and not pieces:
             return {}
-        default = self.dialogue.answer("age_unit") or "year"
+        default = (
+            _unit_in(self.headings.get("age", "")) or self.dialogue.answer("age_unit") or "year"
+        )
         written_unit = self.columns.get("age_unit", self.blank)
         unit = self._coded("age_unit", codes.AGE_UNIT) if "age_unit" in self.columns else None
         rows, combinations = combine(
@@ -131,6 +133,12 @@ class FieldReader:
                 stillborn |= self.columns[field].test(_says_stillborn)
         value = Column(stillborn.astype(np.int32), ["", "yes"])
         return {"stillbirth": replace(marked, value=value)}
+
+
+def _unit_in(heading: str) -> str:
+    """The unit that a heading such as "Age at death (weeks)" names, if just one."""
+    units = {codes.AGE_UNIT.spellings.get(word, "") for word in words(heading)} - {""}
+    return units.pop() if len(units) == 1 else ""
 
 
 def _says_stillborn(text: str) -> bool:

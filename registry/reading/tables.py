@@ -140,7 +140,7 @@ class _TableReader:
             needed = spec.required and not spec.blanks
             faults = (value is None or (needed and math.isnan(value)) for value in values)
             self._refuse(target, column.spread(faults, bool))
-            return {target: column.spread(values, float)}
+            return {target: column.spread(values, float) * self._scale(target)}
         asked = len(self.dialogue.questions)
         if spec.kind == "date":
             parsed = read_dates(column, target, heading, self.dialogue, date.max).parsed
@@ -150,6 +150,20 @@ class _TableReader:
         if len(self.dialogue.questions) == asked:
             self._refuse(target, parsed.note.filled & ~parsed.value.filled)
         return {target: parsed.value.cells()}
+
+    def _scale(self, target: str) -> float:
+        heading = self.headings[target]
+        scale = figures.scale_in(heading)
+        if scale == 1 or any(text.endswith(("%", "٪")) for text in self._column(target).values):
+            return 1
+        self.dialogue.tell(
+            message(
+                "The numbers under “%(heading)s” were multiplied by %(scale)s, as it says.",
+                heading=heading,
+                scale=f"{scale:,.10g}",
+            )
+        )
+        return scale
 
     def _refuse(self, target: str, faulty: np.ndarray) -> None:
         if faulty.any():

@@ -176,3 +176,26 @@ def test_missing_record_number_never_collides(read_cells):
 def test_numbered_but_unused_lines_of_a_form_are_skipped(save, read):
     reading = read(save("ردیف,surname,dod\n1,A,2020-01-01\n2,,\n3,Ward 2,\n"))
     assert [[row.row for row in rows] for rows in (reading.skipped, reading.rejected)] == [[3], [4]]
+
+
+def test_sheet_of_births_is_not_taken_for_deaths(workbook, read):
+    births = [["surname", "given name", "father", "dob"], ["B", "b", "F", "2020-01-01"]]
+    deaths = [["surname", "given name", "dod"], ["D", "d", "2020-01-01"]]
+    assert list(read(workbook({"Births": births, "Deaths": deaths})).records["last_name"]) == ["D"]
+
+
+def test_title_of_labelled_values_is_not_the_header(save, read):
+    rows = (
+        "Province:,East,District:,Ahar,Year:,2020\nsurname,given name,sex,dod\nA,B,M,2020-01-01\n"
+    )
+    assert read(save(rows)).layout.sheets[0].header_row == 2
+
+
+def test_row_of_units_belongs_to_the_header(save, read):
+    records = read(save("surname,age,dod\n,(months),dd/mm/yyyy\nA,3,03/04/2020\n")).records
+    assert records[["age_unit", "death_date"]].to_numpy().tolist() == [["month", "2020-04-03"]]
+
+
+def test_row_of_dashes_is_no_death(save, read):
+    reading = read(save("surname,age,dod\n-----,--,-\nA,-,2020-04-03\n"))
+    assert (list(reading.records["last_name"]), len(reading.skipped)) == (["A"], 1)

@@ -227,3 +227,15 @@ def test_one_record_is_read_like_a_row():
         "3",
     ]
     assert [str(note) for _, note in reading.note_messages()] == ["The sex is missing."]
+
+
+@pytest.mark.parametrize(
+    ("heading", "age"),
+    [
+        ("Age at death (weeks)", ["21", "day"]),
+        ("age_in_days", ["3", "day"]),
+        ("سن فوت (ماه)", ["3", "month"]),
+    ],
+)
+def test_heading_gives_the_unit_of_age(read_cells, heading, age):
+    assert list(read_cells({heading: ["3"]}).records.loc[0, ["age", "age_unit"]]) == age

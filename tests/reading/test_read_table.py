@@ -202,3 +202,10 @@ def test_any_age_group_reads_back(start, width, form):
 
 def test_census_code_for_unknown_age():
     assert math.isnan(read_age_group("999").start)
+
+
+@pytest.mark.parametrize("heading", ["Population (thousands)", "Pop ('000)", "جمعیت (هزار نفر)"])
+def test_heading_in_thousands_scales_its_column(save, heading):
+    reading = read_table(save([["age", heading], [0, "12.5"]]), CENSUS)
+    assert list(reading.frame["population"]) == [12500]
+    assert "multiplied by 1,000" in str(reading.notices[0])
