@@ -7,6 +7,7 @@ from typing import Any
 from estimation.methods.capture import wording
 from estimation.methods.outcome import Format
 from estimation.models import AreaResult
+from estimation.presenting import with_unit
 from estimation.reports.counts import ROUNDED, Count, Ratio, known, rounded
 from estimation.reports.disclosure import disclose
 from estimation.reports.findings import main_figure
@@ -84,7 +85,11 @@ def method_values(methods: list[ShownMethod]) -> Values:
     return {
         (
             (method.slug, method.variant),
-            message("%(method)s: %(figure)s", method=method.title, figure=figure.label),
+            message(
+                "%(method)s: %(figure)s",
+                method=method.title,
+                figure=with_unit(figure.label, figure.format),
+            ),
             figure.format,
         ): figure.value
         for method in methods

@@ -22,10 +22,12 @@ from registry.models import Role, User
 # A method's rates and fitted points are withheld when they rest on a count below this.
 SMALLEST_SHOWN = 5
 # In a sentence, any whole number is taken for a count unless its name says otherwise.
-NOT_COUNTS = re.compile(
-    r"(^|_)(years?|ages?|groups?|range|first|last|period|census|floor|areas|level|row)\d?$"
-)
-WHOLE_NUMBER = re.compile(r"\d[\d,]*(\.0+)?")
+NOT_COUNTS = {
+    *("year", "years", "date", "period", "census", "earlier", "later", "first", "last"),
+    *("age", "ages", "group", "area", "areas", "more_areas", "name", "names", "source"),
+    *("floor", "row", "passes", "rounds"),
+}
+WHOLE_NUMBER = re.compile(r"\d[\d,]*")
 PRINTED_DECIMALS = {"decimal": 2, "precise": 5, "percent": 3, "per_1000": 5, "year": 1}
 
 
@@ -119,7 +121,7 @@ def _words(said: Message) -> Message:
     for name, value in params.items():
         if isinstance(value, Message):
             params[name] = _words(value)
-        elif WHOLE_NUMBER.fullmatch(str(value)) and not NOT_COUNTS.search(name):
+        elif WHOLE_NUMBER.fullmatch(str(value)) and name not in NOT_COUNTS:
             count = rounded(float(str(value).replace(",", "")))
             params[name] = count if isinstance(count, str) else f"{count:,}"
     return Message(said.template, params)

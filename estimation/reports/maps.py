@@ -1,12 +1,17 @@
 """GeoJSON boundaries as the paths of one SVG picture."""
 
-from collections.abc import Iterator, Mapping
+import hashlib
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from django.core.cache import cache
+from django.db.models import Max
 
-SIZE = 1000  # the longer side, in whole SVG units: finer detail is dropped
+from registry.models import Area, Upload
+
+SIZE = 700  # the longer side, in whole SVG units: finer detail is dropped
 
 
 @dataclass(frozen=True)
@@ -14,6 +19,18 @@ class Drawing:
     width: int
     height: int
     paths: dict[int, str]  # by area
+
+
+def drawing_of(areas: Collection[int]) -> Drawing | None:
+    """A country's boundaries take a second to read, so the drawing is kept until they change."""
+    bounded = Area.objects.filter(pk__in=areas, boundary__isnull=False).order_by("pk")
+    changed = Upload.objects.filter(kind=Upload.Kind.BOUNDARIES).aggregate(Max("effective_at"))
+    state = repr((list(bounded.values_list("pk", "code")), changed))
+    return cache.get_or_set(
+        f"map:{hashlib.sha256(state.encode()).hexdigest()}",
+        lambda: draw(dict(bounded.values_list("pk", "boundary"))),
+        timeout=None,
+    )
 
 
 def draw(boundaries: Mapping[int, Mapping[str, Any]]) -> Drawing | None:

@@ -1,5 +1,6 @@
 """What the report and the area page both show of one area in one run."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from typing import Any
 
@@ -11,6 +12,7 @@ from estimation.reports.labels import DIMENSIONS, indicator_name, level_name
 from estimation.reports.scales import Scale, composition
 from estimation.reports.shown import ShownArea, ShownMethod
 from estimation.running.inputs import is_outdated
+from jobs.messages import Message
 from registry.models import Site, Table, TablePart, User
 from registry.years import gregorian_year
 
@@ -45,7 +47,7 @@ def sections(user: User, site: Site, result: AreaResult, target: float) -> dict[
         "methods": methods,
         "side_by_side": [(m, figure) for m in methods if (figure := findings.main_figure(m))],
         "disagreements": list(findings.disagreements(shown, methods)),
-        "not_run": [method for method in methods if method.outcome is None],
+        "not_run": not_run(methods),
         "outside": outside_figures(result),
         "ranking": ranking(shown, parts_of(user, result), site, target),
     }
@@ -54,6 +56,15 @@ def sections(user: User, site: Site, result: AreaResult, target: float) -> dict[
 def methods_of(user: User, result: AreaResult) -> list[ShownMethod]:
     records = MethodRecord.objects.visible_to(user).filter(run=result.run_id, area=result.area_id)
     return [disclose(user, record) for record in records]
+
+
+def not_run(methods: Sequence[ShownMethod]) -> list[tuple[Message | None, list[ShownMethod]]]:
+    """The methods without a result, gathered under what they need or why they failed."""
+    found = defaultdict(list)
+    for method in methods:
+        if method.outcome is None:
+            found[method.needs or method.failure].append(method)
+    return list(found.items())
 
 
 def headlines(user: User, run: Run, **where: Any) -> list[ShownArea]:

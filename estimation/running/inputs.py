@@ -4,7 +4,7 @@ import hashlib
 from collections.abc import Sequence
 from typing import Any
 
-from django.db.models import Q, QuerySet
+from django.db.models import Q, QuerySet, Subquery
 
 from estimation.models import Run
 from linkage.freshness import is_outdated as linkage_is_outdated
@@ -29,11 +29,18 @@ def table_uploads(area: Area, year: int) -> list[int]:
     return list(uploads.distinct())
 
 
-def tables_stamp() -> str:
-    """Differs once any table has been stored or withdrawn, even if it was both."""
+def tables_stamp(run: Run) -> str:
+    """Differs once anything has changed that the census methods read while the run goes on.
+
+    That is any table, even if it was stored and withdrawn again, and earlier years' linkages.
+    """
     tables = Upload.objects.exclude(kind__in=[Upload.Kind.DEATHS, *NEVER_READ])
     changes = tables.exclude(effective_at=None).order_by("pk").values_list("pk", "effective_at")
-    return hashlib.sha256(repr(list(changes)).encode()).hexdigest()[:16]
+    state: list[Any] = list(changes)
+    if table_parts(run.area, run.year).exclude(table=Table.BIRTHS).exists():
+        linkages = Linkage.objects.current().filter(country=run.area.lineage[0], year__lt=run.year)
+        state += linkages.values_list("pk")
+    return hashlib.sha256(repr(state).encode()).hexdigest()[:16]
 
 
 def describe_inputs(run: Run, linkage: Linkage | None) -> list[dict[str, Any]]:
@@ -75,6 +82,21 @@ def is_outdated(run: Run, area: Area | None = None) -> bool:
     ).exclude(upload__status=Upload.Status.STORED)
     if set(table_uploads(area, run.year)) - read or withdrawn.exists():
         return True
+    if earlier_lists_changed(run, area):
+        return True
     if run.linkage is None:
         return run.year in years_with_deaths(area, run.calendar)
     return linkage_is_outdated(run.linkage, area)
+
+
+def earlier_lists_changed(run: Run, area: Area) -> bool:
+    """The census methods count the registered deaths of the years since the first census."""
+    censuses = table_parts(area, run.year).filter(table=Table.POPULATION).order_by("first_day")
+    senders = Area.objects.filter(Q(path__startswith=area.path) | Q(pk__in=area.lineage))
+    return Upload.objects.filter(
+        source__kind=Source.Kind.CIVIL,
+        area__in=senders,
+        effective_at__gt=run.as_of,
+        died_from__lt=days_of(run.year)[0],
+        died_until__gte=Subquery(censuses.values("first_day")[:1]),
+    ).exists()

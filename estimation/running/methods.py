@@ -2,13 +2,11 @@
 
 import logging
 from collections.abc import Iterator, Sequence
-from typing import Any
 
 import pandas as pd
 from django.db import Error as DatabaseTrouble
 
-from estimation.inputs import estimate_area
-from estimation.inputs import saved_options as saved_options
+from estimation.inputs import MethodResult, estimate_area
 from estimation.methods.capture.log_linear import MOST_LISTS
 from estimation.methods.catalog import find_method, run_method
 from estimation.methods.serialize import outcome_to_json, to_json
@@ -44,7 +42,7 @@ def census_records(run: Run, area: Area, deaths: pd.DataFrame | None) -> list[Me
         return [MethodRecord(run=run, area=area, slug="census", **words)]
 
 
-def record_of(run: Run, area: Area, result: Any) -> MethodRecord:
+def record_of(run: Run, area: Area, result: MethodResult) -> MethodRecord:
     return MethodRecord(
         run=run,
         area=area,

@@ -7,12 +7,13 @@ import pandas as pd
 from django.db.models import Q
 from django.utils import timezone
 
+from estimation.inputs import saved_options
 from estimation.methods.capture.two_lists import MIN_OVERLAP
 from estimation.methods.serialize import to_json
 from estimation.models import AreaResult, MethodRecord, Run
 from estimation.running import inputs, merges
 from estimation.running.areas import AreaResults, blank_result
-from estimation.running.methods import census_records, log_linear_records, saved_options
+from estimation.running.methods import census_records, log_linear_records
 from estimation.running.notices import tell_administrators
 from estimation.running.stages import clear_results, queue_estimates, queue_linking
 from estimation.running.tree import Tree
@@ -42,7 +43,7 @@ def link(attempt: Attempt, *, run_id: int) -> None:
     tallies = run.linkage and tallies_of(run.linkage)
     tree = Tree(country, run.year, set(tallies.counts["area"]) if tallies else ())
     areas = [area.pk for area in tree.within(run.area)] or [run.area_id]
-    stamp = inputs.tables_stamp()
+    stamp = inputs.tables_stamp(run)
     run.version, run.as_of = import_module("shomar").__version__, timezone.now()
     run.sources = inputs.describe_sources(tallies.sources if tallies else [])
     run.inputs = inputs.describe_inputs(run, run.linkage)
@@ -148,7 +149,7 @@ def deaths_within(
 def finish(attempt: Attempt, *, run_id: int, tables: str) -> None:
     run = running(run_id)
     with attempt.finishing():
-        if tables != inputs.tables_stamp():
+        if tables != inputs.tables_stamp(run):
             start_again(attempt, run)
             return
         run.status, run.finished_at = Run.Status.DRAFT, timezone.now()

@@ -7,7 +7,7 @@ from django.utils.html import format_html, format_html_join
 from django.utils.safestring import SafeString
 from django.utils.translation import gettext
 
-from estimation.methods.outcome import Cell, Format
+from estimation.methods.outcome import Format
 from estimation.methods.serialize import format_value
 from estimation.reports.counts import VERDICTS, Count, Deaths, Ratio, known
 from estimation.reports.labels import DELAYS, group_name
@@ -34,11 +34,6 @@ def share(ratio: Ratio | None) -> str:
 @register.filter
 def rate(ratio: Ratio | None) -> str:
     return number(1000 * ratio.value, 1) if ratio else NO_VALUE
-
-
-@register.filter
-def cell(value: Cell, format: Format) -> str:
-    return numerals(format_value(value, format, gettext))
 
 
 @register.filter

@@ -2,9 +2,12 @@
 
 from typing import Any
 
+from django.core.paginator import Paginator
 from django.db.models import Max, QuerySet
 from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
+from django.utils.html import format_html_join
 
 from estimation.models import AreaResult, Run
 from estimation.reports import findings, maps
@@ -13,10 +16,15 @@ from estimation.reports.labels import level_name
 from estimation.reports.scales import trend_plot
 from estimation.reports.sections import headlines, ranking, sections
 from estimation.reports.shown import ShownArea
+from estimation.templatetags.figures import share
 from estimation.views.shared import result_in, whole_number
 from registry.access import Request, for_roles
 from registry.models import Area, Role, User
 from registry.years import days_of
+
+ROWS_PER_PAGE = 60
+# The ranking beside the map has the same links for the keyboard.
+SHAPE = '<a href="{}" tabindex="-1"><title>{}</title><path class="{}" d="{}"/></a>'
 
 
 def open_to(user: User) -> QuerySet[Area]:
@@ -116,8 +124,10 @@ def smaller_areas(
     drawn = draw_map(parts["areas"], target)
     if drawn is None and has_two_levels and not level:
         drawn = draw_map(headlines(request.user, result.run, area__in=districts), target)
+    page = Paginator(parts["areas"], ROWS_PER_PAGE).get_page(request.GET.get("page"))
     return {
-        "ranking": parts,
+        "ranking": parts | {"areas": page} | ({"rest": None} if page.has_next() else {}),
+        "page": page,
         "map": drawn,
         "level": level,
         "levels": has_two_levels
@@ -126,17 +136,20 @@ def smaller_areas(
 
 
 def draw_map(parts: list[ShownArea], target: float) -> dict[str, Any] | None:
-    areas = Area.objects.filter(pk__in=[part.area_id for part in parts], boundary__isnull=False)
-    drawing = maps.draw(dict(areas.values_list("pk", "boundary")))
+    drawing = maps.drawing_of([part.area_id for part in parts])
     if drawing is None:
         return None
     shapes = [
-        {
-            "area": part,
-            "path": drawing.paths[part.area_id],
-            "verdict": part.headline.verdict(target) if part.headline else "none",
-        }
+        (
+            reverse("area_detail", args=[part.area_id], query={"run": part.run_id}),
+            f"{part.name}: {share(part.completeness)}",
+            part.headline.verdict(target) if part.headline else "none",
+            drawing.paths[part.area_id],
+        )
         for part in parts
         if part.area_id in drawing.paths
     ]
-    return {"box": f"-4 -4 {drawing.width + 8} {drawing.height + 8}", "shapes": shapes}
+    return {
+        "box": f"-4 -4 {drawing.width + 8} {drawing.height + 8}",
+        "shapes": format_html_join("", SHAPE, shapes),
+    }

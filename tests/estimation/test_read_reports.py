@@ -115,7 +115,7 @@ def test_the_map_appears_with_boundaries(bench, office, client_of):
     for place, area in enumerate([office.oak, office.pine]):
         Area.objects.filter(pk=area.pk).update(boundary=square(50 + place))
     assert '<path class="below"' in admin.get(north).text
-    assert len(admin.get(url("area_detail", office.country)).context["map"]["shapes"]) == 2
+    assert admin.get(url("area_detail", office.country)).text.count("<path ") == 2
 
 
 def test_a_country_on_the_date_line_is_drawn_in_one_piece():
@@ -173,7 +173,7 @@ def test_queries_do_not_grow_with_areas_years_or_runs(bench, office, client_of):
         return counts
 
     few = queries(bench.run())
-    more = [Area.objects.create(code=n, name=n, level=2, parent=office.north) for n in "ABCDE"]
+    more = [Area.objects.create(code=n, name=n, level=2, parent=office.north) for n in "VWXYZ"]
     cells = bench.usual() + [cell for area in more for cell in bench.cells(area, 20, 20, 100)]
     runs = [bench.run(cells, year=year) for year in (1400, 1401, 1402)]
     assert queries(runs[-1]) == few

@@ -123,7 +123,7 @@ def test_only_changes_to_its_own_year_and_areas_outdate_a_run(bench, office):
     assert is_outdated(run) and not is_outdated(run, office.north)
     withdraw_upload(by=office.admin, upload=births)
     assert not is_outdated(run)
-    note_change([office.oak.pk], [days_of(1402)[0]])
+    note_change([office.oak.pk], days_of(1402)[0])
     assert is_outdated(run) and not is_outdated(run, office.south)
 
 
@@ -217,5 +217,5 @@ def test_administrators_get_a_notice_and_an_email_where_a_server_is_set(
 
 def test_publishing_tells_the_reviewers_and_viewers_whom_it_concerns(bench, office):
     bench.run(area=office.north, publish=True)
-    told = Notice.objects.filter(message__template__contains="published")
+    told = Notice.objects.filter(message__template__icontains="published")
     assert {notice.user for notice in told} == {office.viewer, office.oak_reviewer}
