@@ -86,6 +86,7 @@ def baseline(folder: Path, rows: int) -> Figures:
 
 def shomar(folder: Path, rows: int) -> Figures:
     home = folder / f"site-{rows}"
+    home.mkdir()
     os.environ |= {"DJANGO_SETTINGS_MODULE": "shomar.settings", "SHOMAR_HOME": str(home)}
     for name in ("DATABASE_URL", "REDIS_URL"):
         os.environ.pop(name, None)

@@ -1,5 +1,7 @@
 """Moving hundreds of thousands of rows between data frames and the database."""
 
+import math
+import time
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager
 from typing import Any
@@ -11,6 +13,8 @@ from django.db.models import Model, QuerySet
 
 # Small enough that SQLite's other writers wait well under a second.
 BATCH_ROWS = 10_000
+# A waiting SQLite writer looks ten times a second, and can miss the gap between two batches.
+LONGEST_TURN_SECONDS, PAUSE_SECONDS = 1.0, 0.11
 
 Guard = Callable[[], AbstractContextManager[Any]]
 
@@ -19,6 +23,18 @@ def plain_rows(frame: pd.DataFrame) -> Iterator[tuple[Any, ...]]:
     columns = [
         column.astype(object).where(column.notna(), None) if column.hasnans else column
         for _, column in frame.items()
+    ]
+    return zip(*(column.tolist() for column in columns), strict=True)
+
+
+def sqlite_rows(model: type[Model], frame: pd.DataFrame) -> Iterator[tuple[Any, ...]]:
+    """The driver takes None and True by a slow path. It stores NaN as null, and 1 as true."""
+    nullable = {field.column for field in model._meta.fields if field.null}
+    columns = [
+        column.to_numpy(dtype=object, na_value=math.nan)
+        if name in nullable
+        else column.to_numpy(dtype=int if column.dtype == bool else None)
+        for name, column in frame.items()
     ]
     return zip(*(column.tolist() for column in columns), strict=True)
 
@@ -36,10 +52,12 @@ def insert_frame(
     """
     quote = connection.ops.quote_name
     target = f"{quote(model._meta.db_table)} ({', '.join(map(quote, frame.columns))})"
+    on_sqlite, paused_at = connection.vendor == "sqlite", time.monotonic()
     for start in range(0, len(frame), BATCH_ROWS):
-        rows = plain_rows(frame.iloc[start : start + BATCH_ROWS])
+        batch = frame.iloc[start : start + BATCH_ROWS]
+        rows = sqlite_rows(model, batch) if on_sqlite else plain_rows(batch)
         with guard(), connection.cursor() as cursor, connection.wrap_database_errors:
-            if connection.vendor == "postgresql":
+            if not on_sqlite:
                 with cursor.copy(f"COPY {target} FROM STDIN") as copy:
                     for row in rows:
                         copy.write_row(row)
@@ -48,6 +66,9 @@ def insert_frame(
                 connection.connection.executemany(f"INSERT INTO {target} VALUES ({places})", rows)
         if progress:
             progress(min(1, (start + BATCH_ROWS) / len(frame)))
+        if on_sqlite and time.monotonic() - paused_at > LONGEST_TURN_SECONDS:
+            time.sleep(PAUSE_SECONDS)
+            paused_at = time.monotonic()
 
 
 def select_frame(rows: QuerySet[Any], *columns: str) -> pd.DataFrame:

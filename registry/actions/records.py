@@ -21,9 +21,10 @@ from registry.actions.uploads import (
 )
 from registry.intake import lifecycle
 from registry.intake.deaths import PreparedList, prepare_list
+from registry.intake.parsed_list import ParsedList
 from registry.intake.parsing import LOOKALIKES, site_rules
 from registry.intake.rows import to_json
-from registry.models import Area, Notification, Role, Source, Upload, User
+from registry.models import Area, Notification, Role, Site, Source, Upload, User
 from registry.reading import FIELDS, read_record
 from registry.reading.notes import UNREAD_CODES, note_message
 
@@ -158,7 +159,7 @@ def prepare_record(
     for _, field, code, text in reading.notes.itertuples(index=False):
         if code in UNREAD_CODES:
             raise Refusal(note_message(code, field, text))
-    prepared = prepare_list(upload, reading)
+    prepared = prepare_list(upload, ParsedList.of(reading, Site.current().calendar))
     for problem in prepared.findings.problems:
         raise Refusal(problem)
     return prepared

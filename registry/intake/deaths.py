@@ -13,13 +13,16 @@ from jobs.messages import Message, message
 from registry.bulk import Guard, insert_frame
 from registry.intake import repeats
 from registry.intake.findings import EXAMPLES, Findings
+from registry.intake.parsed_list import ParsedList
 from registry.intake.parsing import LOOKALIKES
 from registry.intake.placing import describe_unknown, place_rows
-from registry.intake.rows import notification_columns
 from registry.models import Area, ErasedYear, Notification, Repeat, Upload
 from registry.places import Gazetteer
-from registry.reading import ListReading, Option, Question
+from registry.reading import Option, Question
 from registry.years import days_of
+
+# Left to their defaults when a list lacks them, which is quicker than sending empty values.
+OFTEN_ABSENT = ("other", "sheet", "death_province", "death_district", "death_area_id")
 
 
 @dataclass(frozen=True)
@@ -39,44 +42,36 @@ class PreparedList:
         is_new = self.repeated == repeats.NEW
         new = self.rows if is_new.all() else self.rows[is_new]
         new = new.assign(upload_id=upload.pk, source_id=upload.source_id)
+        new = new.drop(columns=[name for name in OFTEN_ABSENT if not new[name].any()])
         insert_frame(Notification, new, guard=guard, progress=progress)
         held = {"upload_id": upload.pk, "notification_id": np.sort(self.repeated[~is_new])}
         insert_frame(Repeat, pd.DataFrame(held), guard=guard)
 
 
-def prepare_list(upload: Upload, reading: ListReading) -> PreparedList:
+def prepare_list(upload: Upload, reading: ParsedList) -> PreparedList:
     gazetteer = Gazetteer(cast(Area, upload.area), upload.source)
-    rows = notification_columns(reading)
-    placed, unknown = place_rows(rows, gazetteer)
-    rows = pd.concat([rows, placed], axis=1)
+    placed, unknown = place_rows(reading.rows, gazetteer)
+    rows = pd.concat([reading.rows, placed], axis=1)
     findings = Findings(
-        summary={"unknown_areas": describe_unknown(unknown), "noted": first_notes(reading)},
+        summary=reading.summary | {"unknown_areas": describe_unknown(unknown)},
         questions=list(reading.questions),
         notices=list(reading.notices),
         rejected=reading.rejected,
         skipped=reading.skipped,
     )
-    if days := rows["died_from"].dropna().tolist():
+    if days := set(rows["died_from"].tolist()) - {None}:
         findings.died_from = date.fromisoformat(min(days))
-        findings.died_until = date.fromisoformat(max(rows["died_until"].dropna().tolist()))
+        findings.died_until = date.fromisoformat(max(set(rows["died_until"].tolist()) - {None}))
     repeated = np.full(len(rows), repeats.NEW)
     if upload.channel != Upload.Channel.CORRECTION and not reading.questions:
         repeated = repeats.find_repeats(rows, upload, gazetteer.country)
         settle_lookalikes(upload, rows, repeated, findings)
     check_erased_years(rows, gazetteer.country, findings)
-    findings.summary |= count_rows(reading, rows, repeated) | replacement_effects(upload, repeated)
+    findings.summary |= count_rows(rows, repeated) | replacement_effects(upload, repeated)
     if rows.empty and not reading.questions:
         findings.problems.append(message("No row can be accepted, so there is nothing to store."))
     findings.notices += cautions(rows)
     return PreparedList(rows, repeated, findings)
-
-
-def first_notes(reading: ListReading) -> list[dict[str, Any]]:
-    """Where to look in the file. What the cells say stays out of the summary."""
-    notes = reading.notes[~reading.notes["code"].isin(["missing", "partial"])].head(EXAMPLES)
-    return notes.join(reading.origins, "record")[["sheet", "row", "code", "field"]].to_dict(
-        "records"
-    )
 
 
 def settle_lookalikes(
@@ -120,13 +115,9 @@ def check_erased_years(rows: pd.DataFrame, country: Area, findings: Findings) ->
             )
 
 
-def count_rows(reading: ListReading, rows: pd.DataFrame, repeated: np.ndarray) -> dict[str, int]:
+def count_rows(rows: pd.DataFrame, repeated: np.ndarray) -> dict[str, int]:
     again = int(np.count_nonzero(repeated))
     return {
-        "rows_read": reading.rows_read,
-        "accepted": len(rows),
-        "rejected": len(reading.rejected),
-        "skipped": len(reading.skipped),
         "new": len(rows) - again,
         "repeated": again,
         "stillbirths": int(rows["stillbirth"].sum()),

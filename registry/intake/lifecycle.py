@@ -18,13 +18,12 @@ from registry.bulk import delete_rows, insert_frame
 from registry.intake import parsing, placing
 from registry.intake.deaths import PreparedList, prepare_list
 from registry.intake.findings import Findings
+from registry.intake.parsed_list import ParsedList
 from registry.intake.rows import to_json
 from registry.intake.tables.boundaries import refresh_boundaries
 from registry.intake.tables.kinds import TABLE_KINDS
 from registry.intake.tables.parts import PreparedTable
-from registry.models import Area, SetAsideRow, Site, Upload, User
-from registry.reading import ListReading
-from registry.reading.quality import summarise
+from registry.models import Area, SetAsideRow, Upload, User
 from registry.signals import upload_changed
 
 Status = Upload.Status
@@ -78,7 +77,7 @@ def without_cycle_collection() -> Iterator[None]:
 
 
 def prepare(upload: Upload, reading: parsing.Reading) -> PreparedList | PreparedTable:
-    if isinstance(reading, ListReading):
+    if isinstance(reading, ParsedList):
         return prepare_list(upload, reading)
     return TABLE_KINDS[upload.kind].prepare(upload, reading)
 
@@ -94,8 +93,6 @@ def read(attempt: Attempt, upload: Upload, *, parsed: bool) -> None:
         parsing.keep_parsed(upload, reading)
     attempt.progress(0.7, message("Checking the rows"))
     findings = prepare(upload, reading).findings
-    if isinstance(reading, ListReading):
-        findings.summary["quality"] = summarise(reading, Site.current().calendar)
     delete_rows(upload.set_aside.all(), guard=attempt.writing)
     insert_frame(SetAsideRow, set_aside_rows(upload, findings), guard=attempt.writing)
     mapping = reading.layout.mapping
@@ -130,7 +127,6 @@ def store(attempt: Attempt, upload: Upload) -> None:
     # Other uploads may have been stored since the dry run.
     prepared = prepare(upload, parsing.recall_parsed(upload))
     findings = prepared.findings
-    findings.summary = upload.summary | findings.summary
     if not findings.is_clear:
         with attempt.finishing():
             change(upload, status=Status.PREVIEW, **findings.upload_fields())

@@ -12,11 +12,12 @@ from django.conf import settings
 from django.db.models import QuerySet
 
 from jobs.messages import Refusal
+from registry.intake.parsed_list import ParsedList
 from registry.intake.tables.kinds import TABLE_KINDS
 from registry.models import Habit, Site, Upload
-from registry.reading import Choices, ListReading, Rules, TableReading, lists, read_list
+from registry.reading import Choices, Rules, TableReading, lists, read_list
 
-Reading = ListReading | TableReading
+Reading = ParsedList | TableReading
 
 # These follow from the headings. How dates or decimals are written can change under the same
 # headings, so an earlier answer about them is only ever suggested.
@@ -33,11 +34,13 @@ def parse(upload: Upload, remembered: Choices) -> Reading:
     path = Path(upload.file.path)
     choices = {**remembered, **upload.choices}
     choices.pop(LOOKALIKES, None)
+    if not upload.is_list:
+        return TABLE_KINDS[upload.kind].read(path, choices)
     if upload.channel == Upload.Channel.PUSH:
-        return lists.read_records(json.loads(path.read_bytes()), choices, site_rules())
-    if upload.is_list:
-        return read_list(path, choices, site_rules())
-    return TABLE_KINDS[upload.kind].read(path, choices)
+        reading = lists.read_records(json.loads(path.read_bytes()), choices, site_rules())
+    else:
+        reading = read_list(path, choices, site_rules())
+    return ParsedList.of(reading, Site.current().calendar)
 
 
 def parse_as_usual(upload: Upload) -> tuple[Reading, dict[str, Any]]:

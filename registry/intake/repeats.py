@@ -58,9 +58,10 @@ def known_rows(rows: pd.DataFrame, upload: Upload, country: Area) -> pd.DataFram
         source=upload.source, area__in=Area.objects.within(country), effective_at__isnull=False
     )
     earlier, days = of_source, rows["died_from"].dropna()
-    dated = Q(died_from__range=(days.min(), days.max())) if len(days) else Q(pk=None)
-    if len(days) == len(rows) > 0:
-        earlier = earlier.filter(died_from__lte=days.max(), died_until__gte=days.min())
+    span = (min(days.unique()), max(days.unique())) if len(days) else None
+    dated = Q(died_from__range=span) if span else Q(pk=None)
+    if span and len(days) == len(rows):
+        earlier = earlier.filter(died_from__lte=span[1], died_until__gte=span[0])
     candidates = Notification.objects.filter(dated | Q(died_from=None), upload__in=earlier)
     if len(rows) <= FEW_ROWS:
         candidates = candidates.filter(likeness__in=rows["likeness"].tolist())

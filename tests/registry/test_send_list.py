@@ -144,16 +144,16 @@ def test_a_file_over_the_limit_is_refused_at_once(send, monkeypatch):
 
 
 def break_second_batch(monkeypatch, error):
-    batches, real = [], bulk.plain_rows
+    """Once, when the first batch of rows has been committed."""
+    errors, real = [error], attempts.Attempt.progress
 
-    def rows(frame):
-        batches.append(frame)
-        if len(batches) == 2:
-            raise error
-        return real(frame)
+    def progress(attempt, *report):
+        if errors and Notification.objects.exists():
+            raise errors.pop()
+        real(attempt, *report)
 
     monkeypatch.setattr(bulk, "BATCH_ROWS", 2)
-    monkeypatch.setattr(bulk, "plain_rows", rows)
+    monkeypatch.setattr(attempts.Attempt, "progress", progress)
 
 
 def test_a_failure_while_storing_leaves_no_rows_and_can_be_retried(send, work, monkeypatch):

@@ -1,0 +1,50 @@
+from dataclasses import dataclass
+from typing import Any, Self
+
+import pandas as pd
+
+from jobs.messages import Message
+from registry.intake.findings import EXAMPLES
+from registry.intake.rows import notification_columns
+from registry.reading import Layout, ListReading, Question, SetAside
+from registry.reading.quality import summarise
+
+
+@dataclass(frozen=True)
+class ParsedList:
+    """All that follows from a list's file alone, and so is worked out once."""
+
+    layout: Layout
+    questions: list[Question]
+    notices: list[Message]
+    rejected: list[SetAside]
+    skipped: list[SetAside]
+    rows: pd.DataFrame
+    summary: dict[str, Any]
+
+    @classmethod
+    def of(cls, reading: ListReading, calendar: str) -> Self:
+        summary = {
+            "rows_read": reading.rows_read,
+            "accepted": len(reading.records),
+            "rejected": len(reading.rejected),
+            "skipped": len(reading.skipped),
+            "noted": first_notes(reading),
+            "quality": summarise(reading, calendar),
+        }
+        return cls(
+            reading.layout,
+            reading.questions,
+            reading.notices,
+            reading.rejected,
+            reading.skipped,
+            notification_columns(reading),
+            summary,
+        )
+
+
+def first_notes(reading: ListReading) -> list[dict[str, Any]]:
+    """Where to look in the file. What the cells say stays out of the summary."""
+    notes = reading.notes[~reading.notes["code"].isin(["missing", "partial"])].head(EXAMPLES)
+    located = notes.join(reading.origins, "record")
+    return located[["sheet", "row", "code", "field"]].to_dict("records")
