@@ -3,7 +3,7 @@
 from typing import Any
 
 from django.http import HttpRequest
-from django.urls import NoReverseMatch, reverse
+from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from registry.models import Role, User
@@ -33,10 +33,7 @@ def navigation(request: HttpRequest) -> dict[str, Any]:
     links = []
     for name, label, roles in LINKS:
         if user.is_administrator or user.role in roles:
-            try:
-                url = reverse(name)
-            except NoReverseMatch:  # TODO remove once every page exists
-                continue
+            url = reverse(name)
             here = request.path == url or (url != "/" and request.path.startswith(url))
             links.append({"url": url, "label": label, "here": here})
     setting_up = request.session.get(SETTING_UP) and request.path != reverse("home")

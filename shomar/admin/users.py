@@ -4,7 +4,7 @@ from django import forms
 from django.contrib import admin
 from django.contrib.auth import admin as auth_admin
 from django.contrib.auth import forms as auth_forms
-from django.db.models import BooleanField, ExpressionWrapper, Q, QuerySet
+from django.db.models import BLANK_CHOICE_DASH, BooleanField, ExpressionWrapper, Q, QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
@@ -13,6 +13,7 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from jobs.messages import Refusal
+from linkage.views.scope import in_tree_order
 from registry.display import moment, say
 from registry.models import User
 from shomar.accounts import actions
@@ -50,7 +51,6 @@ class UserAdmin(auth_admin.UserAdmin):
     add_fieldsets = [(None, {"fields": ["username", "password1", "password2"]}), RIGHTS, DETAILS]
     fieldsets = [(None, {"fields": ["username", "is_active", "new_password"]}), RIGHTS, DETAILS]
     readonly_fields = ["new_password"]
-    autocomplete_fields = ["area"]
     filter_horizontal = ()
     list_display = ["username", "role", "area", "source", "state", "has_two_step", "latest_login"]
     list_filter = ["role", "is_active", "source", "sees_cause"]
@@ -61,6 +61,13 @@ class UserAdmin(auth_admin.UserAdmin):
     def get_queryset(self, request: HttpRequest) -> QuerySet[User]:
         locked = ExpressionWrapper(Q(username__in=locked_names()), BooleanField())
         return super().get_queryset(request).annotate(is_locked=locked)
+
+    def formfield_for_foreignkey(self, db_field: Any, request: Any, **options: Any) -> Any:
+        field = super().formfield_for_foreignkey(db_field, request, **options)
+        if field and db_field.name == "area":
+            # Under their provinces, since two districts may share a name.
+            field.choices = [*BLANK_CHOICE_DASH, *in_tree_order(request)]
+        return field
 
     def has_delete_permission(self, request: HttpRequest, obj: User | None = None) -> bool:
         return False

@@ -35,7 +35,7 @@ def build(language: str, report: Callable[[str], object]) -> Logins:
         name: secrets.token_urlsafe(12)
         for name in ("admin", "clerk", "civil-clerk", "reviewer", "viewer")
     }
-    admin = create_first_administrator(user=with_password("admin", passwords))
+    admin = create_first_administrator(user=with_password("admin", passwords, sees_cause=True))
     office, health, civil = WORDS[language]
     save_conventions(by=admin, site=Site(name=office, language=language))
     add_usual_sources(by=admin, health=health, civil=civil)

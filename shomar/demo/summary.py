@@ -29,7 +29,7 @@ def headlines() -> Iterator[str]:
         for record in MethodRecord.objects.filter(run=runs[-1], area=area, slug__in=CENSUS_FIGURES):
             shown = disclose(reader, record)
             if shown.outcome:
-                yield f"  {shown.title}, {shown.period}"
+                yield f"  {shown.title}"
                 yield f"      {from_tables(shown.outcome, CENSUS_FIGURES[shown.slug])}"
 
 
@@ -45,10 +45,11 @@ def from_lists(shown: ShownArea) -> str:
 
 def from_tables(outcome: Outcome, count: int) -> str:
     figures = "; ".join(
-        f"{figure.label}: {format_value(figure.value, figure.format)}"
+        f"{figure.label} {format_value(figure.value, figure.format)}"
+        + (" per 1,000" if figure.format == "per_1000" else "")
         for figure in outcome.figures[:count]
     )
-    return f"{figures} (warnings: {len(outcome.warnings)})" if outcome.warnings else figures
+    return f"{figures} (warnings in the report: {len(outcome.warnings)})"
 
 
 def login_table(logins: Logins) -> Iterator[str]:

@@ -5,19 +5,18 @@ from dataclasses import dataclass
 from datetime import timedelta
 from typing import Any
 
-from django.db.models import Exists, OuterRef, QuerySet
+from django.db.models import Count, Exists, OuterRef, Q, QuerySet
 from django.urls import reverse
 from django.utils import timezone
 
 from estimation.models import Run
 from jobs.messages import Message, message
 from jobs.models import Job
-from linkage.models import Case, Pair
-from registry.models import Role, Upload, User
+from linkage.models import Case, Linkage, Pair
+from registry.models import Role, Site, Upload, User
 from shomar.accounts.lockout import locked_names
 
-# A nation has far more open cases than a home page has time to count.
-MOST_COUNTED = 999
+LATEST_YEARS = 3
 RECENT = timedelta(days=14)
 
 
@@ -28,18 +27,10 @@ class Task:
     link: str
     count: int
 
-    @property
-    def is_more(self) -> bool:
-        return self.count > MOST_COUNTED
-
-    @property
-    def shown_count(self) -> int:
-        return min(self.count, MOST_COUNTED)
-
 
 def task(title: Message, action: Message, rows: QuerySet[Any], page: str, one: str = "") -> Task:
     """It leads to the list `page`, or straight to the page `one` if there is a single row."""
-    keys = list(rows.order_by().values_list("pk", flat=True)[: MOST_COUNTED + 1])
+    keys = list(rows.order_by().values_list("pk", flat=True))
     link = reverse(one, args=keys) if one and len(keys) == 1 else reverse(page)
     return Task(title, action, link, len(keys))
 
@@ -83,27 +74,46 @@ def upload_tasks(user: User) -> Iterator[Task]:
 
 
 def desk_tasks(user: User) -> Iterator[Task]:
-    yield task(
-        message("Doubtful pairs to decide, in all years"),
-        message("Review"),
-        Pair.objects.visible_to(user).waiting(),
-        "review_queue",
-    )
-    cases, follow = Case.objects.visible_to(user).open(), message("Follow up")
-    yield task(
-        message("Follow-up cases assigned to you"),
-        follow,
-        cases.filter(assignee=user),
-        "followup_list",
-        "followup_case",
-    )
+    """By year, since the desk's pages show one year at a time."""
+    linked = Linkage.objects.current().filter(calendar=Site.current().calendar)
     if not user.is_administrator:
-        yield task(
-            message("Deaths missing from one of the lists, in all years"),
-            follow,
-            cases,
-            "followup_list",
+        linked = linked.filter(country__in=user.area.lineage if user.area else [])
+    linked = linked.select_related("country").only("year", "calendar", "country__name")
+    latest = list(linked.order_by("-year", "country")[:LATEST_YEARS])
+    if not latest:
+        return
+    waiting = Pair.objects.visible_to(user).waiting().filter(linkage__in=latest)
+    pairs = dict(waiting.order_by().values_list("linkage").annotate(Count("pk")))
+    for linkage in latest:
+        area = linkage.country if user.is_administrator or not user.area else user.area
+        yield Task(
+            message(
+                "Doubtful pairs to decide: %(area)s, %(year)s", area=area.name, year=linkage.year
+            ),
+            message("Review"),
+            reverse("review_queue", query={"area": area.pk, "year": linkage.year}),
+            pairs.get(linkage.pk, 0),
         )
+    if not user.is_administrator:
+        yield from case_tasks(user, latest)
+
+
+def case_tasks(user: User, latest: list[Linkage]) -> Iterator[Task]:
+    """The user's own cases of these years, and all the open ones of the newest."""
+
+    def follow(title: Message, count: int, **query: Any) -> Task:
+        return Task(title, message("Follow up"), reverse("followup_list", query=query), count)
+
+    cases = Case.objects.visible_to(user).open()
+    mine = cases.filter(assignee=user).aggregate(
+        **{str(each.year): Count("pk", filter=Q(day__range=each.bounds)) for each in latest}
+    )
+    for year, count in mine.items():
+        title = message("Follow-up cases assigned to you: %(year)s", year=year)
+        yield follow(title, count, year=year, show="mine")
+    newest = latest[0]
+    title = message("Deaths missing from one of the lists: %(year)s", year=newest.year)
+    yield follow(title, cases.filter(day__range=newest.bounds).count(), year=newest.year)
 
 
 def run_tasks(user: User) -> Iterator[Task]:

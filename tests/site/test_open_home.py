@@ -43,7 +43,8 @@ def test_a_reviewer_counts_only_their_own_cases(office, client_of, work):
     client_of(office.admin).post("/runs/new/", {"area": office.country.pk, "year": 1402})
     work()
     own = tasks(client_of(office.oak_reviewer))
-    assert own["Deaths missing from one of the lists, in all years"].count == 2
+    task = own["Deaths missing from one of the lists: 1402"]
+    assert task.count == client_of(office.oak_reviewer).get(task.link).context["open_cases"] == 2
     assert tasks(client_of(office.palm_reviewer)) == {}
 
 
