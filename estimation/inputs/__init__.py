@@ -28,12 +28,10 @@ def estimate_area(
     """Every method of a run for one area, with the ranking of its parts.
 
     `options` comes from `saved_options`. `deaths` holds the area's tallies for the year, and
-    `sources` those of its patterns; without both, the year's current linkage is read. The number
-    of a year says which calendar it is in, so tables in either calendar are used.
+    `sources` those of its patterns; without both, the year's current linkage is read.
     """
-    stored = Stored(
-        area, year, options, (deaths, sources) if deaths is not None and sources else None
-    )
+    tally = (deaths, sources) if deaths is not None and sources else None
+    stored = Stored(area, year, options, tally, calendar)
     results = []
     for method in filter(is_in_runs, METHODS.values()):
         feed = feed_of(method)

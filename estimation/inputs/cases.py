@@ -24,6 +24,11 @@ logger = logging.getLogger(__name__)
 
 Options = Mapping[str, Any]
 BOTH = "both"
+# A run shows its options to viewers, and these facts are exact counts or give them back.
+COUNT_FACTS = {
+    *("counts", "births", "infant_deaths", "under_five_deaths", "population_1_4"),
+    *("cdr", "under5_completeness", "child_completeness"),
+}
 
 
 class Missing(Refusal):
@@ -54,18 +59,21 @@ class Variant:
 
     @property
     def key(self) -> str:
-        """Such as "female 2011-2016". Saved options and the API name a variant by it."""
-        return " ".join([*self._groups(), self.period])
+        by = self.breakdown[0] if self.breakdown else BOTH
+        return variant_key(self.sex, self.residence, by, self.period)
 
     @property
     def label(self) -> Message:
-        names = [*self._groups().values(), message("%(period)s", period=self.period)]
+        groups = [(self.sex, SEXES[self.sex]), (self.residence, RESIDENCES[self.residence])]
+        groups += [self.breakdown] if self.breakdown else []
+        names = [name for key, name in groups if key != BOTH]
+        names.append(message("%(period)s", period=self.period))
         return reduce(lambda a, b: message("%(first)s, %(second)s", first=a, second=b), names)
 
-    def _groups(self) -> dict[str, Message]:
-        groups = {self.sex: SEXES[self.sex], self.residence: RESIDENCES[self.residence]}
-        named = {key: name for key, name in groups.items() if key != BOTH}
-        return named | dict([self.breakdown] if self.breakdown else [])
+
+def variant_key(*parts: str) -> str:
+    """Such as "female 2011-2016". Saved options and the API name a variant by it."""
+    return " ".join(part for part in parts if part != BOTH)
 
 
 @dataclass(frozen=True)
@@ -113,15 +121,8 @@ def run_variant(method: Method, variant: Variant, options: Options) -> MethodRes
     except Exception as error:
         return stopped(result, error)
     warnings = list(dict.fromkeys([*case.warnings, *outcome.warnings]))
-    # A run shows its options to viewers, and these facts are exact counts or give them back.
     shown = {name: value for name, value in settings.items() if name not in COUNT_FACTS}
     return replace(result, options=shown, outcome=replace(outcome, warnings=warnings))
-
-
-COUNT_FACTS = {
-    *("counts", "births", "infant_deaths", "under_five_deaths", "population_1_4"),
-    *("cdr", "under5_completeness", "child_completeness"),
-}
 
 
 def stopped(result: MethodResult, error: Exception) -> MethodResult:

@@ -16,6 +16,7 @@ from estimation.inputs.stored import (
     census_source,
     date_warnings,
     is_dated,
+    remembered,
 )
 from estimation.methods.adult.period import deaths_between, year_and_fraction
 from jobs.messages import Message, message
@@ -71,6 +72,7 @@ def intervals(stored: Stored) -> list[Interval]:
     ][::-1]
 
 
+@remembered
 def period_deaths(stored: Stored, interval: Interval, sex: str) -> PeriodDeaths:
     years = interval.first.year, interval.second.year
     frame = stored.tables.period_deaths(stored.area, *years, SEX_CODES[sex])
@@ -101,7 +103,8 @@ def _from_years(stored: Stored, interval: Interval, sex: str) -> PeriodDeaths:
     def covered(each: list[YearDeaths]) -> int:
         return sum(interval.days_in(deaths.year) for deaths in each)
 
-    by_calendar = [[d for d in usable if calendar_of(d.year) == name] for name in Calendar.values]
+    calendars = sorted(Calendar.values, key=lambda name: name != stored.calendar)
+    by_calendar = [[d for d in usable if calendar_of(d.year) == name] for name in calendars]
     used = max(by_calendar, key=covered)
     if covered(used) <= LEAST_COVERED * interval.days:
         raise Missing(

@@ -10,9 +10,9 @@ import pandas as pd
 from estimation.inputs import intercensal
 from estimation.inputs.ages import aligned, as_input, shared_out, smallest
 from estimation.inputs.cases import BOTH, Case, Feed, Missing, Options, Variant, run_variant
-from estimation.inputs.children import ChildEstimate, child_estimate, mid_year, mothers_of
 from estimation.inputs.intercensal import ADULT_SEXES, Interval
-from estimation.inputs.stored import Stored, census_source
+from estimation.inputs.mothers import ChildEstimate, child_estimate, mid_year, mothers_of
+from estimation.inputs.stored import Stored, census_source, remembered
 from estimation.inputs.yearly import NEAR_YEARS, census_years, registered_q5
 from estimation.methods.catalog import METHODS
 from jobs.messages import Message, message
@@ -64,6 +64,7 @@ def _in_one_year(stored: Stored, sex: str) -> Iterator[Rates]:
         yield Rates(str(year), sex, each.table, *when, each.sources, each.warnings, in_runs)
 
 
+@remembered
 def _all_rates(stored: Stored) -> list[Rates]:
     def of(*sexes: str) -> list[Rates]:
         finders = (_between_censuses, _in_one_year)

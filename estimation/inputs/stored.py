@@ -1,9 +1,9 @@
 """All that is stored about one area, as the feeds ask for it. Nothing is read before it is used."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property
-from typing import Any
+from functools import cached_property, wraps
+from typing import Any, Concatenate, ParamSpec, TypeVar
 
 import pandas as pd
 from django.utils import timezone
@@ -25,6 +25,24 @@ SEX_CODES = {"female": "F", "male": "M", BOTH: BOTH}
 OLDER_AGE, FEWEST_OLDER = 50, 0.05
 LONGEST_FIELDWORK_DAYS = 62
 
+Asked = ParamSpec("Asked")
+Found = TypeVar("Found")
+
+
+def remembered(
+    find: Callable[Concatenate["Stored", Asked], Found],
+) -> Callable[Concatenate["Stored", Asked], Found]:
+    """Many methods ask the same of an area. The answer is kept for as long as its `Stored`."""
+
+    @wraps(find)
+    def once(stored: "Stored", /, *args: Asked.args, **named: Asked.kwargs) -> Found:
+        key = (find, args, tuple(named.items()))
+        if key not in stored.memory:
+            stored.memory[key] = find(stored, *args, **named)
+        return stored.memory[key]
+
+    return once
+
 
 @dataclass(frozen=True)
 class YearDeaths:
@@ -33,7 +51,7 @@ class YearDeaths:
     from_records: bool
     warnings: list[Message]
 
-    @property
+    @cached_property
     def covers_adults(self) -> bool:
         older = self.counts[self.counts.index >= OLDER_AGE].sum()
         return bool(older > FEWEST_OLDER * self.counts[self.counts.index.notna()].sum())
@@ -58,12 +76,12 @@ class Stored:
         year: int,
         saved: Options,
         tally: tuple[pd.DataFrame, Sequence[Source]] | None = None,
+        calendar: str = "",
     ) -> None:
         self.area, self.year, self.saved, self.tally = area, year, saved, tally
         self.results: dict[tuple[str, str], MethodResult] = {}
-        self._periods: dict[Table, list[Period]] = {}
-        self._records: dict[int, tuple[Registered | None, list[Message]]] = {}
-        self._deaths: dict[tuple[int, str, str], YearDeaths | None] = {}
+        self.calendar = calendar or calendar_of(year)
+        self.memory: dict[object, Any] = {}
 
     @cached_property
     def tables(self) -> Tables:
@@ -86,12 +104,11 @@ class Stored:
     def options(self, slug: str, variant: str = "") -> dict[str, Any]:
         return options_for(self.saved, slug, self.country, self.area, variant)
 
+    @remembered
     def periods(self, table: Table) -> list[Period]:
-        if table not in self._periods:
-            loaded = table in self.loaded
-            self._periods[table] = self.tables.periods(self.area, table) if loaded else []
-        return self._periods[table]
+        return self.tables.periods(self.area, table) if table in self.loaded else []
 
+    @remembered
     def population(self, census: Period, sex: str, residence: str = BOTH) -> pd.Series | None:
         frame = self.tables.population(self.area, census.year, SEX_CODES[sex], residence)
         return by_age(frame, "population")
@@ -104,40 +121,35 @@ class Stored:
         last_day = days_of(self.year)[1]
         return sorted((y for y in years if days_of(y)[0] <= last_day), key=days_of, reverse=True)
 
+    @remembered
     def deaths(self, year: int, sex: str, residence: str = BOTH) -> YearDeaths | None:
         """From a table if there is one, or else from the records."""
-        key = (year, sex, residence)
-        if key not in self._deaths:
-            code, warnings = SEX_CODES[sex], list[Message]()
-            counts = by_age(self.tables.deaths(self.area, year, code, residence), "deaths")
-            if from_records := counts is None:
-                records, warnings = self.records(year)
-                counts = records.by_age(code, residence) if records else None
-            found = None if counts is None else YearDeaths(year, counts, from_records, warnings)
-            self._deaths[key] = found
-        return self._deaths[key]
+        table = self.tables.deaths(self.area, year, SEX_CODES[sex], residence)
+        if (counts := by_age(table, "deaths")) is not None:
+            return YearDeaths(year, counts, False, [])
+        records, warnings = self.records(year)
+        counts = records.by_age(SEX_CODES[sex], residence) if records else None
+        return None if counts is None else YearDeaths(year, counts, True, warnings)
 
     @cached_property
     def linkages(self) -> dict[int, Linkage]:
         current = Linkage.objects.current().filter(country=self.area.lineage[0])
         return {linkage.year: linkage for linkage in current.defer("model")}
 
+    @remembered
     def records(self, year: int) -> tuple[Registered | None, list[Message]]:
         """A year's registered deaths and what is doubtful about them, or why they are not used."""
-        if year not in self._records:
-            found = self._registered(year)
-            if found is None or found.cells.empty:
-                self._records[year] = None, []
-            elif found.lacks_months or days_of(year)[1] >= timezone.localdate():
-                why = message(
-                    "The civil registration records of %(year)s do not cover all twelve months, "
-                    "so they were not used.",
-                    year=year,
-                )
-                self._records[year] = None, [why]
-            else:
-                self._records[year] = found, list(self._doubts(year, found))
-        return self._records[year]
+        found = self._registered(year)
+        if found is None or found.cells.empty:
+            return None, []
+        if found.lacks_months or days_of(year)[1] >= timezone.localdate():
+            why = message(
+                "The civil registration records of %(year)s do not cover all twelve months, so "
+                "they were not used.",
+                year=year,
+            )
+            return None, [why]
+        return found, list(self._doubts(year, found))
 
     @cached_property
     def _civil_sources(self) -> frozenset[int]:

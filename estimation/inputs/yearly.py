@@ -8,8 +8,8 @@ import pandas as pd
 
 from estimation.inputs.ages import aligned, as_input, shared_out, smallest
 from estimation.inputs.cases import BOTH, Case, Feed, Missing, Options, Variant
-from estimation.inputs.children import child_estimate, mid_year
 from estimation.inputs.intercensal import ADULT_SEXES
+from estimation.inputs.mothers import child_estimate, mid_year
 from estimation.inputs.stored import Stored, YearDeaths, census_source
 from estimation.methods.adult.period import year_and_fraction
 from estimation.methods.life_tables.correction import correct

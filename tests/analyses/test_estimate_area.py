@@ -136,10 +136,10 @@ def test_children_are_estimated_by_residence_and_provinces_ranked(office, load, 
 
 def test_census_records_give_sons_and_daughters_apart(load, estimate):
     rows = [(age, int((age - 14) * 0.07 + n / 40)) for age in range(15, 50) for n in range(40)]
-    table = pd.DataFrame(rows[::-1], columns=["age", "sons_ceb"])
-    table["daughters_ceb"] = table["sons_ceb"]
+    table = pd.DataFrame(rows[::-1], columns=["age", "sons_born"])
+    table["daughters_born"] = table["sons_born"]
     for sex, every in (("sons", 10), ("daughters", 20)):
-        born = table[f"{sex}_ceb"]
+        born = table[f"{sex}_born"]
         table[f"{sex}_surviving"] = born - ((table.index % every == 0) & (born > 0))
     load("microdata", table.assign(year=2015, weight=500))
     results = estimate()
@@ -147,4 +147,5 @@ def test_census_records_give_sons_and_daughters_apart(load, estimate):
     assert male.outcome.values["q5"] > 1.5 * female.outcome.values["q5"]
     assert "before weighting" in warnings(male)
     assert "day of the census of 2015 is not known" in warnings(male)
-    assert female.smallest_count < 5
+    dead = (table["daughters_born"] - table["daughters_surviving"]).groupby(table["age"] // 5).sum()
+    assert female.smallest_count == dead[dead > 0].min()  # people, not weights

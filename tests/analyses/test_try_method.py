@@ -108,8 +108,15 @@ def test_a_filled_template_is_read_though_an_optional_column_stays_blank(analyst
     assert analysis.outcome["values"]["completeness"] == pytest.approx(0.8, abs=0.01)
 
 
+def test_a_row_of_totals_is_left_out_and_said_to_be(type_in, analyst):
+    text = "age_group,first_only,second_only,both\n0-4,87,17,234\nTotal,87,17,234\n"
+    analysis = type_in("capture-strata", **{"text-cells": text})
+    assert analysis.outcome["values"]["seen"] == 338
+    assert "rows left out: 3." in analyst.get(analysis.get_absolute_url()).text
+
+
 def test_a_doubt_about_the_file_is_asked_and_not_guessed(type_in, analyst, work):
-    text = "age_group;first_only;second_only;both\nall;87;17;1.234\n"
+    text = "age_group;first_only;second_only;both\n0-4;87;17;1.234\n"
     analysis = type_in("capture-strata", **{"text-cells": text})
     assert "What does 1.234 mean" in analyst.get(analysis.get_absolute_url()).text
     answer = {"change": "answers", analysis.questions[0]["key"]: "comma"}
