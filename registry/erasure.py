@@ -111,6 +111,6 @@ def erase_file(attempt: Attempt, upload: Upload, first: date, last: date) -> Non
             questions=[],
             problems=[],
             notices=[],
-            summary=upload.summary | {"unknown_areas": []},
+            summary=upload.summary | {"unknown_areas": [], "noted": []},
             erased_at=upload.erased_at or timezone.now(),
         )

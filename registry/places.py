@@ -96,6 +96,7 @@ class Gazetteer:
     def find(self, name: str, province: str = "", day: date | None = None) -> Placing:
         """An area of any level. A code is never in doubt; a name shared by two levels is."""
         by_code = [area for area in self.candidates(name) if key_of(area.code) == key_of(name)]
+        by_code = [area for area in by_code if area.code == name] or by_code
         if len(by_code) == 1:
             return Placing(by_code[0])
         wide = self.place(province, "", day)

@@ -101,7 +101,8 @@ class Tables:
         `women_unusable` (any other fault), and `dead_unweighted`.
         """
         period = str(gregorian_year(census_year))
-        return as_frame(self._rows(area, Table.CHILDREN, period, sex, residence))
+        rows = self._rows(area, Table.CHILDREN, period, sex, residence) or {}
+        return as_frame({age: row for age, row in rows.items() if row.get("women") != 0})
 
     def outside(self, area: Area) -> list[dict[str, Any]]:
         """`label`, `year`, `indicator`, `sex`, `value`, `low`, `high`. These are never added up."""

@@ -23,6 +23,7 @@ from registry.intake import lifecycle
 from registry.intake.deaths import PreparedList, prepare_list
 from registry.intake.parsed_list import ParsedList
 from registry.intake.parsing import LOOKALIKES, site_rules
+from registry.intake.repeats import NEW
 from registry.intake.rows import to_json
 from registry.models import Area, Notification, Role, Site, Source, Upload, User
 from registry.reading import FIELDS, read_record
@@ -42,14 +43,12 @@ def enter_record(
     )
     upload.choices = {LOOKALIKES: "same"}
     prepared = prepare_record(upload, fields)
-    earlier = Notification.objects.current().filter(
-        pk__in=Notification.objects.filter(original=prepared.repeated[0]).values("pk")
-    ) | Notification.objects.current().filter(pk=prepared.repeated[0])
-    if prepared.repeated[0] and earlier.exists():
+    first = int(prepared.repeated[0])
+    if first != NEW and Notification.objects.current().versions_of(first).exists():
         raise Refusal(
             "This death is already stored. If it is another person, give it its own record number."
         )
-    prepared.repeated[0] = 0  # a withdrawn copy stays withdrawn, with its corrections
+    prepared.repeated[0] = NEW  # a withdrawn copy stays withdrawn, with its corrections
     prepared.findings.summary |= {"new": 1, "repeated": 0}
     fingerprint = prepared.rows["fingerprint"].to_numpy().tobytes()
     stake_claim(upload, hashlib.sha256(fingerprint).hexdigest())
@@ -79,9 +78,7 @@ def correct_record(*, by: User, record: Notification, fields: Mapping[str, str])
     before = fields_of(record)
     prepared = prepare_record(upload, fields, kept=before)
     after = prepared.rows.iloc[0]
-    changed = [
-        field for field in FIELDS if (after[field] or "") != (getattr(record, field) or "")
-    ] or (["age"] if after["age"] != record.age else [])
+    changed = [field for field in FIELDS if after[field] != getattr(record, field)]
     if not changed:
         raise Refusal("Nothing was changed.")
     carry_over(record, prepared, changed)

@@ -17,6 +17,7 @@ from registry.intake.lifecycle import change, locked, queue
 from registry.models import Area, Role, Source, Upload, User
 from registry.models.uploads import LIVE
 from registry.reading.limits import check_size
+from registry.reading.text import fold
 
 Kind, Status = Upload.Kind, Upload.Status
 
@@ -100,10 +101,8 @@ def change_choices(*, by: User, upload: Upload, choices: Mapping[str, Any]) -> U
         upload = acting_on(upload, by)
         if not upload.can_be_read_again:
             raise out_of_turn(upload)
-        if not by.sees_cause and by != upload.sent_by:
-            guarded = {f"column.{heading}" for heading in upload.cause_headings}
-            if any(choices[key] != "cause" for key in guarded.intersection(choices)):
-                raise PermissionDenied
+        if not by.sees_cause and by != upload.sent_by and could_uncover_causes(upload, choices):
+            raise PermissionDenied
         merged = checked_choices({**upload.choices, **choices})
         change(upload, choices=merged, status=Status.READING, error=None)
         audit(by, "upload.choose", upload, choices=len(choices))
@@ -206,6 +205,18 @@ def check_replaceable(old: Upload, new: Upload) -> None:
         raise out_of_turn(old)
     if (old.kind, old.source_id, old.area_id) != (new.kind, new.source_id, new.area_id):
         raise Refusal("A replacement must be of the same kind, source and area.")
+
+
+def could_uncover_causes(upload: Upload, choices: Mapping[str, Any]) -> bool:
+    """Whether the causes of death might then be read as some field that anyone may see."""
+    if not upload.cause_headings:
+        return False
+    guarded = {fold(f"column.{heading}") for heading in upload.cause_headings}
+    return any(
+        value != "cause" if fold(key) in guarded else key in ("header_row", "delimiter", "encoding")
+        for key, value in choices.items()
+        if value is not None or key in upload.choices
+    )
 
 
 def out_of_turn(upload: Upload) -> Refusal:

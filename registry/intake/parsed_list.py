@@ -44,7 +44,8 @@ class ParsedList:
 
 
 def first_notes(reading: ListReading) -> list[dict[str, Any]]:
-    """Where to look in the file. What the cells say stays out of the summary."""
-    notes = reading.notes[~reading.notes["code"].isin(["missing", "partial"])].head(EXAMPLES)
-    located = notes.join(reading.origins, "record")
-    return located[["sheet", "row", "code", "field"]].to_dict("records")
+    """Where to look in the file. Causes of death stay out of a summary."""
+    notes = reading.notes
+    worth_a_look = ~notes["code"].isin(["missing", "partial"]) & notes["field"].ne("cause")
+    located = notes[worth_a_look].head(EXAMPLES).join(reading.origins, "record")
+    return located[["sheet", "row", "code", "field", "text"]].to_dict("records")

@@ -81,7 +81,7 @@ class Area(models.Model):
         return self.name
 
     @transaction.atomic
-    def save(self, **options: Any) -> None:  # type: ignore[override]
+    def save(self, **options: Any) -> None:
         if self.parent:
             self.synthetic = self.parent.synthetic
         super().save(**options)

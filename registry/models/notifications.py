@@ -25,6 +25,9 @@ class NotificationQuerySet(models.QuerySet["Notification"]):
             pk__in=corrected.values("supersedes")
         )
 
+    def versions_of(self, original: int) -> Self:
+        return self.filter(Q(pk=original) | Q(original=original))
+
     def sent_in(self, uploads: models.QuerySet[Upload]) -> Self:
         """The rows that these uploads hold, and their corrections."""
         original = Notification.objects.filter(held_by(uploads), pk=OuterRef("original"))

@@ -134,6 +134,13 @@ class Upload(models.Model):
     def can_be_replaced(self) -> bool:
         return self.status == Upload.Status.STORED and self.can_be_withdrawn
 
+    def headings_hidden_from(self, user: User) -> list[str]:
+        """Under another header row, the causes could be in any column."""
+        if user.sees_cause or not self.layout:
+            return []
+        headings = self.layout["headings"]
+        return self.cause_headings if set(self.cause_headings) <= set(headings) else headings
+
     def shows_file_to(self, user: User) -> bool:
         """A list that could not be read may hold causes of death too."""
         free_of_causes = not self.is_list or (self.layout and not self.cause_headings)

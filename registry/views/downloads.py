@@ -47,7 +47,7 @@ def upload_rejected(request: Request, pk: int) -> FileResponse:
     rejected = upload.set_aside.filter(rejected=True)
     page = Paginator(rejected, WORKBOOK_ROWS).get_page(request.GET.get("part"))
     headings = upload.layout["headings"]
-    causes = [] if request.user.sees_cause else upload.cause_headings
+    causes = upload.headings_hidden_from(request.user)
     places = [place for place, heading in enumerate(headings) if heading in causes]
 
     def as_sent(row: SetAsideRow) -> SetAside:

@@ -51,9 +51,10 @@ def columns_of(upload: Upload, user: User) -> list[dict[str, Any]]:
     if not upload.layout:
         return []
     labels, columns = target_labels(upload), []
+    hidden = upload.headings_hidden_from(user)
     for place, heading in enumerate(upload.layout["headings"]):
         cells = [row[place] for row in upload.layout["sample"] if place < len(row) and row[place]]
-        if heading in upload.cause_headings and not user.sees_cause:
+        if heading in hidden:
             cells = [HIDDEN]
         target = upload.layout["mapping"].get(heading, "")
         options = [
@@ -144,7 +145,7 @@ def option_groups(groups: list[tuple[str, list[tuple[int, str]]]]) -> str:
 
 def noted_rows_of(upload: Upload) -> list[dict[str, Any]]:
     return [
-        note | {"reason": note_message(note["code"], note["field"], "…")}
+        note | {"reason": note_message(note["code"], note["field"], note["text"])}
         for note in upload.summary.get("noted", [])
     ]
 

@@ -125,8 +125,7 @@ def upload_records(request: Request, pk: int) -> HttpResponse:
 @for_roles(Role.CLERK)
 def record_detail(request: Request, pk: int) -> HttpResponse:
     record = record_for(request, pk)
-    first = record.original_id or record.pk
-    family = Notification.objects.filter(Q(pk=first) | Q(original=first))
+    family = Notification.objects.versions_of(record.original_id or record.pk)
     versions = list(family.select_related("upload__sent_by").order_by("pk"))
     shown = [shown_fields(request, version) for version in versions]
     history = [

@@ -62,3 +62,16 @@ def test_a_change_in_the_admin_is_audited_and_a_loop_refused(office, client_of):
     assert client.post(url, fields | {"parent": office.oak.pk}).status_code == 200
     assert client.post(url, fields | {"parent": office.country.pk}).status_code == 302
     assert AuditEntry.objects.get(action="area.change").subject == f"area:{office.north.pk}"
+
+
+def test_codes_that_differ_only_by_zeros_stay_apart(office, load):
+    rows = "00,East,province,C\n01,West,province,C\n0001,Fir,district,00\n0101,Elm,district,01\n"
+    load("areas", HEADER + rows)
+    assert Area.objects.get(name="Elm").parent.name == "West"
+    births = load("births", "code,year,births\n0001,1399,5\n01,1399,7\n")
+    assert [part["area"] for part in births.summary["parts"]] == ["Fir", "West"]
+
+
+def test_a_district_may_bear_its_provinces_name(office, load):
+    load("areas", "code,name,parent\nN3,North,North\n")
+    assert Area.objects.get(code="N3").parent == office.north

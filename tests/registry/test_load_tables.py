@@ -188,3 +188,15 @@ def test_irans_census_tables_load_as_published(office, load):
     ]
     assert tables.population(iran, 1375, "F").iloc[0].tolist() == [0, 2_919_258]
     assert tables.period_deaths(iran, 1996, 2006, "F").iloc[0].tolist() == [0, 87_741]
+
+
+def test_a_district_without_records_in_a_group_adds_nothing_to_it(office, load):
+    rows = "Oak,2011,urban,30,2,2\nOak,2011,rural,20,1,1\nPine,2011,urban,30,3,2\n"
+    load("microdata", "area,year,residence,age,ceb,surviving\n" + rows)
+    tables = Tables(office.country)
+    assert tables.children(office.north, 2011)[["age", "ceb"]].to_numpy().tolist() == [
+        [20, 1],
+        [30, 5],
+    ]
+    assert tables.children(office.north, 2011, residence="rural")["women"].tolist() == [1]
+    assert tables.children(office.pine, 2011, residence="rural") is None

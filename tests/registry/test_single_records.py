@@ -43,6 +43,12 @@ def test_a_correction_changes_only_what_was_corrected(office, send):
     assert list(Notification.objects.current()) == [after]
 
 
+def test_a_correction_that_changes_nothing_is_refused(office):
+    record = enter_record(by=office.oak_clerk, fields=SARA)
+    with pytest.raises(Refusal, match="Nothing was changed"):
+        correct_record(by=office.oak_clerk, record=record, fields={"death_date": "2020-08-02"})
+
+
 def test_an_age_of_zero_can_be_filled_in(office):
     record = enter_record(by=office.oak_clerk, fields=SARA)
     fields = {"age": "0", "age_unit": "day"}

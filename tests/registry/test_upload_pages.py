@@ -92,7 +92,10 @@ def test_causes_of_death_reach_only_those_granted_them(office, client_of, send, 
 def test_remapping_does_not_uncover_a_colleagues_causes(office, client_of, send):
     upload = send(listing(1), by=office.oak_clerk, confirm=False)
     client = client_of(office.health_clerk)
-    assert client.post(url("upload_choices", upload), {"column-9": "address"}).status_code == 403
+    for posted in ({"column-9": "address"}, {"header_row": "0"}):
+        assert client.post(url("upload_choices", upload), posted).status_code == 403
+    harmless = {"column-1": "father_name", "header_row": ""}
+    assert client.post(url("upload_choices", upload), harmless).status_code == 302
 
 
 def test_every_page_about_a_row_is_closed_to_other_offices(office, client_of, send, load):

@@ -7,7 +7,7 @@ from registry.intake.tables.parts import PreparedTable, split_into_parts
 from registry.intake.tables.sheet import Sheet, optional
 from registry.models import Table
 from registry.reading import SetAside
-from registry.tables import BOTH
+from registry.tables import BOTH, RESIDENCES
 
 BIRTHS = optional("births", aliases="births last year|births in the last 12 months")
 COUNT_FORMS = (
@@ -123,8 +123,6 @@ def prepare_microdata(sheet: Sheet) -> PreparedTable:
     sums = pd.concat([weighted_sums(sheet, sex) for sex in sexes])
     report_unusable(sheet, sums[sums["sex"].eq(BOTH) & sums["residence"].eq(BOTH)])
     columns = [name for name in sums if name not in PART]
-    if "births" in columns:
-        sums.loc[sums["sex"].ne(BOTH), "births"] /= 2  # only its spread over the ages is used
     return split_into_parts(sheet, Table.CHILDREN, sums, columns)
 
 
@@ -148,6 +146,11 @@ def weighted_sums(sheet: Sheet, sex: str) -> pd.DataFrame:
     rows = frame[[*PART, "residence"]].assign(age=frame["age"] // 5 * 5, **values)
     keys = [*PART, "residence", "age"]
     split = rows.groupby(keys, as_index=False).sum()
+    # A group with no record has no women, and must not keep a larger area from being added up.
+    residences = pd.DataFrame({"residence": RESIDENCES if "residence" in sheet.given else [BOTH]})
+    groups = split[PART].drop_duplicates().merge(residences, how="cross")
+    groups = groups.merge(pd.DataFrame({"age": range(15, 50, 5)}, dtype=float), how="cross")
+    split = split.merge(groups, how="outer").fillna(0)
     whole = split.assign(residence=BOTH).groupby(keys, as_index=False).sum()
     return pd.concat([whole, split[split["residence"].ne(BOTH)]]).assign(sex=sex)
 

@@ -53,7 +53,9 @@ class Sheet:
             notices=list(reading.notices),
             skipped=list(reading.skipped),
         )
-        self.rows_read = len(self.frame) + len(reading.skipped)
+        # The reader makes two rows of one that has a column for each sex.
+        sexes = {target[-1] for target in reading.layout.mapping.values() if ":" in target}
+        self.rows_read = len(self.frame) // max(len(sexes), 1) + len(reading.skipped)
         # A column of a template that was left empty is as good as absent.
         self.given = {c.name for c in columns if c.name in self.frame and self.filled(c.name).any()}
 
