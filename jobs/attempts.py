@@ -56,6 +56,8 @@ class Attempt:
         with transaction.atomic():
             self._update()
             yield
+            # The heartbeat could not reach the locked row meanwhile.
+            self.row.update(heartbeat_at=timezone.now())
 
     @contextmanager
     def finishing(self) -> Iterator[None]:
@@ -74,6 +76,8 @@ def worker_name() -> str:
 
 
 def claim(pk: int) -> Attempt | None:
+    if not Job.objects.filter(pk=pk, status=Job.Status.QUEUED).exists():
+        return None  # a spare message need not wait for SQLite's write lock
     now = timezone.now()
     # The constraint on exclusive keys settles a race between two rivals.
     with suppress(IntegrityError), transaction.atomic():
@@ -113,7 +117,7 @@ def heartbeat(attempt: Attempt) -> Iterator[None]:
 
 def is_disk_full(error: BaseException) -> bool:
     if isinstance(error, OSError):
-        return error.errno in (errno.ENOSPC, errno.EDQUOT)
+        return error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
     cause = error.__cause__
     return (
         getattr(cause, "sqlite_errorname", "") == "SQLITE_FULL"

@@ -1,6 +1,5 @@
 """Putting jobs in the queue, handing them to Celery, and taking them out again."""
 
-import logging
 from datetime import timedelta
 from typing import Any
 
@@ -13,9 +12,8 @@ from jobs.kinds import kind_of
 from jobs.messages import Message, message
 from jobs.models import Job, LogLine
 
-logger = logging.getLogger(__name__)
-
 MAX_ATTEMPTS = 3
+MOST_SENT_AT_ONCE = 500
 
 
 def enqueue(
@@ -44,11 +42,15 @@ def dispatch() -> None:
     """Send a message for each ready job, and again if it was lost. A spare one does no harm."""
     from jobs.tasks import perform
 
+    if not settings.REDIS_URL:
+        # An embedded worker's messages reach only itself, so its sibling must stay free to claim.
+        if pk := Job.objects.ready().values_list("pk", flat=True).first():
+            perform.apply_async([pk])
+        return
     now = timezone.now()
     lost = now - timedelta(seconds=settings.JOB_SILENCE_SECONDS / 3)
     unsent = Job.objects.ready().filter(Q(dispatched_at=None) | Q(dispatched_at__lt=lost))
-    # An embedded worker's messages reach only itself, so it leaves the rest to its sibling.
-    for pk in unsent.values_list("pk", flat=True)[: 500 if settings.REDIS_URL else 1]:
+    for pk in unsent.values_list("pk", flat=True)[:MOST_SENT_AT_ONCE]:
         if unsent.filter(pk=pk).update(dispatched_at=now):
             perform.apply_async([pk], retry=False)
 
@@ -83,18 +85,21 @@ def cancel(subject: str) -> int:
 def requeue(jobs: QuerySet[Job]) -> None:
     """Give interrupted jobs another attempt, up to a cap: one may be what kills its worker."""
     running = jobs.filter(status=Job.Status.RUNNING)
-    if not running.exists():
-        return
     reason = message(
         "The job was interrupted %(times)s times and was given up. "
         "The server may be short of memory or disk space.",
         times=MAX_ATTEMPTS,
     )
-    stop(running.filter(attempts__gte=MAX_ATTEMPTS), Job.Status.FAILED, reason)
     again = message("The job was interrupted and will start again.").to_json()
     for pk in running.values_list("pk", flat=True):
         with transaction.atomic():
-            if running.filter(pk=pk).update(status=Job.Status.QUEUED, dispatched_at=None):
+            one = running.filter(pk=pk)
+            # A locked row is a live worker's, writing. Waiting for it would idle this worker too.
+            job = one.select_for_update(skip_locked=True).first()
+            if job and job.attempts >= MAX_ATTEMPTS:
+                stop(one, Job.Status.FAILED, reason)
+            elif job:
+                one.update(status=Job.Status.QUEUED, dispatched_at=None)
                 LogLine.objects.create(job_id=pk, message=again)
 
 

@@ -9,7 +9,7 @@ from typing import Any
 import pandas as pd
 from django.core.exceptions import EmptyResultSet
 from django.db import connection, transaction
-from django.db.models import Model, QuerySet
+from django.db.models import JSONField, Model, QuerySet, TextField
 
 # Small enough that SQLite's other writers wait well under a second.
 BATCH_ROWS = 10_000
@@ -69,6 +69,20 @@ def insert_frame(
         if on_sqlite and time.monotonic() - paused_at > LONGEST_TURN_SECONDS:
             time.sleep(PAUSE_SECONDS)
             paused_at = time.monotonic()
+    if len(frame) > BATCH_ROWS // 2 and not connection.in_atomic_block:
+        refresh_statistics(model)
+
+
+def refresh_statistics(model: type[Model]) -> None:
+    """PostgreSQL would plan the next queries for the table as it was before a load."""
+    if connection.vendor != "postgresql":
+        return
+    quote = connection.ops.quote_name
+    # Free text is slow to sample, and no large query filters on it.
+    fields = [each for each in model._meta.fields if not isinstance(each, TextField | JSONField)]
+    columns = ", ".join(quote(str(each.column)) for each in fields)
+    with connection.cursor() as cursor:
+        cursor.execute(f"ANALYZE (SKIP_LOCKED) {quote(model._meta.db_table)} ({columns})")
 
 
 def select_frame(rows: QuerySet[Any], *columns: str) -> pd.DataFrame:

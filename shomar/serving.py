@@ -5,8 +5,9 @@ import signal
 import subprocess
 import sys
 import threading
+import uuid
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -16,20 +17,46 @@ from django.core.wsgi import get_wsgi_application
 from filelock import FileLock, Timeout
 from waitress import create_server
 
+from registry.reading.limits import MAX_FILE_BYTES, MEGABYTE
+
 # Two, so that a long run does not hold up a clerk's upload.
 EMBEDDED_WORKERS = 2
 
 
 @contextmanager
-def sole_instance() -> Iterator[None]:
+def held(path: Path) -> Iterator[None]:
     try:
-        lock = FileLock(settings.SHOMAR_HOME / "serve.lock").acquire(timeout=0)
+        lock = FileLock(path).acquire(timeout=0)
     except Timeout:
         raise CommandError(
             f"Shomar is already running on {settings.SHOMAR_HOME}. Stop it first, "
             "or set SHOMAR_HOME to another folder."
         ) from None
     with lock:
+        yield
+
+
+def sole_instance() -> AbstractContextManager[None]:
+    return held(settings.SHOMAR_HOME / "serve.lock")
+
+
+@contextmanager
+def marked_running() -> Iterator[None]:
+    """Let `sole_use` see a process of server mode, of which there may be many."""
+    path = settings.SHOMAR_HOME / "running" / f"{uuid.uuid4().hex}.lock"
+    with FileLock(path):
+        yield
+    path.unlink(missing_ok=True)
+
+
+@contextmanager
+def sole_use() -> Iterator[None]:
+    """Refuse while any process serves this folder or works on it."""
+    with sole_instance():
+        for path in (settings.SHOMAR_HOME / "running").glob("*.lock"):
+            with held(path):
+                pass
+            path.unlink(missing_ok=True)
         yield
 
 
@@ -42,6 +69,7 @@ def keep_alive(name: str, stopping: threading.Event) -> None:
         with subprocess.Popen(
             [sys.executable, "-P", "-m", "shomar", "embedded_worker"],
             stdin=subprocess.PIPE,
+            start_new_session=True,  # Ctrl-C is for this process alone
             env=os.environ | {"SHOMAR_WORKER": name, "PYTHONPATH": search_path},
         ) as worker:
             while worker.poll() is None and not stopping.wait(0.2):
@@ -70,7 +98,19 @@ def listen(host: str, port: int) -> Any:
     """Bind the port; the returned server's `run` serves until Ctrl-C or SIGTERM."""
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
-        return create_server(get_wsgi_application(), host=host, port=port, threads=8, ident="")
+        return create_server(
+            get_wsgi_application(),
+            host=host,
+            port=port,
+            threads=8,
+            ident="",
+            connection_limit=400,
+            asyncore_use_poll=True,
+            recv_bytes=MEGABYTE // 4,
+            # Above the limit on files, so that the site refuses a large one in its own words.
+            max_request_body_size=MAX_FILE_BYTES + 64 * MEGABYTE,
+            clear_untrusted_proxy_headers=not (settings.PUBLIC_HOSTS or settings.PROXIES),
+        )
     except (OSError, ValueError, OverflowError) as error:
         raise CommandError(
             f"Cannot listen on port {port}: {error}. Choose another with --port."

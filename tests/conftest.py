@@ -8,6 +8,15 @@ from jobs.models import Job
 from registry.models import Area, Role, Site, Source, User
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """Let `-m database` choose the tests that are worth running again on PostgreSQL."""
+    for item in items:
+        uses = {"db", "transactional_db", "django_db_setup"}.intersection(item.fixturenames)
+        if uses or item.get_closest_marker("django_db"):
+            item.add_marker("database")
+
+
 @pytest.fixture
 def office(db):
     """A country of two provinces and three districts, with two sources and people in each role."""

@@ -3,13 +3,12 @@ import sys
 import threading
 from typing import Any
 
-from celery.beat import Service
 from django.core.management import BaseCommand
 
 from jobs.attempts import worker_name
 from jobs.models import Job
 from jobs.queue import requeue
-from shomar.celery import app
+from shomar.celery import WORKER_OPTIONS, app, scheduler
 
 
 def exit_with_parent() -> None:
@@ -25,11 +24,5 @@ class Command(BaseCommand):
     def handle(self, **options: Any) -> None:
         threading.Thread(target=exit_with_parent, daemon=True).start()
         requeue(Job.objects.filter(worker=worker_name()))
-        threading.Thread(target=Service(app, max_interval=1).start, daemon=True).start()
-        app.WorkController(
-            pool_cls="solo",
-            concurrency=1,
-            without_gossip=True,
-            without_mingle=True,
-            without_heartbeat=True,
-        ).start()
+        threading.Thread(target=scheduler().start, daemon=True).start()
+        app.WorkController(pool_cls="solo", concurrency=1, **WORKER_OPTIONS).start()

@@ -1,0 +1,56 @@
+import os
+import sys
+from pathlib import Path
+from typing import Any
+
+from celery.bootsteps import StartStopStep
+from django.core.management import CommandError, CommandParser
+
+from jobs.kinds import discover
+from shomar.celery import WORKER_OPTIONS, app
+from shomar.commands import BrokerCommand, require_redis
+from shomar.serving import marked_running
+
+
+def touching(path: Path) -> type:
+    class Touch(StartStopStep):
+        """Celery starts this with each connection to Redis, and stops it when that is lost."""
+
+        timer = None
+
+        def start(self, consumer: Any) -> None:
+            path.touch()
+            self.timer = consumer.timer.call_repeatedly(5, path.touch)
+
+        def stop(self, consumer: Any) -> None:
+            if self.timer:
+                self.timer.cancel()
+
+    return Touch
+
+
+class Command(BrokerCommand):
+    help = "Do jobs in server mode. Start as many of these as you like."
+
+    def add_arguments(self, parser: CommandParser) -> None:
+        super().add_arguments(parser)
+        parser.add_argument(
+            "--concurrency",
+            type=int,
+            default=os.environ.get("SHOMAR_CONCURRENCY", "2"),
+            help="jobs at a time (default: SHOMAR_CONCURRENCY, or 2)",
+        )
+
+    def handle(self, *, concurrency: int, alive_file: Path | None, **options: Any) -> None:
+        require_redis()
+        if concurrency < 1:
+            raise CommandError("The concurrency must be 1 or more.")
+        if alive_file:
+            app.steps["consumer"].add(touching(alive_file))
+        discover()  # before forking, so that the processes share the libraries
+        with marked_running():
+            worker = app.Worker(
+                concurrency=concurrency, quiet=True, redirect_stdouts=False, **WORKER_OPTIONS
+            )
+            worker.start()
+        sys.exit(worker.exitcode)
