@@ -12,6 +12,7 @@ from registry.models.site import Site as Site
 from registry.models.sources import Source as Source
 from registry.models.tables import Table as Table
 from registry.models.tables import TablePart as TablePart
+from registry.models.tokens import Token as Token
 from registry.models.uploads import Habit as Habit
 from registry.models.uploads import SetAsideRow as SetAsideRow
 from registry.models.uploads import Upload as Upload
