@@ -6,6 +6,8 @@ from typing import Any
 
 import environ
 
+from shomar.api.settings import REST_FRAMEWORK as REST_FRAMEWORK
+from shomar.api.settings import SPECTACULAR_SETTINGS as SPECTACULAR_SETTINGS
 from shomar.home import home_folder, stored_secret_key
 
 env = environ.Env()
@@ -42,6 +44,9 @@ INSTALLED_APPS = [
     "django.contrib.staticfiles",
     "django_htmx",
     "axes",
+    "rest_framework",
+    "drf_spectacular",
+    "drf_spectacular_sidecar",
 ]
 
 MIDDLEWARE = [
@@ -143,6 +148,8 @@ LOGIN_REDIRECT_URL = "home"
 LOGOUT_REDIRECT_URL = "login"
 # Messages may name a person, so they stay on the server.
 MESSAGE_STORAGE = "django.contrib.messages.storage.session.SessionStorage"
+
+API_REQUESTS_PER_MINUTE = env.int("SHOMAR_API_REQUESTS_PER_MINUTE", 600)
 
 LANGUAGE_CODE = "en"
 LANGUAGES = [("en", "English"), ("fa", "فارسی")]

@@ -26,4 +26,5 @@ urlpatterns = [
     path("", include("registry.urls")),
     path("", include("linkage.urls")),
     path("", include("estimation.urls")),
+    path("", include("shomar.api.urls")),
 ]

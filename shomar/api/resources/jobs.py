@@ -1,0 +1,58 @@
+"""Work that goes on in the background."""
+
+from typing import Any
+
+from django_filters import CharFilter, ChoiceFilter, FilterSet
+from rest_framework import serializers
+from rest_framework.mixins import ListModelMixin, RetrieveModelMixin
+
+from jobs.models import Job
+from registry.models import Role
+from shomar.api.endpoint import Endpoint
+from shomar.api.fields import Sentence
+
+
+class JobSerializer(serializers.ModelSerializer):
+    title = Sentence()
+    finished = serializers.BooleanField(source="is_finished")
+    progress = serializers.FloatField(help_text="From 0 to 1.")
+    step = Sentence(allow_null=True)
+    error = Sentence(allow_null=True)
+
+    class Meta:
+        model = Job
+        fields = (
+            "id", "kind", "title", "subject", "status", "finished", "progress", "step", "error",
+            "attempts", "created_at", "started_at", "finished_at",
+        )  # fmt: skip
+
+
+class LogLineSerializer(serializers.Serializer):
+    at = serializers.DateTimeField()
+    message = Sentence()
+
+
+class JobWithLogSerializer(JobSerializer):
+    log = LogLineSerializer(many=True)
+
+    class Meta:
+        model = Job
+        fields = (*JobSerializer.Meta.fields, "log")
+
+
+class JobFilters(FilterSet):
+    status = ChoiceFilter(choices=Job.Status.choices)
+    kind = CharFilter()
+    subject = CharFilter(label="Such as upload:12, run:3 or analysis:7.")
+
+
+class Jobs(ListModelMixin, RetrieveModelMixin, Endpoint):
+    """The jobs that you started, newest first; for an administrator, all."""
+
+    readers = (Role.CLERK, Role.REVIEWER)
+    newest_first = True
+    queryset = Job.objects.all()
+    filterset_class = JobFilters
+
+    def get_serializer_class(self) -> Any:
+        return JobWithLogSerializer if self.detail else JobSerializer

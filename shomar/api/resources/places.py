@@ -1,0 +1,87 @@
+"""Areas, sources, and the census, birth and survey tables."""
+
+from typing import Any
+
+from django_filters import CharFilter, ChoiceFilter, FilterSet
+from rest_framework import serializers
+from rest_framework.mixins import ListModelMixin, RetrieveModelMixin
+
+from estimation.views.areas import open_to
+from registry.models import Area, Role, Source, Table, TablePart
+from shomar.api.endpoint import Endpoint
+from shomar.api.fields import FlagFilter, JSONObject, KeyFilter, WithinFilter
+
+
+class AreaSerializer(serializers.ModelSerializer):
+    class Meta:
+        model = Area
+        fields = (
+            "id", "code", "name", "level", "parent", "synthetic",
+            "first_year", "last_year", "split_from",
+        )  # fmt: skip
+
+
+class AreaFilters(FilterSet):
+    within = WithinFilter("pk")
+    parent = KeyFilter()
+    level = KeyFilter(label="0 country, 1 province, 2 district.")
+    code = CharFilter()
+    synthetic = FlagFilter()
+
+
+class Areas(ListModelMixin, RetrieveModelMixin, Endpoint):
+    """Countries, provinces and districts. They are loaded as an upload of the kind `areas`."""
+
+    readers = tuple(Role)
+    queryset = Area.objects.all()
+    serializer_class = AreaSerializer
+    filterset_class = AreaFilters
+
+    def get_queryset(self) -> Any:
+        return open_to(self.user)
+
+
+class SourceSerializer(serializers.ModelSerializer):
+    class Meta:
+        model = Source
+        fields = ("id", "slug", "name", "kind")
+
+
+class Sources(ListModelMixin, RetrieveModelMixin, Endpoint):
+    """The systems that list deaths."""
+
+    readers = tuple(Role)
+    queryset = Source.objects.all()
+    serializer_class = SourceSerializer
+
+    def get_queryset(self) -> Any:
+        return Source.objects.all()
+
+
+class TablePartSerializer(serializers.ModelSerializer):
+    rows = serializers.ListField(child=JSONObject())
+
+    class Meta:
+        model = TablePart
+        fields = (
+            "id", "table", "area", "period", "label", "first_day", "last_day", "upload", "rows",
+        )  # fmt: skip
+
+
+class TableFilters(FilterSet):
+    table = ChoiceFilter(choices=Table.choices)
+    area = KeyFilter()
+    within = WithinFilter("area")
+    period = CharFilter(label="Such as 1399, 2016 or 2011-2016.")
+    upload = KeyFilter()
+
+
+class Tables(ListModelMixin, RetrieveModelMixin, Endpoint):
+    """The tables in force, one part for each area and period. They are loaded as uploads."""
+
+    queryset = TablePart.objects.all()
+    serializer_class = TablePartSerializer
+    filterset_class = TableFilters
+
+    def get_queryset(self) -> Any:
+        return super().get_queryset().current()

@@ -1,0 +1,132 @@
+"""What runs found. Every figure comes through `disclose`; the fields here only describe them."""
+
+from typing import Any
+
+from django_filters import CharFilter, FilterSet
+from drf_spectacular.utils import extend_schema_field
+from rest_framework import serializers
+from rest_framework.mixins import ListModelMixin, RetrieveModelMixin
+
+from estimation.models import AreaResult, MethodRecord, Run
+from estimation.reports.as_json import COUNTS, as_json
+from estimation.reports.disclosure import disclose, sees_exact_counts
+from registry.models import Role
+from shomar.api.endpoint import Endpoint
+from shomar.api.fields import FlagFilter, JSONObject, KeyFilter, WithinFilter, sentences
+
+WITH_RUN = ("run", "area")
+UNUSED = ("run__inputs", "run__options", "run__warnings", "area__boundary")
+
+
+@extend_schema_field({"oneOf": [{"type": "number"}, {"type": "string"}, {"type": "null"}]})
+class Count(serializers.Field):
+    """A number; for a viewer, rounded to five or the text "<10"; null without an estimate."""
+
+
+class ShareSerializer(serializers.Serializer):
+    value = serializers.FloatField(help_text="A fraction.")
+    low = serializers.FloatField(allow_null=True)
+    high = serializers.FloatField(allow_null=True)
+
+
+class DeathCountsSerializer(serializers.Serializer):
+    group = serializers.CharField(required=False)
+    status = serializers.CharField()
+    completeness = ShareSerializer(allow_null=True)
+
+    def get_fields(self) -> dict[str, Any]:
+        return super().get_fields() | {name: Count() for name in COUNTS}
+
+
+class DisclosedSerializer(serializers.Serializer):
+    id = serializers.IntegerField()
+    run = serializers.IntegerField()
+    area = serializers.IntegerField()
+    year = serializers.IntegerField()
+    published = serializers.BooleanField()
+    synthetic = serializers.BooleanField()
+    rounded = serializers.BooleanField(help_text='Counts are rounded to five, or read "<10".')
+
+    def to_representation(self, row: AreaResult | MethodRecord) -> dict[str, Any]:
+        user = self.context["request"].user
+        shown = as_json(disclose(user, row))
+        shown.pop("area_id", None)
+        return {
+            "id": row.pk,
+            "run": row.run_id,
+            "area": row.area_id,
+            "year": row.run.year,
+            "published": row.run.status == Run.Status.PUBLISHED,
+            "synthetic": row.area.synthetic,
+            "rounded": not sees_exact_counts(user),
+        } | shown
+
+
+class ResultSerializer(DisclosedSerializer):
+    parent = serializers.IntegerField(allow_null=True)  # type: ignore[assignment]
+    code = serializers.CharField()
+    name = serializers.CharField()
+    level = serializers.IntegerField()
+    deaths = DeathCountsSerializer(allow_null=True)
+    reason = serializers.CharField(allow_null=True, help_text="Why there is no estimate.")
+    lists = serializers.ListField(child=JSONObject())
+    overlap = serializers.ListField(child=JSONObject())
+    checks = JSONObject()
+    births = Count()
+    children = serializers.DictField(child=DeathCountsSerializer(allow_null=True))
+    deaths_per_birth = serializers.DictField(child=ShareSerializer(allow_null=True))
+    groups = serializers.DictField(child=DeathCountsSerializer(many=True))
+    delay = serializers.ListField(child=JSONObject())
+    warnings = sentences()
+
+
+class MethodResultSerializer(DisclosedSerializer):
+    slug = serializers.CharField()
+    family = serializers.CharField()
+    variant = serializers.CharField()
+    title = serializers.CharField()
+    measures = serializers.CharField(allow_null=True)
+    period = serializers.CharField()
+    options = JSONObject()
+    inputs = sentences()
+    outcome = JSONObject(allow_null=True, help_text="Values, figures, tables, charts, warnings.")
+    needs = serializers.CharField(allow_null=True, help_text="The data that it lacks.")
+    failure = serializers.CharField(allow_null=True)
+
+
+class RunAndAreaFilters(FilterSet):
+    run = KeyFilter()
+    area = KeyFilter()
+    within = WithinFilter("area")
+    year = KeyFilter("run__year")
+    published = FlagFilter(method="being_published")
+
+    def being_published(self, rows: Any, name: str, wanted: bool) -> Any:
+        return rows.filter(run__status=Run.Status.PUBLISHED if wanted else Run.Status.DRAFT)
+
+
+class ResultFilters(RunAndAreaFilters):
+    level = KeyFilter(label="0 country, 1 province, 2 district.")
+    parent = KeyFilter()
+
+
+class MethodResultFilters(RunAndAreaFilters):
+    slug = CharFilter()
+
+
+class Results(ListModelMixin, RetrieveModelMixin, Endpoint):
+    """Each area's deaths and completeness in each finished run, by capture-recapture."""
+
+    readers = (Role.REVIEWER, Role.VIEWER)
+    queryset = AreaResult.objects.select_related(*WITH_RUN).defer(*UNUSED)
+    serializer_class = ResultSerializer
+    filterset_class = ResultFilters
+
+
+class MethodResults(ListModelMixin, RetrieveModelMixin, Endpoint):
+    """What each other method of a run gave for an area, or what it lacked."""
+
+    readers = (Role.REVIEWER, Role.VIEWER)
+    queryset = MethodRecord.objects.select_related(*WITH_RUN).defer(*UNUSED)
+    serializer_class = MethodResultSerializer
+    filterset_class = MethodResultFilters
