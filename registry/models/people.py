@@ -55,7 +55,7 @@ class User(AbstractUser):
         verbose_name_plural = _("users")
         ordering = ["username"]
 
-    def save(self, **options: Any) -> None:  # type: ignore[override]
+    def save(self, **options: Any) -> None:
         # The role alone grants rights; Django's admin reads these two.
         self.is_staff = self.is_superuser = self.is_administrator
         super().save(**options)

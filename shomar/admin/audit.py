@@ -12,7 +12,7 @@ from registry.models import AuditEntry
 
 @admin.register(AuditEntry)
 class AuditAdmin(admin.ModelAdmin):
-    list_display = fields = readonly_fields = ["time", "user", "action", "subject", "facts"]
+    list_display = fields = readonly_fields = ("time", "user", "action", "subject", "facts")
     list_display_links = None
     list_filter = ["at", "action"]
     list_select_related = ["user"]

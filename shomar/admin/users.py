@@ -20,8 +20,8 @@ from shomar.accounts import actions
 from shomar.accounts.forms import PASSWORD_RULES
 from shomar.accounts.lockout import locked_names
 
-RIGHTS = (_("Role"), {"fields": ["role", "area", "source", "sees_cause"]})
-DETAILS = (_("Personal details"), {"fields": ["first_name", "last_name", "email", "language"]})
+RIGHTS: Any = (_("Role"), {"fields": ["role", "area", "source", "sees_cause"]})
+DETAILS: Any = (_("Personal details"), {"fields": ["first_name", "last_name", "email", "language"]})
 
 
 class AddForm(auth_forms.UserCreationForm):

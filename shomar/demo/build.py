@@ -2,6 +2,7 @@
 
 import secrets
 import time
+from collections import Counter
 from collections.abc import Callable
 from typing import Any
 
@@ -11,6 +12,7 @@ from django.core.management import CommandError
 from estimation.actions.runs import publish_run, start_run
 from estimation.models import Run
 from jobs.models import Job
+from linkage.models import Pair
 from registry.actions.uploads import receive_file
 from registry.display import say
 from registry.models import Area, Notice, Role, Site, Source, Upload, User
@@ -25,63 +27,66 @@ WORDS = {
     "en": ("Demonstration", "Health cause-of-death system", "Civil registration"),
     "fa": ("نسخهٔ نمایشی", "سامانهٔ ثبت علل مرگ", "ثبت احوال"),
 }
-# The largest district of the province that registers least.
-REVIEWED_DISTRICT = f"{COUNTRY_CODE}03-01"
 STALLED_SECONDS = 600
 
 
 def build(language: str, report: Callable[[str], object]) -> Logins:
-    passwords = {
-        name: secrets.token_urlsafe(12)
-        for name in ("admin", "clerk", "civil-clerk", "reviewer", "viewer")
-    }
-    admin = create_first_administrator(user=with_password("admin", passwords, sees_cause=True))
-    office, health, civil = WORDS[language]
-    save_conventions(by=admin, site=Site(name=office, language=language))
-    add_usual_sources(by=admin, health=health, civil=civil)
+    logins: Logins = {}
 
+    def account(name: str, **fields: Any) -> User:
+        user, password = User(username=name, **fields), secrets.token_hex(8)
+        user.set_password(password)
+        logins[name] = {"password": password, "hash": user.password}
+        return user
+
+    admin = create_first_administrator(user=account("admin", sees_cause=True))
     report("Loading the areas and Iran's census tables")
-    send(admin, "areas.csv", samples.as_csv(samples.area_names(language)), kind=Kind.AREAS)
-    files = samples.synthetic_files()
-    wait_for_uploads()
-    iran, country = (Area.objects.get(code=code) for code in (samples.IRAN_CODE, COUNTRY_CODE))
+    iran, country = set_up(admin, language)
     for path in sorted(samples.IRAN_FOLDER.glob("*.csv")):
         send(admin, f"iran-{path.name}", path.read_bytes(), kind=path.stem, area=iran)
-    send(admin, "synthetic-births.csv", files["births"], kind=Kind.BIRTHS, area=country)
-    send(admin, "synthetic-map.geojson", files["boundaries"], kind=Kind.BOUNDARIES, area=country)
-    add_staff(admin, country, passwords)
 
     report("Uploading the synthetic death lists")
-    for clerk in User.objects.filter(role=Role.CLERK):
-        assert clerk.source
-        send(clerk, f"synthetic-{clerk.source.slug}.csv", files[clerk.source.slug])
+    files = samples.synthetic_files()
+    send(admin, "synthetic-births.csv", files["births"], kind=Kind.BIRTHS, area=country)
+    send(admin, "synthetic-map.geojson", files["boundaries"], kind=Kind.BOUNDARIES, area=country)
+    for name, source in zip(("clerk", "civil-clerk"), Source.objects.all(), strict=True):
+        causes = source.kind == Source.Kind.HEALTH
+        clerk = account(name, role=Role.CLERK, area=country, source=source, sees_cause=causes)
+        send(save_user(by=admin, user=clerk), f"synthetic-{source.slug}.csv", files[source.slug])
     wait_for_uploads()
 
     report("Linking and estimating")
     plan = [(iran, samples.IRAN_YEAR), *((country, year) for year in samples.PLAN.years)]
     runs = [start_run(by=admin, area=area, year=year) for area, year in plan]
     samples.write_lists_to_try(LISTS_TO_TRY)
-    publish_when_done(admin, runs)
-    hashes = dict(User.objects.values_list("username", "password"))
-    return {name: {"password": passwords[name], "hash": hashes[name]} for name in passwords}
+    wait_for_runs(runs)
+    save_user(
+        by=admin, user=account("reviewer", role=Role.REVIEWER, area=busiest_district(runs[-1]))
+    )
+    save_user(by=admin, user=account("viewer", role=Role.VIEWER))
+    for run in runs:
+        publish_run(by=admin, run=run)
+    # These say that drafts are waiting, which is no longer so.
+    Notice.objects.filter(user=admin).mark_read()
+    return logins
 
 
-def with_password(name: str, passwords: dict[str, str], **fields: Any) -> User:
-    user = User(username=name, **fields)
-    user.set_password(passwords[name])
-    return user
+def set_up(admin: User, language: str) -> tuple[Area, Area]:
+    """The conventions, sources and areas. Returns Iran and the synthetic country."""
+    office, health, civil = WORDS[language]
+    save_conventions(by=admin, site=Site(name=office, language=language))
+    add_usual_sources(by=admin, health=health, civil=civil)
+    send(admin, "areas.csv", samples.as_csv(samples.area_names(language)), kind=Kind.AREAS)
+    wait_for_uploads()
+    return Area.objects.get(code=samples.IRAN_CODE), Area.objects.get(code=COUNTRY_CODE)
 
 
-def add_staff(admin: User, country: Area, passwords: dict[str, str]) -> None:
-    health, civil = Source.objects.all()
-    staff: dict[str, dict[str, Any]] = {
-        "clerk": {"role": Role.CLERK, "area": country, "source": health, "sees_cause": True},
-        "civil-clerk": {"role": Role.CLERK, "area": country, "source": civil},
-        "reviewer": {"role": Role.REVIEWER, "area": Area.objects.get(code=REVIEWED_DISTRICT)},
-        "viewer": {"role": Role.VIEWER},
-    }
-    for name, fields in staff.items():
-        save_user(by=admin, user=with_password(name, passwords, **fields))
+def busiest_district(run: Run) -> Area:
+    """The one with most doubtful pairs, so that its reviewer has something to decide."""
+    pairs = Pair.objects.filter(linkage=run.linkage).waiting()
+    doubts = Counter(pairs.values_list("left_area", flat=True))
+    districts = Area.objects.within(run.area).filter(level=Area.Level.DISTRICT)
+    return max(districts, key=lambda district: doubts[district.pk])
 
 
 def send(by: User, name: str, content: bytes, **options: Any) -> None:
@@ -103,12 +108,9 @@ def wait_for_uploads() -> None:
         raise CommandError(f"The demo could not store {upload.name}: {reason}")
 
 
-def publish_when_done(admin: User, runs: list[Run]) -> None:
+def wait_for_runs(runs: list[Run]) -> None:
     wait_for_jobs()
     for run in runs:
         run.refresh_from_db()
         if run.status != Run.Status.DRAFT:
             raise CommandError(f"The demo's run for {run} failed: {say(run.error)}")
-        publish_run(by=admin, run=run)
-    # These say that drafts are waiting, which is no longer so.
-    Notice.objects.filter(user=admin).mark_read()

@@ -24,16 +24,18 @@ def home(request: Request) -> HttpResponse:
     user = request.user
     unread = Notice.objects.visible_to(user).unread()
     # The oldest first, so that clearing those shown never clears one unseen.
-    context = {"notices": list(unread.order_by("pk")[:MOST_NOTICES]), "area": user.area}
+    context = {
+        "notices": list(unread.order_by("pk")[:MOST_NOTICES]),
+        "area": user.area,
+        "tasks": tasks_for(user),
+    }
     is_new = user.is_administrator and not Run.objects.finished().exists()
     if is_new != request.session.get(SETTING_UP, False):
         request.session[SETTING_UP] = is_new
     if is_new:
         return render(request, "setup/steps.html", context | checklist())
     standing = STANDING[Role(user.role)](user)
-    return render(
-        request, f"home/{user.role}.html", context | standing | {"tasks": tasks_for(user)}
-    )
+    return render(request, f"home/{user.role}.html", context | standing)
 
 
 def for_clerk(user: User) -> dict[str, Any]:

@@ -123,6 +123,8 @@ def run_tasks(user: User) -> Iterator[Task]:
     yield task(message("Runs that failed"), look, newest.filter(status=Run.Status.FAILED), *pages)
     drafts = newest.filter(status=Run.Status.DRAFT)
     yield task(message("Draft reports to read and publish"), look, drafts, *pages)
+    if not Run.objects.exists():
+        return
     since = Run.objects.exclude(status__in=[Run.Status.FAILED, Run.Status.CANCELLED]).filter(
         started_at__gt=OuterRef("effective_at")
     )

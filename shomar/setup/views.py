@@ -36,7 +36,7 @@ def administrator(request: Request) -> HttpResponse:
 
 @for_roles()
 def conventions(request: Request) -> HttpResponse:
-    site = Site.objects.first() or Site(language=get_language())
+    site = Site.objects.first() or Site(language=get_language() or settings.LANGUAGE_CODE)
     form = ConventionsForm(request.POST if request.method == "POST" else None, instance=site)
     if not form.is_valid():
         return render(request, "setup/conventions.html", {"form": form})
