@@ -12,6 +12,7 @@ urlpatterns = [
     path("runs/<int:pk>/", report.run_detail, name="run_detail"),
     path("runs/<int:run>/<int:area>/<slug:anchor>/", results.result_detail, name="result_detail"),
     path("runs/<int:run>/<int:area>/<slug:anchor>/chart/<int:number>.svg", results.result_chart),
+    path("runs/<int:run>/<int:area>/chart/<int:number>.svg", report.run_chart, name="run_chart"),
     path("runs/<int:pk>/compare/", report.run_compare, name="run_compare"),
     path("runs/<int:pk>/freshness/", runs.run_freshness, name="run_freshness"),
     *(
@@ -26,12 +27,17 @@ urlpatterns = [
     path("methods/<slug:slug>/", methods.method_detail, name="method_detail"),
     path("methods/<slug:slug>/<slug:name>.xlsx", methods.method_template, name="method_template"),
     path("methods/saved/<int:pk>/forget/", methods.options_forget, name="options_forget"),
-    path("analyses/<int:pk>/", analyses.analysis_detail, name="analysis_detail"),
-    path("analyses/<int:pk>/chart/<int:number>.svg", analyses.analysis_chart),
-    path("analyses/<int:pk>/save/", analyses.analysis_save, name="analysis_save"),
-    path("analyses/<int:pk>/delete/", analyses.analysis_delete, name="analysis_delete"),
+    path("methods/analyses/<int:pk>/", analyses.analysis_detail, name="analysis_detail"),
+    path("methods/analyses/<int:pk>/chart/<int:number>.svg", analyses.analysis_chart),
+    path("methods/analyses/<int:pk>/save/", analyses.analysis_save, name="analysis_save"),
+    path("methods/analyses/<int:pk>/delete/", analyses.analysis_delete, name="analysis_delete"),
     *(
-        path(f"analyses/<int:pk>.{f}", analyses.analysis_download, {"format": f}, f"analysis_{f}")
+        path(
+            f"methods/analyses/<int:pk>/result.{f}",
+            analyses.analysis_download,
+            {"format": f},
+            f"analysis_{f}",
+        )
         for f in ("xlsx", "json")
     ),
 ]

@@ -1,5 +1,7 @@
 """Keeping a method's options for later runs."""
 
+from typing import Any
+
 from django.db import transaction
 
 from estimation.inputs.feeds import free_options, is_in_runs
@@ -34,7 +36,7 @@ def save_options(*, by: User, analysis: Analysis) -> None:
             for option in changed
             if is_particular(option) == bool(variant)
         }
-        scope = {"slug": method.slug, "area": area, "variant": variant}
+        scope: dict[str, Any] = {"slug": method.slug, "area": area, "variant": variant}
         before = SavedOptions.objects.filter(**scope).first()
         if options:
             saved, _ = SavedOptions.objects.update_or_create(

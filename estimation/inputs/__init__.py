@@ -32,7 +32,7 @@ def estimate_area(
     """
     tally = (deaths, sources) if deaths is not None and sources else None
     stored = Stored(area, year, options, tally, calendar)
-    results = []
+    results: list[MethodResult] = []
     for method in filter(is_in_runs, METHODS.values()):
         feed = feed_of(method)
         assert feed is not None

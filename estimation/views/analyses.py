@@ -59,7 +59,7 @@ def analysis_detail(request: Request, pk: int) -> HttpResponse:
             problems = [say(refusal.message)]
         if not problems and not is_part:
             return redirect(analysis)
-    context = {
+    context: dict[str, Any] = {
         "analysis": analysis,
         "area": analysis.area,
         "method": method,

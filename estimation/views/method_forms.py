@@ -6,6 +6,7 @@ from typing import Any
 from django import forms
 from django.core.files import File
 from django.core.files.base import ContentFile
+from django.http import QueryDict
 from django.utils.translation import gettext_lazy as _
 
 from estimation.analysing.files import TYPED, Files, typed_text
@@ -31,8 +32,15 @@ class StoredDataForm(forms.Form):
         label=_("Population and period"), required=False, widget=forms.HiddenInput
     )
 
-    def __init__(self, user: User, *args: Any, variants: Iterable[Any] = (), **options: Any):
-        super().__init__(*args, auto_id="stored_%s", **options)
+    def __init__(
+        self,
+        user: User,
+        data: QueryDict | None,
+        *,
+        initial: dict[str, Any],
+        variants: Iterable[Any] = (),
+    ) -> None:
+        super().__init__(data, auto_id="stored_%s", initial=initial)
         self.fields["area"] = area_field(user)
         if choices := [(each["key"], say(each["label"])) for each in variants]:
             self.fields["variant"].widget = forms.Select(choices=choices)
@@ -42,10 +50,12 @@ class StoredDataForm(forms.Form):
 class OptionsForm(forms.Form):
     """Values are read as on the command line, so Persian digits and either calendar will do."""
 
-    def __init__(self, options: Iterable[Option], *args: Any, values: Mapping[str, Any]) -> None:
+    def __init__(
+        self, options: Iterable[Option], data: QueryDict | None, *, values: Mapping[str, Any]
+    ) -> None:
         self.options = {option.name: option for option in options}
         initial = {n: as_typed(values.get(n, o.default)) for n, o in self.options.items()}
-        super().__init__(*args, initial=initial)
+        super().__init__(data, initial=initial)
         self.fields.update({name: _field(option) for name, option in self.options.items()})
 
     def clean(self) -> dict[str, Any]:

@@ -56,7 +56,7 @@ def method_list(request: Request) -> HttpResponse:
     recent = recent.select_related("area").defer("outcome", "area__boundary")
     context = {
         "families": [
-            (name, [(m, is_in_runs(m)) for m in METHODS.values() if m.family == family])
+            (name, [(m, _is_used_in_runs(m)) for m in METHODS.values() if m.family == family])
             for family, name in FAMILIES.items()
         ],
         "recent": [(analysis, METHODS[analysis.slug]) for analysis in recent],
@@ -64,6 +64,10 @@ def method_list(request: Request) -> HttpResponse:
         "kept": {"days": KEPT_DAYS, "most": KEPT_PER_USER},
     }
     return render(request, "estimation/methods/list.html", context)
+
+
+def _is_used_in_runs(method: Method) -> bool:
+    return is_in_runs(method) or method.family == "capture_recapture"
 
 
 def saved_rows(request: Request, slugs: list[str]) -> list[dict[str, Any]]:

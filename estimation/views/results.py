@@ -49,5 +49,5 @@ def _record(request: Request, run: int, area: int, anchor: str) -> MethodRecord:
 def _trial_url(record: MethodRecord) -> str:
     if record.slug not in METHODS or not is_in_runs(METHODS[record.slug]):
         return ""
-    chosen = {"area": record.area_id, "year": record.run.year, "variant": record.variant}
+    chosen = {"area": str(record.area_id), "year": str(record.run.year), "variant": record.variant}
     return f"{reverse('method_detail', args=[record.slug])}?{urlencode(chosen)}"

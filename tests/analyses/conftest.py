@@ -58,10 +58,14 @@ def estimate(office):
 
 
 @pytest.fixture
-def tables(load):
-    """Every kind of table, for the steady population."""
+def adults(load):
     load("population", steady.population())
     load("deaths_by_age", steady.deaths(range(2010, 2016)))
+
+
+@pytest.fixture
+def tables(load, adults):
+    """Every kind of table, for the steady population."""
     load("births", steady.births(range(2010, 2016)))
     load("children", steady.children())
 

@@ -45,16 +45,14 @@ def test_a_known_population_is_recovered_by_every_method(tables, estimate):
     for slug in ("life-table", "full-life-table"):
         figures = results[f"{slug} female 2010-2015"].outcome.figures
         assert figures[0].value == pytest.approx(steady.E0, abs=0.7)
-
-
-def test_a_run_keeps_exact_counts_out_of_the_options_that_viewers_see(tables, estimate):
-    kept = {name for result in estimate().values() for name in result.options}
+    # Viewers are shown a run's options, so no exact count may be among them.
+    kept = {name for result in results.values() for name in result.options}
     assert "census_date" in kept
     assert not kept & {"births", "infant_deaths", "under_five_deaths", "cdr"}
 
 
 def test_an_area_without_tables_costs_one_query_and_hears_what_each_method_needs(
-    office, tables, estimate, django_assert_num_queries
+    office, adults, estimate, django_assert_num_queries
 ):
     with django_assert_num_queries(2):  # the other one reads the saved options
         results = estimate(office.oak)
@@ -104,7 +102,7 @@ def test_a_total_between_censuses_far_from_whole_years_runs_between_their_days(l
     assert "5.50 years apart" in warnings(result)
 
 
-def test_migrants_are_allowed_for(load, tables, estimate):
+def test_migrants_are_allowed_for(load, adults, estimate):
     before = estimate()["ggb male 2010-2015"]
     table = steady.deaths([2010]).drop(columns="year").rename(columns={"deaths": "net_migrants"})
     load("migrants", table.assign(year1=2010, year2=2015, net_migrants=-table["net_migrants"]))
@@ -114,7 +112,7 @@ def test_migrants_are_allowed_for(load, tables, estimate):
     assert "Net migrants of 2010-2015" in map(str, after.inputs)
 
 
-def test_a_split_between_the_censuses_is_named(office, tables, estimate):
+def test_a_split_between_the_censuses_is_named(office, adults, estimate):
     Area.objects.create(code="X", name="X", level=0, split_from=office.country, first_year=2012)
     assert "boundaries changed" in warnings(estimate()["ggb male 2010-2015"])
 

@@ -6,14 +6,10 @@ from estimation.inputs import saved_options
 from estimation.models import SavedOptions
 from jobs.messages import Refusal
 from registry.models import AuditEntry
-from tests.analyses import steady
 
 
 @pytest.fixture
-def tried(office, load, work):
-    load("population", steady.population(starts=steady.STARTS))
-    load("deaths_by_age", steady.deaths(range(2010, 2016)))
-
+def tried(office, adults, work):
     def tried(slug="extended-seg", **options):
         analysis = start_analysis(
             by=office.admin, slug=slug, area=office.country, year=2015, options=options

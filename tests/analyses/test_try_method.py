@@ -14,11 +14,13 @@ from estimation.analysing.job import analyse
 from estimation.analysing.pruning import KEPT_PER_USER, prune_analyses
 from estimation.inputs.feeds import feed_of
 from estimation.methods.catalog import METHODS
+from estimation.methods.input_files import blank_template
 from estimation.models import Analysis
 from jobs.attempts import Superseded, claim
 from jobs.messages import Refusal
 from jobs.models import Job
 from registry.models import AuditEntry, Role, Source, User
+from registry.reading.export import write_xlsx
 from tests.analyses import steady
 
 PART = {"HX-Request": "true", "HX-Target": "result"}
@@ -68,12 +70,27 @@ def test_every_method_runs_as_a_job_from_its_page(office, tables, load, analyst,
         assert analysis.jobs.get().status == "done"
         page = analyst.get(analysis.get_absolute_url()).text
         assert "chart/0.svg" in page and "<table>" in page and ">nan" not in page.lower(), slug
-        assert analyst.get(f"/analyses/{analysis.pk}.xlsx").status_code == 200
+        assert analyst.get(f"{analysis.get_absolute_url()}result.xlsx").status_code == 200
+
+
+def test_an_unfilled_template_is_refused_in_plain_words_by_every_method(office, work):
+    for method in (each for each in METHODS.values() if each.inputs):
+        files = {}
+        for table in method.inputs:
+            headings, rows = blank_template(table)
+            write_xlsx(book := io.BytesIO(), {"blank": (headings, rows)})
+            files[table.name] = [ContentFile(book.getvalue(), "blank.xlsx")]
+        usual = {"choice": "male", "date": "2015-07-01"}
+        options = {o.name: usual.get(o.kind, 2010) for o in method.options if o.required}
+        start_analysis(by=office.admin, slug=method.slug, options=options, files=files)
+        work()
+        failure = Analysis.objects.latest("pk").failure
+        assert failure and "unexpected" not in failure["template"], method.slug
 
 
 def test_typed_numbers_may_be_in_persian_digits(type_in, analyst):
     analysis = type_in("capture-recapture", counts="۳۲۱ ۲۵۱ ۲۳۴")
-    sent = json.loads(analyst.get(f"/analyses/{analysis.pk}.json").getvalue())
+    sent = json.loads(analyst.get(f"{analysis.get_absolute_url()}result.json").getvalue())
     assert sent["result"]["estimate"] == pytest.approx(344.29, abs=0.005)
     assert AuditEntry.objects.filter(action="analysis.export").count() == 1
 
@@ -126,7 +143,7 @@ def test_a_doubt_about_the_file_is_asked_and_not_guessed(type_in, analyst, work)
     assert analysis.outcome["values"]["seen"] == 1338
 
 
-def test_a_change_of_option_redraws_through_a_job(office, tables, start, analyst, work):
+def test_a_change_of_option_redraws_through_a_job(office, adults, start, analyst, work):
     analysis = start("seg", data="stored", area=office.country.pk, year=2015)
     url, before = analysis.get_absolute_url(), analysis.outcome
     form = analyst.get(url).context["options"]
@@ -183,7 +200,7 @@ def test_only_its_own_administrator_reaches_an_analysis(office, type_in, client_
     other = User.objects.create_user("other", role=Role.ADMINISTRATOR)
     for user, status in ((office.viewer, 403), (office.oak_reviewer, 403), (other, 404)):
         client = client_of(user)
-        for address in (url, f"{url}chart/0.svg", f"{url[:-1]}.json"):
+        for address in (url, f"{url}chart/0.svg", f"{url}result.json"):
             assert client.get(address).status_code == status
         assert client.post(f"{url}delete/").status_code == status
     with pytest.raises(PermissionDenied):
