@@ -109,7 +109,8 @@ def listen(host: str, port: int) -> Any:
             recv_bytes=MEGABYTE // 4,
             # Above the limit on files, so that the site refuses a large one in its own words.
             max_request_body_size=MAX_FILE_BYTES + 64 * MEGABYTE,
-            clear_untrusted_proxy_headers=not (settings.PUBLIC_HOSTS or settings.PROXIES),
+            # The settings say which of them to believe.
+            clear_untrusted_proxy_headers=False,
         )
     except (OSError, ValueError, OverflowError) as error:
         raise CommandError(

@@ -1,0 +1,1 @@
+from tests.rig.baseline import baseline  # noqa: F401
