@@ -13,7 +13,7 @@ highest group is open, and a last row whose age is NaN holds the people of unkno
 """
 
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date
 from typing import Any
@@ -26,6 +26,18 @@ from registry.years import gregorian_year, middle
 BOTH = "both"
 SEXES = ("M", "F")
 RESIDENCES = ("urban", "rural")
+# PostgreSQL keeps the keys of stored JSON in an order of its own.
+LEADING_COLUMNS = (
+    "indicator",
+    "sex",
+    "residence",
+    "age",
+    "value",
+    "low",
+    "women",
+    "ceb",
+    "surviving",
+)
 
 Rows = dict[int | None, dict[str, float]]  # by starting age
 Adder = Callable[[Sequence[Rows]], Rows | None]
@@ -166,11 +178,16 @@ def between(year1: int, year2: int) -> str:
     return f"{gregorian_year(year1)}-{gregorian_year(year2)}"
 
 
+def in_order(columns: Iterable[str]) -> list[str]:
+    rest = set(columns)
+    return [name for name in LEADING_COLUMNS if name in rest] + sorted(rest - set(LEADING_COLUMNS))
+
+
 def as_frame(rows: Rows | None) -> pd.DataFrame | None:
     if not rows:
         return None
     frame = pd.DataFrame([{"age": age, **values} for age, values in rows.items()], dtype=float)
-    return frame.sort_values("age", ignore_index=True)
+    return frame[in_order(frame)].sort_values("age", ignore_index=True)
 
 
 def pick(

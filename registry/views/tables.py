@@ -9,6 +9,7 @@ from registry.access import Request, for_roles
 from registry.forms import TableForm
 from registry.intake.tables.kinds import TABLE_KINDS
 from registry.models import Area, Table, TablePart, Upload
+from registry.tables import in_order
 from registry.views.preview import period_text
 from registry.views.uploads import PAGE_ROWS, page_of_uploads, receive, upload_for
 
@@ -66,7 +67,7 @@ def table_parts(request: Request, pk: int) -> HttpResponse:
 @for_roles()
 def table_part(request: Request, pk: int) -> HttpResponse:
     part = get_object_or_404(TablePart.objects.exclude(table=Table.BOUNDARIES), pk=pk)
-    headings = list(part.rows[0])
+    headings = in_order(part.rows[0])
     context = {
         "part": part,
         "area": part.area,
