@@ -5,12 +5,13 @@ from dataclasses import dataclass
 from difflib import SequenceMatcher
 
 from django.utils.text import capfirst
-from django.utils.translation import gettext, gettext_lazy
+from django.utils.translation import gettext, gettext_lazy, ngettext_lazy
 
 from registry.display import say
 from registry.models import Notification, User
 from registry.reading.calendars import format_date
 from registry.reading.fields import DATE_FIELDS, FIELD_LABELS
+from registry.reading.text import ZWNJ
 
 FIELDS = (
     "national_id",
@@ -39,9 +40,9 @@ WORDS = {
     "rural": gettext_lazy("Rural"),
 }
 AGES = {
-    "hour": gettext_lazy("%(age)s hours"),
-    "day": gettext_lazy("%(age)s days"),
-    "month": gettext_lazy("%(age)s months"),
+    "hour": ngettext_lazy("%(age)s hour", "%(age)s hours", "age"),
+    "day": ngettext_lazy("%(age)s day", "%(age)s days", "age"),
+    "month": ngettext_lazy("%(age)s month", "%(age)s months", "age"),
 }
 LONGEST_COMPARED = 300
 
@@ -101,7 +102,8 @@ def compare(
                 Line(
                     label=capfirst(say(FIELD_LABELS[field])),
                     cells=[pieces(*pair) for pair in zip(texts, rivals, strict=True)],
-                    differs=compared and len(set(texts) - {""}) > 1,
+                    differs=compared
+                    and len({text.replace(ZWNJ, "") for text in texts if text}) > 1,
                     numeric=field in (*DATE_FIELDS, "age", "national_id"),
                     share=unshown.pop(field, None),
                 )

@@ -7,7 +7,8 @@ from importlib import import_module
 
 import numpy as np
 import pandas as pd
-from django.db.models import Exists, OuterRef, Q, QuerySet, Sum
+from django.db.models import Exists, OuterRef, Q, QuerySet, Sum, Value
+from django.db.models.functions import Coalesce, NullIf
 
 from linkage.models import Change, Linkage, Span
 from linkage.periods import MARGIN, middle_days, years_and_months
@@ -41,23 +42,24 @@ def spans_of(upload: int) -> list[Span]:
     repeated = Notification.objects.filter(
         pk__in=Repeat.objects.filter(upload=upload).values("notification")
     )
-    columns = ("area_id", "death_date", "registration_date")
-    rows = pd.concat([select_frame(each, *columns) for each in (own, corrected, repeated)])
-    days = middle_days(
-        rows["death_date"].where(rows["death_date"] != "", rows["registration_date"])
+    when = Coalesce(NullIf("death_date", Value("")), "registration_date")
+    rows = pd.concat(
+        select_frame(each.annotate(when=when), "area_id", "when")
+        for each in (own, corrected, repeated)
     )
+    codes, dates = pd.factorize(rows["when"])
+    days = middle_days(dates.to_series())
+    areas = rows["area_id"].to_numpy(dtype=np.int64)
     margin = np.timedelta64(MARGIN.days, "D")
     spans = []
     for calendar in Calendar.values:
+        years = [years_and_months(days + side * margin, calendar)[0] for side in (0, -1, 1)]
+        # Only the few dates near the new year reach a second year.
         reached = pd.concat(
-            pd.DataFrame(
-                {
-                    "year": years_and_months(days + side * margin, calendar)[0],
-                    "area": rows["area_id"].to_numpy(),
-                    "rows": int(side == 0),
-                }
-            )
-            for side in (-1, 0, 1)
+            pd.DataFrame({"year": year[codes], "area": areas, "rows": int(side == 0)})[
+                (side == 0) | (year != years[0])[codes]
+            ]
+            for side, year in enumerate(years)
         )
         spans += [
             Span(upload_id=upload, calendar=calendar, year=year, area_id=area, rows=count)

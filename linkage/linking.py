@@ -165,6 +165,7 @@ def death_rows(snapshot: Snapshot, deaths: pd.DataFrame) -> pd.DataFrame:
 
 
 def member_rows(snapshot: Snapshot, clusters: np.ndarray, traits: pd.DataFrame) -> pd.DataFrame:
+    """In order of name, which is the cheapest order for the widest index."""
     return pd.DataFrame(
         {
             "linkage_id": snapshot.linkage.pk,
@@ -174,7 +175,7 @@ def member_rows(snapshot: Snapshot, clusters: np.ndarray, traits: pd.DataFrame) 
             "recovered": traits["recovered"],
             **search_keys(snapshot.rows),
         }
-    )
+    ).sort_values(["last_name_key", "first_name_key"])
 
 
 def summary_warnings(summary: dict[str, int]) -> list[Message]:

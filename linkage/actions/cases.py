@@ -89,7 +89,7 @@ def export_cases(*, by: User, area: Area, cases: CaseQuerySet, format: str) -> C
     if format not in CaseExport.Format.values:
         raise Refusal("Choose Excel or CSV.")
     export = CaseExport.objects.create(
-        by=by, area=area, cases=keys_of(by, cases), format=format, language=get_language()
+        by=by, area=area, cases=keys_of(by, cases), format=format, language=get_language() or "en"
     )
     audit(by, "case.export", export, count=len(export.cases))
     enqueue("linkage.export", subject=subject_of(export), owner=by, export=export.pk)

@@ -1,11 +1,11 @@
 from typing import Self
 
 from django.db import models
-from django.db.models import Prefetch, Q
+from django.db.models import Q
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from linkage.models.common import reviewable_by, unchecked_key
+from linkage.models.common import area_name, reviewable_by, unchecked_key
 from registry.models import Area, Notification, Source, User
 
 OPEN = Q(outcome="", found=None, lapsed=False)
@@ -22,9 +22,8 @@ class CaseQuerySet(models.QuerySet["Case"]):
         return self.exclude(OPEN)
 
     def for_display(self) -> Self:
-        areas = Prefetch("area", Area.objects.defer("boundary"))
         return self.select_related("notification").prefetch_related(
-            areas, "missing_from", "assignee", "notification__source"
+            area_name("area"), "missing_from", "assignee", "notification__source"
         )
 
 

@@ -1,7 +1,7 @@
 from typing import Any
 
 from django.db import models
-from django.db.models import Q
+from django.db.models import Prefetch, Q
 
 from registry.models import Area, Role, User
 
@@ -11,6 +11,11 @@ def unchecked_key(to: Any, *, indexed: bool = False, null: bool = False) -> Any:
     return models.ForeignKey(
         to, models.DO_NOTHING, db_constraint=False, db_index=indexed, null=null, related_name="+"
     )
+
+
+def area_name(field: str) -> Prefetch:
+    """Fetch a list's areas without their boundaries, which are large."""
+    return Prefetch(field, Area.objects.defer("boundary"))
 
 
 def touching(area: Area, *fields: str) -> Q:

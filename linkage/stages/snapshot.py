@@ -3,7 +3,9 @@
 Rows never change, so reading the list of stored uploads once fixes all that follows.
 """
 
+import gc
 from collections.abc import Collection, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -45,6 +47,17 @@ def in_batches(values: Collection[int]) -> Iterator[list[int]]:
         yield ordered[start : start + BATCH_ROWS]
 
 
+@contextmanager
+def collector_paused() -> Iterator[None]:
+    """Millions of young tuples set off Python's cycle collector, for a quarter of the time."""
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.enable()
+
+
+@collector_paused()
 def read_rows(*conditions: Q) -> pd.DataFrame:
     frames = [
         select_frame(Notification.objects.filter(condition), *TYPES)
@@ -109,7 +122,7 @@ class Snapshot:
         noted = Notification.objects.filter(notes__isnull=False)
         for batch in in_batches(self.rows["id"][lacking]):
             for key, notes in noted.filter(pk__in=batch).values_list("pk", "notes"):
-                for note in notes:
+                for note in notes or ():
                     if note["field"] in dates and note["code"] in UNREAD_CODES:
                         dates[note["field"]].iat[self.keys.get_loc(key)] = note["text"]
         return dates
@@ -149,13 +162,14 @@ def take_snapshot(linkage: Linkage, stored: set[int]) -> Snapshot:
         orphaned=set(rooted["id"][orphaned]),
         year_of_upload=years_of_uploads(linkage.uploads, linkage.calendar),
     )
-    rows = read_rows(*rows_of_year(linkage, snapshot.year_of_upload)).drop_duplicates("id")
-    rows = rows[snapshot.counts_now(rows) & rows["area_id"].isin(snapshot.areas.index)]
-    if between(middle_days(rows["death_date"][rows["erased"]]), linkage.bounds).any():
+    rows = read_rows(*rows_of_year(linkage, snapshot.year_of_upload))
+    wanted = snapshot.counts_now(rows) & rows["area_id"].isin(snapshot.areas.index)
+    if between(middle_days(rows["death_date"][wanted & rows["erased"]]), linkage.bounds).any():
         raise erased_year(linkage.year)
     # A neighbouring year's records that have lost their names would only make false matches.
-    snapshot.rows = rows[~rows["erased"]].sort_values("id", ignore_index=True)
-    replaced = set(rows["upload_id"].unique().tolist()) - stored
+    keys = rows["id"][wanted & ~rows["erased"]].drop_duplicates().sort_values()
+    snapshot.rows = rows.take(keys.index).reset_index(drop=True)
+    replaced = set(snapshot.rows["upload_id"].unique().tolist()) - stored
     measure_uploads(replaced)
     snapshot.year_of_upload |= years_of_uploads(replaced, linkage.calendar)
     return snapshot
@@ -180,7 +194,7 @@ def rows_of_year(linkage: Linkage, year_of_upload: dict[int, int]) -> Iterator[Q
 
 
 def years_of_uploads(uploads: Collection[int], calendar: str) -> dict[int, int]:
-    years = {}
+    years: dict[int, int] = {}
     for batch in in_batches(uploads):
         spans = Span.objects.filter(upload__in=batch, calendar=calendar, year__gt=Span.UNDATED)
         counts = pd.DataFrame(

@@ -17,6 +17,7 @@ from jobs.messages import Refusal
 from linkage.actions.decisions import merge_deaths, split_record
 from linkage.comparison import compare
 from linkage.models import Case, Death, Decision, Linkage, Member, Pair
+from linkage.models.common import area_name
 from linkage.search import find
 from linkage.views.review import warn_of_contradiction
 from linkage.views.scope import PAGE_SIZE, Scope, desk_page, refuse, scope_of, whole_number
@@ -67,10 +68,13 @@ def deaths_of(members: list[Member]) -> list[dict[str, Any]]:
         Member.objects.filter(death__in=keys)
         .order_by("notification__source")
         .values_list("death", "notification__source__name")
+        .distinct()
     ):
         sources[death].append(name)
     records = {each.death_id: each.notification for each in members}
-    deaths = Death.objects.filter(pk__in=keys).prefetch_related("area").order_by("-standing")
+    deaths = (
+        Death.objects.filter(pk__in=keys).prefetch_related(area_name("area")).order_by("-standing")
+    )
     distinct = {death.lead_id: death for death in deaths}.values()
     return [
         {"death": death, "record": records[death.pk], "sources": sources[death.pk]}

@@ -58,7 +58,9 @@ def case_list(request: Request) -> HttpResponse:
         **{f"{name}_cases": Count("pk", filter=state) for name, state in states(request).items()}
     )
     keys = cases_shown(request, scope).values_list("pk", flat=True)
-    page = Paginator(keys, PAGE_SIZE).get_page(request.GET.get("page"))
+    paginator = Paginator(keys, PAGE_SIZE)
+    paginator.count = counts[f"{show}_cases"]  # spares a second pass over a country's cases
+    page = paginator.get_page(request.GET.get("page"))
     if page:
         audit(request.user, "case.list", scope.area, year=scope.year, count=len(page))
     context = counts | {

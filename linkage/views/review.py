@@ -21,7 +21,7 @@ from linkage.actions.linking import request_link
 from linkage.comparison import compare
 from linkage.freshness import is_erased
 from linkage.models import Death, Decision, Pair
-from linkage.models.common import touching
+from linkage.models.common import area_name, touching
 from linkage.models.decisions import DecisionQuerySet
 from linkage.models.pairs import PairQuerySet
 from linkage.sampling import error_rate, sample_of
@@ -64,7 +64,7 @@ def back_to(request: Request, otherwise: str) -> HttpResponse:
 @desk_page
 def queue(request: Request) -> HttpResponse:
     scope = scope_of(request)
-    pairs = queue_of(request, scope).prefetch_related("left", "right", "left_area")
+    pairs = queue_of(request, scope).prefetch_related("left", "right", area_name("left_area"))
     page = Paginator(pairs, PAGE_SIZE).get_page(request.GET.get("page"))
     if page:
         audit(request.user, "pair.list", scope.area, year=scope.year, count=len(page))
@@ -90,7 +90,7 @@ def link_now(request: Request) -> HttpResponse:
 @desk_page
 def link_progress(request: Request) -> HttpResponse:
     # A steady page is not reloaded under the reviewer's hands: it holds ticks or a search.
-    state = scope_of(request).state() | {"steady": "steady" in request.GET}
+    state: dict[str, Any] = scope_of(request).state() | {"steady": "steady" in request.GET}
     if state["job"] is None or state["job"].is_finished:
         if not state["steady"]:
             return HttpResponseClientRefresh()
@@ -150,6 +150,14 @@ def side_by_side(
     }
 
 
+def rivals_of(request: Request, pair: Pair) -> PairQuerySet:
+    """Why a pair that agrees in everything may still be in doubt, as with twins."""
+    keys = [pair.left_id, pair.right_id]
+    doubtful = Pair.objects.visible_to(request.user).filter(linkage=pair.linkage_id, doubtful=True)
+    rivals = doubtful.filter(Q(left__in=keys) | Q(right__in=keys)).exclude(pk=pair.pk)
+    return rivals.select_related("left", "right").order_by("-probability")[:5]
+
+
 @desk_page
 def pair(request: Request, left: int, right: int) -> HttpResponse:
     records, scope = records_of(request, left, right), scope_of(request)
@@ -175,6 +183,7 @@ def pair(request: Request, left: int, right: int) -> HttpResponse:
         "pair": scored,
         "onward": onward,
         "remaining": others.count(),
+        "rivals": rivals_of(request, scored) if scored else [],
         "history": history,
         "deaths": [each for each in records if visible.holding(each.pk).exists()],
         "seen": history[0].pk if history else 0,

@@ -4,9 +4,10 @@ from django.test.utils import CaptureQueriesContext
 from django.urls import reverse
 
 from linkage.actions.decisions import decide
+from linkage.comparison import field_text
 from linkage.models import Case, Decision, Linkage, Pair
 from linkage.sampling import ErrorRate, error_rate, sample_of
-from registry.models import AuditEntry
+from registry.models import AuditEntry, Notification
 
 
 @pytest.fixture
@@ -67,6 +68,18 @@ def test_a_pair_shows_differences_and_shares_but_no_cause(pair, oak, office, cli
     office.admin.sees_cause = True
     office.admin.save()
     assert "Stroke" in client_of(office.admin).get(page_of(pair)).text
+
+
+def test_a_pair_points_to_another_possible_match_of_its_records(pair, desk, office, oak):
+    rival = desk.doubt(pair.left, desk.record(office.civil, 2))
+    assert list(oak.get(page_of(pair)).context["rivals"]) == [rival]
+
+
+def test_an_age_under_a_year_is_shown_with_its_unit():
+    ages = [
+        Notification(age=age, age_unit=unit) for age, unit in ((1, "day"), (0, "hour"), (7, "year"))
+    ]
+    assert [field_text(each, "age", "gregorian") for each in ages] == ["1 day", "0 hours", "7"]
 
 
 def test_deciding_leads_down_the_queue_and_undo_leads_back(pair, desk, office, oak):
