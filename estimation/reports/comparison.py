@@ -10,7 +10,6 @@ from estimation.models import AreaResult
 from estimation.presenting import with_unit
 from estimation.reports.counts import ROUNDED, Count, Ratio, known, rounded
 from estimation.reports.disclosure import disclose
-from estimation.reports.findings import main_figure
 from estimation.reports.sections import methods_of, parts_of
 from estimation.reports.shown import ShownArea, ShownMethod
 from jobs.messages import Message, message
@@ -93,7 +92,7 @@ def method_values(methods: list[ShownMethod]) -> Values:
             figure.format,
         ): figure.value
         for method in methods
-        if (figure := main_figure(method))
+        if (figure := method.figure)
     }
 
 

@@ -20,7 +20,7 @@ Verdict = Literal["meets", "unclear", "below", "gaps", "none"]
 
 ROUNDED = message(
     "To protect privacy, counts are rounded to the nearest 5, small ones are shown as <10, and "
-    "percentages are worked out from the rounded counts."
+    "percentages and rates are worked out from the rounded counts."
 )
 STATUSES = STATUS_LABELS | {"often_unstated": message("Too often unstated")}
 VERDICTS = {

@@ -1,20 +1,15 @@
 """Plain sentences about what the figures show. Each claims only what the intervals support."""
 
 import math
-from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
-from estimation.methods.outcome import Figure
 from estimation.reports.counts import Deaths, known
-from estimation.reports.labels import DIMENSIONS, group_name, listing
-from estimation.reports.shown import ShownArea, ShownMethod
+from estimation.reports.labels import DIMENSIONS, group_name
+from estimation.reports.shown import ShownArea
 from jobs.messages import Message, message
 
-# The census methods are not accurate to less than this.
-NOTABLE_GAP = 0.05
 # Standard deviations that a difference must exceed. Among many groups, some are low by chance.
 BETWEEN_TWO, AMONG_MANY = 1.96, 2.6
-SEX_GROUPS = {"female": "F", "male": "M"}
 
 
 def is_lower(one: Deaths, other: Deaths, deviations: float) -> bool:
@@ -61,42 +56,3 @@ def direction(years: Sequence[tuple[int, Deaths]], year: int) -> Message | None:
     if is_lower(now, then, BETWEEN_TWO):
         return message("Getting worse: from %(before)s in %(year)s to %(after)s.", **values)
     return message("No clear change since %(year)s.", year=first)
-
-
-def main_figure(method: ShownMethod) -> Figure | None:
-    return method.outcome.figures[0] if method.outcome and method.outcome.figures else None
-
-
-def census_completeness(method: ShownMethod) -> float | None:
-    figure = main_figure(method)
-    is_share = method.family == "adult" and figure is not None and figure.format == "percent"
-    return figure.value if figure and is_share else None
-
-
-def disagreements(area: ShownArea, methods: Sequence[ShownMethod]) -> Iterator[Message]:
-    by_sex = {each.group: each.completeness for each in area.groups("sex")}
-    apart, rivals = [], defaultdict(list)
-    for method in methods:
-        if (theirs := census_completeness(method)) is None:
-            continue
-        sex = method.options.get("sex", "")
-        rivals[method.period, sex].append(theirs)
-        ours = by_sex.get(SEX_GROUPS[sex]) if sex in SEX_GROUPS else area.completeness
-        if ours and not (ours.low or 0) - NOTABLE_GAP <= theirs <= (ours.high or 1) + NOTABLE_GAP:
-            apart.append(method.title)
-    if apart:
-        yield message(
-            "Capture-recapture disagrees with: %(methods)s. It covers one year and is too "
-            "hopeful if the lists copy from each other. Census methods cover adults over a "
-            "longer period, and are misled by migration and by faults in the censuses.",
-            methods=listing(apart),
-        )
-    for (period, _), shares in rivals.items():
-        if max(shares) - min(shares) > 2 * NOTABLE_GAP:
-            yield message(
-                "The census methods disagree for %(period)s: they give from %(low)s to %(high)s. "
-                "Their assumptions about migration and census coverage may not hold here.",
-                period=period,
-                low=f"{min(shares):.1%}",
-                high=f"{max(shares):.1%}",
-            )

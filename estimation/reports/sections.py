@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from estimation.models import AreaResult, MethodRecord, Run
-from estimation.reports import findings
+from estimation.reports import findings, side_by_side
 from estimation.reports.counts import ROUNDED, known
 from estimation.reports.disclosure import disclose
 from estimation.reports.labels import DIMENSIONS, indicator_name, level_name
@@ -45,8 +45,11 @@ def sections(user: User, site: Site, result: AreaResult, target: float) -> dict[
         ),
         "most_missed": list(findings.most_missed(shown, run.calendar)),
         "methods": methods,
-        "side_by_side": [(m, figure) for m in methods if (figure := findings.main_figure(m))],
-        "disagreements": list(findings.disagreements(shown, methods)),
+        "latest": {method.anchor for method in side_by_side.latest(methods)},
+        "census_headline": side_by_side.census_headline(methods),
+        "adult": side_by_side.adult_grid(methods),
+        "other_results": side_by_side.other_results(methods),
+        "disagreements": list(side_by_side.disagreements(shown, run.year, methods)),
         "not_run": not_run(methods),
         "outside": outside_figures(result),
         "ranking": ranking(shown, parts_of(user, result), site, target),

@@ -1,13 +1,16 @@
 """Results as `disclosure.disclose` hands them out. All that is derived here is safe to show."""
 
+import re
 from dataclasses import dataclass
 from typing import Any
 
 from django.utils.text import slugify
 
-from estimation.methods.outcome import Outcome
+from estimation.methods.catalog import METHODS
+from estimation.methods.outcome import Figure, Outcome
 from estimation.reports.counts import SMALLEST_BASE, Count, Deaths, Ratio, known
 from jobs.messages import Message
+from registry.years import gregorian_year, is_year
 
 
 @dataclass(frozen=True)
@@ -31,6 +34,32 @@ class ShownMethod:
     outcome: Outcome | None
     needs: Message | None
     failure: Message | None
+
+    @property
+    def figures(self) -> list[Figure]:
+        return self.outcome.figures if self.outcome else []
+
+    @property
+    def figure(self) -> Figure | None:
+        """The headline."""
+        return next(iter(self.figures), None)
+
+    @property
+    def name(self) -> Message:
+        """The method's title without the population."""
+        return METHODS[self.slug].title if self.slug in METHODS else self.title
+
+    @property
+    def population(self) -> Message | str:
+        """Such as "Female, 2011-2016"."""
+        label = self.title.params.get("variant")
+        return label if isinstance(label, Message) else self.period
+
+    @property
+    def last_year(self) -> int:
+        """The Gregorian year in which the period ends, or 0."""
+        years = [int(year) for year in re.findall(r"\d{4}", self.period)]
+        return max((gregorian_year(year) for year in years if is_year(year)), default=0)
 
     @property
     def anchor(self) -> str:

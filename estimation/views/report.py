@@ -7,8 +7,10 @@ from django.shortcuts import get_object_or_404, render
 from django_htmx.http import HttpResponseClientRefresh
 
 from estimation.models import AreaResult, Run
+from estimation.presenting import chart_response
 from estimation.reports.checks import sensitivity
 from estimation.reports.comparison import compare, flattened
+from estimation.reports.disclosure import disclose
 from estimation.reports.sections import sections
 from estimation.reports.sheets import Download
 from estimation.views.shared import result_in, whole_number
@@ -31,11 +33,18 @@ def run_detail(request: Request, pk: int) -> HttpResponse:
     others = AreaResult.objects.visible_to(request.user).filter(area=result.area).exclude(run=run)
     context |= {
         "sensitivity": sensitivity(context["shown"]),
+        "sensitivity_url": f"{run.get_absolute_url()}{result.area_id}/",
         "options": list(flattened(context["record"].options)),
         "others": others.order_by("-run").values("run", "run__year")[:50],
         "log": log_of(run) if request.user.is_administrator else [],
     }
     return render(request, "estimation/report/report.html", context)
+
+
+@for_roles(Role.REVIEWER, Role.VIEWER)
+def run_chart(request: Request, run: int, area: int, number: int) -> HttpResponse:
+    shown = disclose(request.user, result_in(request, run, area))
+    return chart_response(request, sensitivity(shown), number)
 
 
 def progress(request: Request, run: Run) -> HttpResponse:

@@ -6,7 +6,7 @@ from estimation.actions.runs import publish_run, start_run
 from estimation.models import AreaResult
 from estimation.reports.disclosure import disclose
 from estimation.running import steps
-from linkage.models import Linkage, Tally
+from linkage.models import Linkage, Span, Tally
 from linkage.tallies import CELL, Tallies, pack
 from registry.actions.uploads import receive_file
 from registry.models import Upload
@@ -51,6 +51,9 @@ class Bench:
             status="stored",
             source=sources[0],
             sent_by=self.office.admin,
+        )
+        Span.objects.create(
+            upload=upload, calendar="solar_hijri", year=year, area=self.office.country, rows=0
         )
         linkage = Linkage.objects.create(
             country=self.office.country,

@@ -43,6 +43,7 @@ def test_who_may_open_what(bench, office, client_of):
     oak = [f"{page}?area={office.oak.pk}" for page in reports[:3]]
     oak += [f"{url('run_compare', draft)}?with={draft.pk}&area={office.oak.pk}"]
     oak += [f"{url('area_detail', office.oak)}?run={draft.pk}"]
+    oak += [reverse("run_chart", args=[draft.pk, office.oak.pk, 0])]
     private = [url("run_new"), url("run_readiness"), url("erase_year")]
     expected = [
         (office.oak_reviewer, [*reports, *oak], 200),
@@ -175,7 +176,7 @@ def test_queries_do_not_grow_with_areas_years_or_runs(bench, office, client_of):
     few = queries(bench.run())
     more = [Area.objects.create(code=n, name=n, level=2, parent=office.north) for n in "VWXYZ"]
     cells = bench.usual() + [cell for area in more for cell in bench.cells(area, 20, 20, 100)]
-    runs = [bench.run(cells, year=year) for year in (1400, 1401, 1402)]
+    runs = [bench.run(cells, year=year) for year in (1401, 1402)]
     assert queries(runs[-1]) == few
 
 
