@@ -19,7 +19,7 @@ class Request(HttpRequest):
     """A request that has passed the login check."""
 
     user: User
-    site: Site
+    site: Site  # type: ignore[assignment]  # not the one of django.contrib.sites
     htmx: HtmxDetails
 
 

@@ -10,7 +10,7 @@ def refuse_change(*args: Any, **options: Any) -> NoReturn:
 
 
 class AuditQuerySet(models.QuerySet["AuditEntry"]):
-    update = delete = refuse_change  # type: ignore[assignment]
+    update = delete = refuse_change
 
 
 class AuditEntry(models.Model):
@@ -34,7 +34,7 @@ class AuditEntry(models.Model):
     def __str__(self) -> str:
         return f"{self.action} {self.subject}"
 
-    def save(self, **options: Any) -> None:  # type: ignore[override]
+    def save(self, **options: Any) -> None:
         if self.pk is not None:
             refuse_change()
         super().save(**options)
