@@ -16,6 +16,7 @@ from registry.reading.fields import FIELD_LABELS
 GAPS = {"age": UNKNOWN_AGE, "sex": "", "residence": ""}
 # A source that leads fewer deaths than this cannot distort a breakdown by much.
 SLIGHT = 0.02
+ROWS_A_PASS = 500_000
 
 
 class Counter:
@@ -52,12 +53,12 @@ class Counter:
             rows=self.rows(members),
         )
 
-    def cells(self, deaths: pd.DataFrame) -> pd.Series:
+    def cells(self, deaths: pd.DataFrame, *outer: str) -> pd.Series:
         # Split by a field that only one list has, the groups would differ in list and not in kind.
         deaths = counted(deaths).assign(**{field: GAPS[field] for field in self.one_sided})
         groups = np.searchsorted(AGE_STARTS, deaths["age"], side="right") - 1
         deaths = deaths.assign(age_group=groups, pattern=deaths["captured"])
-        return deaths.astype({"sex": str, "residence": str}).groupby(CELL).size()
+        return deaths.astype({"sex": str, "residence": str}).groupby([*outer, *CELL]).size()
 
     def labelled(self, cells: pd.Series) -> pd.DataFrame:
         frame = cells.astype(int).rename("deaths").reset_index()
@@ -73,16 +74,24 @@ class Counter:
         return frame
 
     def differences(self, alternatives: Alternatives) -> pd.DataFrame:
-        traits = self.traits.iloc[alternatives.rows]
-        base = self.cells(self.deaths.loc[np.unique(self.clusters[alternatives.rows])])
-        named = {"accepted": alternatives.accepted, "rejected": alternatives.rejected}
-        named |= {str(number): labels for number, labels in enumerate(alternatives.draws)}
-        changes = {
-            name: pd.concat([self.cells(describe_deaths(traits, labels, self.snapshot)), -base])
-            for name, labels in named.items()
-        }
-        summed = pd.concat(changes, names=["alternative"]).groupby(["alternative", *CELL]).sum()
+        rows = alternatives.rows
+        names = np.array(["accepted", "rejected", *map(str, range(len(alternatives.draws)))])
+        labels = np.vstack([alternatives.accepted, alternatives.rejected, *alternatives.draws])
+        base = self.cells(self.deaths.loc[np.unique(self.clusters[rows])])
+        changes = [pd.concat(dict.fromkeys(range(len(names)), -base), names=["alternative"])]
+        # Many alternatives are counted in one pass, each in its own range of labels.
+        step, stride = max(1, ROWS_A_PASS // max(1, len(rows))), int(labels.max(initial=0)) + 1
+        for start in range(0, len(names), step):
+            numbers = np.arange(start, min(start + step, len(names)))
+            stacked = (labels[numbers].astype(np.int64) + stride * numbers[:, None]).ravel()
+            traits = self.traits.iloc[np.tile(rows, len(numbers))]
+            deaths = describe_deaths(traits, stacked, self.snapshot)
+            changes.append(
+                self.cells(deaths.assign(alternative=deaths.index // stride), "alternative")
+            )
+        summed = pd.concat(changes).groupby(["alternative", *CELL]).sum()
         frame = self.labelled(summed[summed != 0])
+        frame["alternative"] = names[frame["alternative"].to_numpy(dtype=int)]
         # A source with no deaths in the year has no digit, and a death needs one.
         return frame[frame["pattern"].str.contains("1")].reset_index(drop=True)
 
