@@ -24,7 +24,8 @@ def choose_questions(
     )
     lines, topics = lines[in_doubt], pack(units[rows], clusters[others])[in_doubt]
     lines = distinct(lines[best_of_each(topics, weights[lines])])
-    ends = np.sort([units[left[lines]], units[right[lines]]], axis=0)
+    bodies = np.where(_may_leave(doubts)[units], len(units) + units, clusters)
+    ends = np.sort([bodies[left[lines]], bodies[right[lines]]], axis=0)
     return lines[best_of_each(pack(*ends), weights[lines])]
 
 

@@ -10,10 +10,10 @@ from dataclasses import dataclass
 from threading import Lock
 
 import numpy as np
+import pandas as pd
 
 from linkage.engine.arrays import (
     distinct,
-    in_chunks,
     in_parallel,
     pack,
     run_starts,
@@ -22,11 +22,13 @@ from linkage.engine.arrays import (
     unpack,
 )
 from linkage.engine.scales import number_values
-from linkage.engine.table import BIRTH_ORDER, Table
+from linkage.engine.table import BIRTH_ORDER, Column, Table
 
 _DEPTH = 4  # fields combined, at most
 _ALL_PAIRS_BELOW = 150  # rows
-_DISAGREEMENT = 2  # bits; mild, because the screen cannot tell a slip from another name
+_DISAGREEMENT = 3  # bits that the screen takes off for a field that is not equal,
+_LIKENESS = 6  # and gives back if it is roughly alike
+_QUICK_FROM = 50_000  # rows, from which pairs with nothing else in common are not even screened
 _PAIRS_PER_ROW = 12  # the most that are ever kept
 
 
@@ -49,7 +51,7 @@ def find_candidates(table: Table, tick: Callable[[], None]) -> Candidates:
     size = len(table)
     if size < _ALL_PAIRS_BELOW:
         return Candidates(pack(*np.triu_indices(size, 1)), 0)
-    search = _Search(_keys(table), size)
+    search = _Search(table)
     for start in range(0, len(search.splitters), 4):
         tick()
         in_parallel(search.start_from, range(start, min(start + 4, len(search.splitters))))
@@ -75,12 +77,11 @@ def _key(field: str, codes: np.ndarray, whole: bool) -> _Key:
 
 def _keys(table: Table) -> list[_Key]:
     columns = {name: column for name, column in table.columns.items() if name != BIRTH_ORDER}
-    if (
-        "age" in columns
-        and "birth_date" in columns
-        and columns["birth_date"].codes.astype(bool).mean() > 0.7
-    ):
-        del columns["age"]
+    if "birth_date" in columns and columns["birth_date"].codes.astype(bool).mean() > 0.7:
+        columns.pop("age", None)
+    for area in ("province", "death_province"):
+        if area.replace("province", "district") in columns:
+            columns.pop(area, None)
     keys = [_key(name, column.codes, True) for name, column in columns.items()]
     # With many telling fields, some agree in full; with few, parts of them must serve.
     telling = sorted((key for key in keys if key.worth > 4), key=lambda key: -key.worth)
@@ -92,9 +93,26 @@ def _keys(table: Table) -> list[_Key]:
         first, last = columns["first_name"], columns["last_name"]
         shared = scramble(number_values([*first.scale.values, *last.scale.values]))
         either_way = shared[first.codes] + shared[len(first.scale.values) + last.codes]
-        codes = np.unique(either_way, return_inverse=True)[1] + 1
+        codes = pd.factorize(either_way)[0] + 1
         keys.append(_key("", codes * ((first.codes > 0) & (last.codes > 0)), False))
     return sorted(keys, key=lambda key: -key.worth)
+
+
+def _outlines(columns: list[Column], size: int) -> np.ndarray:
+    """Two integers a row, with a byte in each for up to eight fields; 0 where absent."""
+    outlines = np.zeros((2, size, 8), np.uint8)
+    for place, column in enumerate(columns):
+        for outline, hashes in zip(outlines, column.scale.outlines(), strict=True):
+            outline[:, place] = np.append(0, hashes[1:] % 255 + 1).astype(np.uint8)[column.codes]
+    return outlines.view(np.uint64)[:, :, 0]
+
+
+def _likeness(outlines: np.ndarray, left: np.ndarray, right: np.ndarray) -> list[np.ndarray]:
+    """In how many fields two rows are roughly alike, and in how many unlike."""
+    first, second = (outlines.take(rows, axis=1).view(np.uint8) for rows in (left, right))
+    present, equal = np.minimum(first[0], second[0]) > 0, first == second
+    alike = equal[0] | equal[1]
+    return [np.bitwise_count((present & marks).view(np.uint64)) for marks in (alike, ~alike)]
 
 
 class _Pool:
@@ -135,7 +153,8 @@ class _Pool:
 
 
 class _Search:
-    def __init__(self, keys: list[_Key], size: int) -> None:
+    def __init__(self, table: Table) -> None:
+        keys, size = _keys(table), len(table)
         self.fields: dict[str, list[_Key]] = {}
         for key in sorted(keys, key=lambda key: not key.whole):
             self.fields.setdefault(key.field, []).append(key)
@@ -147,7 +166,9 @@ class _Search:
         self.searched = np.zeros(size, dtype=bool)
         self.crowded = np.zeros(size, dtype=bool)
         # Most true pairs turn up under dozens of keys; this spares screening them each time.
-        self.last_partner = np.full(size, -1, np.int32)
+        self.partners = np.full(4 * size, -1, np.int32)
+        self.outlined = [key.field for key in self.splitters if key.whole][:8]
+        self.outlines = _outlines([table.columns[field] for field in self.outlined], size)
 
     def start_from(self, index: int) -> None:
         self._split(np.arange(self.size), np.zeros(self.size, np.int64), index, ())
@@ -162,7 +183,8 @@ class _Search:
         in_large = np.repeat(large, sizes)
         self.searched[rows[~in_large]] = True
         small = (sizes > 1) & ~large
-        self._offer_blocks(rows, starts[small], sizes[small])
+        quick = self.size >= _QUICK_FROM and bool(used)
+        self._offer_blocks(rows, starts[small], sizes[small], quick=quick)
         if not large.any():
             return
         rows, blocks = rows[in_large], np.repeat(np.arange(large.sum()), sizes[large])
@@ -194,27 +216,32 @@ class _Search:
         starts = np.flatnonzero(run_starts(packed >> self.row_bits))
         return packed & (1 << self.row_bits) - 1, starts
 
-    def _offer_blocks(self, rows: np.ndarray, starts: np.ndarray, sizes: np.ndarray) -> None:
-        block, offset = spread(sizes - 1)
-        places, remaining = starts[block] + offset, sizes[block] - offset - 1
-        step = 1
+    def _offer_blocks(
+        self, rows: np.ndarray, starts: np.ndarray, sizes: np.ndarray, *, quick: bool
+    ) -> None:
+        block, offset = spread(sizes)
+        rows, remaining = rows[starts[block] + offset], sizes[block] - offset - 1
+        outlines = self.outlines.take(rows if quick else [], axis=1)
+        places, step = np.flatnonzero(remaining), 1
         while len(places):
-            self._offer(rows[places], rows[places + step])
-            places, remaining = places[remaining > step], remaining[remaining > step]
+            chosen = places
+            if quick:
+                alike, unlike = _likeness(outlines, places, places + step)
+                chosen = places[(unlike <= 1) | (alike >= unlike + 2)]
+            self._offer(rows[chosen], rows[chosen + step])
+            places = places[remaining[places] > step]
             step += 1
 
     def _offer(self, left: np.ndarray, right: np.ndarray) -> None:
-        new = self.last_partner[left] != right
+        slots = 4 * left + (right & 3)
+        new = np.flatnonzero(self.partners[slots] != right)
         left, right = left[new], right[new]
-        scores = in_chunks(self._screen, left, right, size=1 << 22)
-        strong = scores >= self.pool.strong
-        self.last_partner[left[strong]] = right[strong]
-        kept = scores >= self.pool.floor
-        self.pool.add(pack(left[kept], right[kept]), scores[kept])
+        self.partners[slots[new]] = right
+        self.pool.add(pack(left, right), self._screen(left, right))
 
     def _screen(self, left: np.ndarray, right: np.ndarray) -> np.ndarray:
-        """A rough weight in bits, from exact agreement alone."""
-        scores = np.zeros(len(left), np.int16)
+        """A rough weight in bits, without comparing any text."""
+        scores = _likeness(self.outlines, left, right)[0] * np.int16(_LIKENESS)
         agreed = {}
         for field, keys in self.fields.items():
             best = np.zeros(len(left), np.int8)
@@ -223,8 +250,9 @@ class _Search:
                 same = first == second
                 np.maximum(best, key.bits[left] * same, out=best)
                 if key.whole:
-                    scores -= (~same & (first > 0) & (second > 0)) * np.int16(_DISAGREEMENT)
                     agreed[field] = same
+                    cost = same * np.int8(_LIKENESS * (field in self.outlined) - _DISAGREEMENT)
+                    scores -= (cost + _DISAGREEMENT) * (np.minimum(first, second) > 0)
             # The key of both names in either order counts only when they are crossed.
             scores += best if field else best * ~agreed["last_name"]
         return scores

@@ -3,6 +3,7 @@
 import numpy as np
 
 from jobs.messages import Message, message
+from linkage.engine.arrays import distinct
 from linkage.engine.table import BIRTH_ORDER, Table
 from linkage.engine.training import Training
 
@@ -36,7 +37,7 @@ def cautions(table: Table, training: Training, crowded: int, contradictions: int
             )
         )
     doubts = training.doubts
-    if (1 - doubts.stays).sum() > max(_MANY_DOUBTS * len(np.unique(doubts.clusters)), 3):
+    if (1 - doubts.stays).sum() > max(_MANY_DOUBTS * len(distinct(doubts.clusters)), 3):
         found.append(
             message(
                 "Many links are uncertain, because the records do not tell people apart well. "

@@ -12,7 +12,8 @@ from linkage.engine.arrays import distinct, pack_unordered, scramble, unpack
 from linkage.engine.decisions import Decisions
 from linkage.engine.evidence import Evidence, Groups
 
-SURE = 8.0  # log odds in bits, above which a link is not doubted
+# Log odds in bits. A sure link is never doubted; a firm one is not where weaker ones are at hand.
+SURE, FIRM = 8.0, 5.0
 
 
 def build_clusters(
@@ -21,15 +22,15 @@ def build_clusters(
     odds: np.ndarray,
     decisions: Decisions,
     tick: Callable[[], None],
-) -> tuple[np.ndarray, np.ndarray]:
-    """Each row's core, held together by sure links; and its cluster, by all that are likely."""
+) -> list[np.ndarray]:
+    """Each row's group under the sure links, the firm ones, and all that are likely."""
     joining = _Joining(evidence, links, odds, decisions)
     stages = []
-    for threshold in (SURE, 0.0):
+    for threshold in (SURE, FIRM, 0.0):
         while joining.join_best(threshold):
             tick()
         stages.append(joining.labels)
-    return stages[0], stages[1]
+    return stages
 
 
 class _Joining:

@@ -50,10 +50,20 @@ def _mark_crossed_names(
     )
     forward = _nearly_equal(given, left[unlike], family, right[unlike])
     backward = _nearly_equal(given, right[unlike], family, left[unlike])
-    last[unlike[forward ^ backward]] = crossed
+    # A single name in common counts for the field in which it is more usual.
+    single = forward ^ backward
+    as_first = np.where(forward, left[unlike], right[unlike])[single]
+    as_last = np.where(forward, right[unlike], left[unlike])[single]
+    is_first = _popularity(given, as_first) > _popularity(family, as_last)
+    first[unlike[single][is_first]] = last[unlike[single][~is_first]] = crossed
     # One exchange explains both names, so it is paid for once.
     last[unlike[forward & backward]] = EXACT
     first[unlike[forward & backward]] = crossed
+
+
+def _popularity(column: Column, rows: np.ndarray) -> np.ndarray:
+    assert isinstance(column.scale, Texts)
+    return column.scale.counts[column.codes[rows]]
 
 
 def _nearly_equal(one: Column, rows: np.ndarray, other: Column, others: np.ndarray) -> np.ndarray:

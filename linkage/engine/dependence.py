@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from linkage.engine.arrays import pack, scramble, unpack
+from linkage.engine.arrays import pack, unpack
 from linkage.engine.comparing import compare_rows
 from linkage.engine.scales import EXACT
 from linkage.engine.table import Column, Table
@@ -39,9 +39,10 @@ def find_dependences(table: Table) -> dict[str, Dependence]:
     unlike = np.array([column.scale.level("different") for column in table.columns.values()])
     # A date that is only years out is no likeness either.
     unlike -= 2 * np.array([name.endswith("_date") for name in names], dtype=int)
+    shuffled = np.random.default_rng(0).permutation(len(table))[:100_000]
     found: dict[str, Dependence] = {}
     for parent, parent_name in enumerate(names):
-        left, right = _pairs_agreeing_on(table.columns[parent_name])
+        left, right = _pairs_agreeing_on(table.columns[parent_name], shuffled)
         levels = compare_rows(table, left, right)
         for child, name in enumerate(names):
             if (commonness[name], child) <= (commonness[parent_name], parent):
@@ -65,11 +66,9 @@ def find_dependences(table: Table) -> dict[str, Dependence]:
     return {name: each for name, each in found.items() if circular.get(name) != each.parent} | known
 
 
-def _pairs_agreeing_on(column: Column) -> tuple[np.ndarray, np.ndarray]:
+def _pairs_agreeing_on(column: Column, shuffled: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """A sample in which each value appears about as often as in the rows."""
-    rows = np.flatnonzero(column.codes)
-    shuffle = (scramble(rows) >> 44).astype(np.int64)
-    rows = rows[unpack(np.sort(pack(shuffle, np.arange(len(rows)))))[1]]
+    rows = shuffled[column.codes[shuffled] > 0]
     codes, places = unpack(np.sort(pack(column.codes[rows], np.arange(len(rows)))))
     agreeing = np.flatnonzero(codes[1:] == codes[:-1])
     agreeing = agreeing[:: len(agreeing) // _SAMPLE + 1]

@@ -45,19 +45,24 @@ def weigh_doubts(
     evidence: Evidence,
     links: np.ndarray,
     odds: np.ndarray,
-    cores: np.ndarray,
-    clusters: np.ndarray,
+    groupings: list[np.ndarray],
     decisions: Decisions,
 ) -> Doubts:
+    sure, firm, clusters = groupings
     left, right = unpack(links)
     outward = clusters[left] != clusters[right]
     rivals = np.append(left[outward], right[outward]), np.append(right[outward], left[outward])
     options = _Options(evidence, clusters, rivals, decisions)
 
-    # A sure link is in doubt after all if one of its rows has another nearly as good.
-    best = np.full((2, len(cores)), -np.inf, np.float32)
+    best = np.full((2, len(clusters)), -np.inf, np.float32)  # each row's, inward and outward
     for ends in (left, right):
-        np.maximum.at(best.ravel(), outward * len(cores) + ends, odds)
+        np.maximum.at(best.ravel(), outward * len(clusters) + ends, odds)
+    # Units move one at a time, so slight doubts would hide a greater one about a whole group.
+    troubled = np.zeros(len(clusters), dtype=bool)
+    troubled[clusters[(firm != clusters) | (best[1] > -3)]] = True
+    cores = np.where(troubled[clusters], firm, sure)
+
+    # Even a sure link is in doubt if one of its rows has another nearly as good.
     contested = np.zeros(len(cores), dtype=bool)
     contested[decisions.groups[(best[1] > best[0] - SURE) & (best[1] > 0)]] = True
     contested = contested[decisions.groups]

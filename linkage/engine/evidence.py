@@ -7,7 +7,6 @@ joined a named one, the group has a name, and another name counts against it.
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.sparse import csr_array
 
 from linkage.engine.arrays import (
     distinct,
@@ -20,6 +19,7 @@ from linkage.engine.arrays import (
 )
 from linkage.engine.comparing import compare_rows
 from linkage.engine.model import Model
+from linkage.engine.pooling import Side, pool, votes
 
 SPOKESMEN = 6  # the rows that speak for a larger group
 _ROW_PAIRS_AT_ONCE = 1_000_000
@@ -118,44 +118,31 @@ class Evidence:
             return np.empty(0)
         owners, left = groups.members(first, SPOKESMEN)
         partners, right = others.members(second[owners], SPOKESMEN)
-        owners, left = owners[partners], left[partners]
-        lines = self.lines(pack_unordered(left, right))
-        counts = np.bincount(owners)
-        starts = np.cumsum(counts) - counts
-        stages = np.maximum.reduceat(self.table.stage(left, right), starts)
-        witnesses = np.minimum(np.minimum(groups.sizes[first], others.sizes[second]), SPOKESMEN)
+        lines = self.lines(pack_unordered(left[partners], right))
+        ends = np.cumsum(np.bincount(owners[partners]))
 
         def weigh(part: np.ndarray) -> np.ndarray:
-            ratios = self.ratios[lines[starts[part[0]] : starts[part[-1]] + counts[part[-1]]]]
-            pooled = _pool(ratios, counts[part], witnesses[part])
-            sources = self._by_source(groups, first[part]), self._by_source(others, second[part])
-            prior = self.model.sizes.log_odds(*sources, stages[part])
-            return prior + self.model.weigh(pooled, stages[part])
+            held = lines[ends[part[0] - 1] if part[0] else 0 : ends[part[-1]]]
+            one, other = self._side(groups, first[part]), self._side(others, second[part])
+            stages = np.maximum(one.stages, other.stages)
+            prior = self.model.sizes.log_odds(one.by_source, other.by_source, stages)
+            return prior + self.model.weigh(pool(self.ratios[held], one, other), stages)
 
         return in_chunks(weigh, np.arange(len(first)), size=20_000)
 
-    def _by_source(self, groups: Groups, chosen: np.ndarray) -> np.ndarray:
+    def _side(self, groups: Groups, chosen: np.ndarray) -> Side:
         count = len(self.table.source_names)
         owners, rows = groups.members(chosen, 64)
-        cells = owners * count + self.table.sources[rows]
-        return np.bincount(cells, minlength=len(chosen) * count).reshape(-1, count)
-
-
-def _pool(ratios: np.ndarray, counts: np.ndarray, witnesses: np.ndarray) -> np.ndarray:
-    """Each field's mean ratio over a run of row pairs: any of the rows may hold the true value."""
-    ends = np.append(0, np.cumsum(counts))
-    runs = csr_array((np.ones(len(ratios), np.float32), np.arange(len(ratios)), ends))
-    present = runs @ (ratios > 0).astype(np.float32)
-    pooled = (runs @ ratios) / np.maximum(present, 1)
-    # A difference is a slip on one side or the other. Rows that agree among themselves have not
-    # slipped; but they are often copies, so they count for less than their number.
-    several = np.flatnonzero(counts > 1)
-    ratio, present = pooled[several], present[several]
-    against = np.minimum(ratio, 1)
-    repeated = np.sqrt(np.maximum(present * (witnesses / counts)[several, None], 1))
-    against = against**repeated * np.where(present > 1, (1 + against) / 2, 1)
-    pooled[several] = np.where(ratio < 1, against, ratio)
-    return pooled
+        by_source = np.bincount(
+            owners * count + self.table.sources[rows], minlength=len(chosen) * count
+        )
+        sizes = np.minimum(groups.sizes[chosen], SPOKESMEN)
+        stages = np.zeros(len(chosen), np.int8)
+        np.maximum.at(stages, owners, self.table.stages[rows])
+        rows = groups.members(chosen, SPOKESMEN)[1]
+        names = [*self.model.index, *self.model.twin_index]
+        columns = [self.table.columns[name].codes for name in names]
+        return Side(sizes, by_source.reshape(-1, count), stages, votes(columns, rows, sizes))
 
 
 def _insert_lines(matrix: np.ndarray, places: np.ndarray, lines: np.ndarray) -> np.ndarray:

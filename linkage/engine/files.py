@@ -1,17 +1,23 @@
 """Reads list files into the one frame that `link` takes."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
+from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from pandas.api.types import union_categoricals
 
 from jobs.messages import Message, Refusal, message
+from linkage.engine.arrays import THREADS
 from linkage.engine.table import CHANCE_AGREEMENT
 from registry.reading import FIELDS, Choices, ListReading, read_list
 from registry.reading.flags import require_answers
 from registry.reading.text import fold
+
+_PARALLEL_FROM = 5_000_000  # bytes; smaller files are read faster than a process starts
 
 
 @dataclass(frozen=True)
@@ -31,6 +37,13 @@ class Lists:
     ignore: list[str]
 
 
+@dataclass(frozen=True)
+class _Part:
+    file: ListFile
+    columns: dict[str, pd.Series]  # only those that matter, so that the rest can be freed
+    meanings: dict[str, list[str]]  # the columns behind each name that the user gave
+
+
 def read_lists(
     paths: Sequence[Path], choices: Choices, compare: Sequence[str] = (), ignore: Sequence[str] = ()
 ) -> Lists:
@@ -38,27 +51,38 @@ def read_lists(
     sources = [path.stem for path in paths]
     if repeated := [source for source in sources if sources.count(source) > 1]:
         raise Refusal("Two lists are named “%(name)s”. Rename one of them.", name=repeated[0])
-    found: dict[str, set[str]] = {name: set() for name in (*compare, *ignore)}
-    files, parts = zip(*(_read(path, choices, compare, found) for path in paths), strict=True)
-    for name, columns in found.items():
-        if not columns:
-            raise Refusal("No list has a column named “%(column)s”.", column=name)
-    sizes = [file.records for file in files]
-    names = dict.fromkeys(name for part in parts for name in part)
-    records = {name: _join([part.pop(name, None) for part in parts], sizes) for name in names}
-    records["source"] = pd.Categorical.from_codes(np.repeat(range(len(sizes)), sizes), sources)
-    compared, ignored = (
-        sorted({column for name in asked for column in found[name]}) for asked in (compare, ignore)
-    )
-    if not (set(compared) | set(names) & set(CHANCE_AGREEMENT)) - set(ignored) and sum(sizes):
+    parts = _read_all(partial(_read, choices=choices, compare=compare, ignore=ignore), paths)
+    compared, ignored = _meant(compare, parts), _meant(ignore, parts)
+    sizes = [part.file.records for part in parts]
+    names = dict.fromkeys(name for part in parts for name in part.columns)
+    if sum(sizes) and not {*compared, *names.keys() & CHANCE_AGREEMENT} - {*ignored}:
         raise Refusal("No column is left to compare. Name the columns to use with --compare.")
-    return Lists(list(files), pd.DataFrame(records, copy=False), compared, ignored)
+    records = {
+        name: _join([part.columns.pop(name, None) for part in parts], sizes) for name in names
+    }
+    records["source"] = pd.Categorical.from_codes(np.repeat(range(len(sizes)), sizes), sources)
+    return Lists(
+        [part.file for part in parts], pd.DataFrame(records, copy=False), compared, ignored
+    )
 
 
-def _read(
-    path: Path, choices: Choices, compare: Sequence[str], found: dict[str, set[str]]
-) -> tuple[ListFile, dict[str, np.ndarray]]:
-    """The columns that matter, so that the rest can be freed before the next file is read."""
+def _read_all(read: Callable[[Path], _Part], paths: Sequence[Path]) -> list[_Part]:
+    large = sum(path.is_file() and path.stat().st_size >= _PARALLEL_FROM for path in paths)
+    if min(large, THREADS) < 2:
+        return [read(path) for path in paths]
+    with ProcessPoolExecutor(min(large, THREADS) - 1) as pool:
+        others = pool.map(read, paths[1:])
+        return [read(paths[0]), *others]
+
+
+def _meant(names: Sequence[str], parts: Sequence[_Part]) -> list[str]:
+    for name in names:
+        if not any(part.meanings[name] for part in parts):
+            raise Refusal("No list has a column named “%(column)s”.", column=name)
+    return sorted({column for name in names for part in parts for column in part.meanings[name]})
+
+
+def _read(path: Path, choices: Choices, compare: Sequence[str], ignore: Sequence[str]) -> _Part:
     try:
         reading = read_list(path, choices)
         require_answers(reading.questions)
@@ -71,22 +95,25 @@ def _read(
         cells[field] = np.where(cells[field] == "", unread, cells[field])
     kept = {name: cells[name] for name in CHANCE_AGREEMENT if name in cells and cells[name].any()}
     kept |= {"record_id": cells["record_id"], "age_unit": cells["age_unit"]}
-    for asked, columns in found.items():
-        for column in _columns_meant(asked, reading):
-            # The user's own column may be called "source", or be capitalised in one file only.
-            name = column if column in FIELDS else f"{asked}_" if asked == "source" else asked
-            columns.add(name)
-            if asked in compare:
-                kept[name] = cells[column]
+    meanings: dict[str, list[str]] = {}
+    for asked in (*compare, *ignore):
+        # A column of the user's own goes by the name given, whatever its case in this file.
+        own = f"{asked}_" if asked in (*FIELDS, "source") else asked
+        names = {each: each if each in FIELDS else own for each in _columns_behind(asked, reading)}
+        meanings[asked] = list(names.values())
+        if asked in compare:
+            kept |= {name: cells[column] for column, name in names.items()}
     counts = len(reading.records), len(reading.rejected), len(reading.skipped)
-    return ListFile(path.stem, *counts, _warnings(reading)), kept
+    columns = {name: _compact(name, column) for name, column in kept.items()}
+    return _Part(ListFile(path.stem, *counts, _warnings(reading, meanings)), columns, meanings)
 
 
-def _columns_meant(asked: str, reading: ListReading) -> list[str]:
+def _columns_behind(asked: str, reading: ListReading) -> list[str]:
     """The columns of the records that a heading, or a field's name, stands for."""
     mapping = reading.layout.mapping
-    headings = [each for each in mapping if each == asked]
-    headings = headings or [each for each in mapping if fold(each) == fold(asked)]
+    headings = (
+        [asked] if asked in mapping else [each for each in mapping if fold(each) == fold(asked)]
+    )
     if not headings:
         return [asked] if asked in FIELDS else []
     target = mapping[headings[0]]
@@ -100,8 +127,18 @@ def _columns_meant(asked: str, reading: ListReading) -> list[str]:
     return [whole if whole == "age" else f"{whole}_date"]
 
 
-def _warnings(reading: ListReading) -> list[Message]:
-    warnings = list(reading.notices)
+def _warnings(reading: ListReading, asked: Iterable[str]) -> list[Message]:
+    # The reader names the columns that are no field, but here the user may have claimed them.
+    warnings = [notice for notice in reading.notices if "headings" not in notice.params]
+    claimed = set(map(fold, asked))
+    mapping = reading.layout.mapping
+    if unused := [each for each in mapping if not mapping[each] and fold(each) not in claimed]:
+        warnings.append(
+            message(
+                "These columns were not compared; add them with --compare: %(headings)s.",
+                headings=", ".join(unused),
+            )
+        )
     if reading.rejected:
         warnings.append(
             message(
@@ -118,9 +155,20 @@ def _warnings(reading: ListReading) -> list[Message]:
     return warnings
 
 
-def _join(parts: Sequence[np.ndarray | None], sizes: Sequence[int]) -> pd.Series:
+def _compact(name: str, cells: np.ndarray) -> pd.Series:
+    if name in ("record_id", "national_id"):  # hardly any value repeats
+        return pd.Series(cells, dtype=object, copy=False)
+    codes, values = pd.factorize(cells)
+    return pd.Series(pd.Categorical.from_codes(codes, pd.Index(values, dtype=object)))
+
+
+def _join(parts: Sequence[pd.Series | None], sizes: Sequence[int]) -> pd.Series:
+    """One column from each list's share of it. A list without the column gives missing cells."""
+    model = next(part for part in parts if part is not None)
     filled = [
-        np.full(size, "", dtype=object) if part is None else part
+        model.iloc[:0].reindex(range(size)) if part is None else part
         for part, size in zip(parts, sizes, strict=True)
     ]
-    return pd.Series(np.concatenate(filled), dtype=object, copy=False)
+    if isinstance(model.dtype, pd.CategoricalDtype):
+        return pd.Series(union_categoricals(filled))
+    return pd.concat(filled, ignore_index=True)

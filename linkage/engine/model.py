@@ -10,7 +10,7 @@ from linkage.engine.dependence import find_dependences
 from linkage.engine.relatives import KINDS, TWIN_LEVELS
 from linkage.engine.scales import ABSENT
 from linkage.engine.sizes import Sizes
-from linkage.engine.table import BIRTH_ORDER, OLDER, Table
+from linkage.engine.table import BIRTH_ORDER, OLDER, STAGES, Table
 from linkage.engine.weights import BABY, PARENT_AGREES, SAME_SOURCE, FieldWeights, Frequencies
 
 _PRIOR_RELATIVES = 5  # the first guess at a rate of relatives counts as this many of them
@@ -36,7 +36,9 @@ class Model:
         self.twin_index = {name: place for place, name in enumerate(special, len(self.fields))}
         self.sizes = Sizes.initial(len(table), len(table.source_names))
         self.rates = np.array([kind.rate for kind in KINDS])
-        self.clusters = np.arange(len(table))  # those in which the frequencies were counted
+        self.people = np.arange(
+            len(table)
+        )  # the groups of rows that count as one in the frequencies
         size = len(table)
         draws = min(20 * size, 60_000)
         self._sample = np.random.default_rng(0).integers(max(size, 1), size=(2, draws))
@@ -49,7 +51,7 @@ class Model:
     def _ratios(self, left: np.ndarray, right: np.ndarray, graded: np.ndarray) -> np.ndarray:
         ratios = np.empty((len(self.fields) + len(self.twin_index), len(left)), np.float32)
         levels = dict(zip(self.fields, np.ascontiguousarray(graded.T), strict=True))
-        apart = self.clusters[left] != self.clusters[right]
+        apart = self.people[left] != self.people[right]
         shared_contexts = self._contexts(left, right)
         for name, field in self.fields.items():
             contexts = self._field_contexts(field, shared_contexts, graded)
@@ -96,8 +98,11 @@ class Model:
         ratios = ratios + (ratios == 0)
         odds = np.full((len(KINDS), len(stages)), -200, np.float32)
         for line, kind in enumerate(KINDS):
-            concerned = np.isin(stages, kind.stages)
-            own = ratios if concerned.all() else ratios[:, concerned]
+            concerned = np.isin(STAGES, kind.stages)[stages]
+            most = (
+                concerned.sum() > len(stages) / 2
+            )  # then picking them out costs more than it saves
+            own = ratios if most else ratios[:, concerned]
             total = np.full(
                 own.shape[1], np.log2(kind.odds(self.rates[line]) / self.sizes.strangers), "f4"
             )
@@ -106,33 +111,41 @@ class Model:
                     total += np.log2(own[self.twin_index[name]])
                 elif share := kind.share(name):
                     total += np.log2(share * own[place] + (1 - share))
-            odds[line, concerned] = total
+            odds[line, concerned] = total[concerned] if most else total
         return odds
 
     def learn(
         self,
         clusters: np.ndarray,
+        units: np.ndarray,
         pairs: tuple[np.ndarray, np.ndarray],
         levels: np.ndarray,
-        weights: np.ndarray,
+        chances: np.ndarray,
     ) -> None:
-        """The M step, from the clusters and from pairs weighted by their chance of matching."""
-        self.clusters = clusters
+        """The M step, from the clusters and from pairs with their chances of matching."""
+        # Were values counted by cluster, each false link would make its own evidence look rarer.
+        self.people = units
         self.sizes = Sizes.learn(self.table, clusters)
         contexts = self._contexts(*pairs)
+        # A person with many rows has very many pairs, but is still one person.
+        sizes = np.bincount(clusters)[clusters]
+        weights = chances * 2 / np.maximum(np.maximum(sizes[pairs[0]], sizes[pairs[1]]), 2)
 
         def learn_field(name: str) -> None:
             field = self.fields[name]
-            field.frequencies = Frequencies.count(field.column, clusters)
+            field.frequencies = Frequencies.count(field.column, units)
             own = self._field_contexts(field, contexts, levels)
-            field.learn_matches(levels[:, self.index[name]], own, weights)
+            graded = levels[:, self.index[name]]
+            # Doubtful links must not teach that a field can be anything, or they breed more.
+            unlike = graded == field.column.scale.level("different")
+            field.learn_matches(graded, own, np.where(unlike, weights * chances, weights))
 
         in_parallel(learn_field, self.fields)
         self._learn_strangers()
 
     def _learn_strangers(self) -> None:
         left, right = self._sample
-        apart = self.clusters[left] != self.clusters[right]
+        apart = self.people[left] != self.people[right]
         for field, levels in zip(self.fields.values(), self._sample_levels[apart].T, strict=True):
             field.learn_strangers(levels, left[apart], right[apart])
 

@@ -11,7 +11,7 @@ from linkage.engine.alternatives import Variations, choose_questions
 from linkage.engine.arrays import chance_from_bits, pack_unordered, unpack
 from linkage.engine.blocking import find_candidates
 from linkage.engine.cautions import cautions
-from linkage.engine.clustering import SURE
+from linkage.engine.clustering import FIRM, SURE
 from linkage.engine.comparing import compare_rows
 from linkage.engine.decisions import Decisions, apply_decisions
 from linkage.engine.doubts import Doubts
@@ -92,7 +92,8 @@ def _scored_pairs(evidence: Evidence, doubts: Doubts, decisions: Decisions) -> p
     decided = decisions.settle(left, right)
     chances = doubts.probabilities(left, right)
     sure = doubts.units[left] == doubts.units[right]
-    chances[sure] = chance_from_bits(np.maximum(odds[sure], SURE))
+    # A pair may be weak in itself, and yet held by the other rows of its unit.
+    chances[sure] = chance_from_bits(np.where(odds[sure] > FIRM, odds[sure], SURE))
     chances[decided] = accepted[decided]
     doubtful = np.zeros(len(left), dtype=bool)
     doubtful[choose_questions(doubts, left, right, weights, ~decided)] = True

@@ -79,5 +79,5 @@ KINDS = (
         {"sex": 0.35, "death_date": 0.05},
         ("first_name", "national_id"),
     ),
-    Relatives("household", 0.02, 3.0, tuple(STAGES), _HOUSEHOLD),
+    Relatives("household", 0.5, 3.0, tuple(STAGES), _HOUSEHOLD),
 )

@@ -4,13 +4,15 @@ A scale holds a column's distinct values, and is asked only about those. Value 0
 """
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from rapidfuzz import fuzz, process
 from rapidfuzz.distance import OSA, JaroWinkler, LCSseq, Postfix, Prefix
+
+from linkage.engine.spelling import LOOKALIKE_NAMES
 
 ABSENT, EXACT = 0, 1
 
@@ -68,6 +70,10 @@ class Scale:
         """Codes for parts of each value, which may survive an error in the rest."""
         return []
 
+    def outlines(self) -> list[np.ndarray]:
+        """Two rough hashes of each value, of which a slip seldom changes both."""
+        return [np.arange(len(self.values))] * 2
+
     def _first_met(self, **conditions: np.ndarray) -> np.ndarray:
         numbers = [self.level(name) for name in conditions]
         return np.select(list(conditions.values()), numbers, self.level("different"))
@@ -98,6 +104,7 @@ class Texts(Scale):
         super().__init__(values)
         self.spaced = spaced
         self.counts = counts
+        self.attested = counts >= 3  # a name in its own right, unless a far commoner one is near
         self.lengths = np.array([len(value) for value in values])
         self.several_words = np.array([" " in text for text in spaced])
 
@@ -122,7 +129,8 @@ class Texts(Scale):
             fuzz.token_set_ratio, self.spaced[first[worded]], self.spaced[second[worded]]
         )
         one_slip = (edits == 1) & (longer > 2)
-        established = counts.min(axis=0) >= np.maximum(3, 0.05 * counts.max(axis=0))
+        established = self.attested[first] & self.attested[second]
+        established &= counts.min(axis=0) >= 0.05 * counts.max(axis=0)
         return self._first_met(
             slip=one_slip & ~established,
             lookalike=one_slip,
@@ -132,6 +140,9 @@ class Texts(Scale):
             loose=(overlap >= 0.65) | (measure(JaroWinkler.similarity, *texts) >= 0.8),
         )
 
+    def outlines(self) -> list[np.ndarray]:
+        return _ends(self.values, 2)
+
     def fragments(self) -> list[np.ndarray]:
         return [
             number_values([value[:3] for value in self.values]),
@@ -140,9 +151,16 @@ class Texts(Scale):
 
 
 class FirstNames(Texts):
-    """A wholly different first name speaks for a relative, unless the lists teach otherwise."""
+    """Another first name speaks for a relative, unless the lists teach otherwise."""
 
-    levels = (*Texts.levels[:-1], different(0.003))
+    levels = tuple(
+        replace(level, match=0.003) if level.name in ("lookalike", "different") else level
+        for level in Texts.levels
+    )
+
+    def __init__(self, values: np.ndarray, spaced: np.ndarray, counts: np.ndarray) -> None:
+        super().__init__(values, spaced, counts)
+        self.attested |= [value in LOOKALIKE_NAMES for value in values]
 
 
 class Numbers(Scale):
@@ -156,19 +174,28 @@ class Numbers(Scale):
         different(0.027),
     )
 
-    def __init__(self, values: np.ndarray) -> None:
-        super().__init__(values)
-        self.lengths = np.fromiter(map(len, values), np.int32, len(values))
-        self.numbers = np.fromiter(
-            (int(value[-15:]) if value.isdecimal() else np.nan for value in values), float
-        )
-
     def grade(self, first: np.ndarray, second: np.ndarray) -> np.ndarray:
         edits = measure(OSA.distance, self.values[first], self.values[second])
-        longer = np.maximum(self.lengths[first], self.lengths[second])
-        one, other = self.numbers[first], self.numbers[second]
+        near = edits <= 3
+        one, other = self.values[first[near]], self.values[second[near]]
+        longer = np.maximum(*(np.fromiter(map(len, texts), int) for texts in (one, other)))
+        one, other, edits = _numbers(one), _numbers(other), edits[near]
         # The last digit may be a check digit, which jumps about.
         adjacent = (abs(one - other) == 1) | (longer > 6) & (abs(one // 10 - other // 10) == 1)
-        return self._first_met(
+        graded = super().grade(first, second)
+        graded[near] = self._first_met(
             consecutive=adjacent, slip=edits == 1, close=(edits == 2) & (longer > 5)
         )
+        return graded
+
+    def outlines(self) -> list[np.ndarray]:
+        return _ends(self.values, 3)
+
+
+def _ends(values: np.ndarray, length: int) -> list[np.ndarray]:
+    starts, ends = [value[:length] for value in values], [value[-length:] for value in values]
+    return [pd.factorize(np.array(parts, dtype=object))[0] for parts in (starts, ends)]
+
+
+def _numbers(texts: np.ndarray) -> np.ndarray:
+    return np.array([int(text[-15:]) if text.isdecimal() else np.nan for text in texts], float)

@@ -14,17 +14,19 @@ from linkage.engine.table import OLDER, Table
 
 _LONGEST = 40  # rows of one person in one source; more count as this many
 _FEWEST_UNSEEN = 16  # in the shortest list, a link still needs four bits of evidence
+_PATTERNED_SOURCES = range(3, 11)  # two cannot show dependence, and more have too many patterns
 
 
 @dataclass(frozen=True)
 class Sizes:
     population: float  # those seen and unseen
-    caught: np.ndarray  # by each source: a line for older people, and one for newborns
+    caught: np.ndarray  # by each source: a line for older people, and one for babies
     repeats: np.ndarray  # by source: the chance of another row after one, two, and three or more
+    excess: np.ndarray | None = None  # bits by which each set of sources beats independence
 
     @classmethod
     def initial(cls, rows: int, sources: int) -> "Sizes":
-        caught = np.full((2, sources), 1 / (1 + sources / 3))
+        caught = np.full((2, sources), 0.6 if sources < 3 else 1 / sources)
         return cls(rows / max(caught[0].sum(), 0.5), caught, np.full((sources, 3), 0.15))
 
     @classmethod
@@ -41,51 +43,69 @@ class Sizes:
         second = (total(rows > 1) + 1) / (listed + 10)
         third = (total(rows > 2) + 10 * second) / (total(rows > 1) + 10)
         more = (total(np.maximum(rows - 3, 0)) + 10 * third) / (total(np.maximum(rows - 2, 0)) + 10)
-        population = _population(listed, np.count_nonzero(np.bincount(clusters)))
-        overall = listed / population  # kept where the lists hardly overlap
-        if population < 5 * listed.sum():
-            overall = (listed + 3) / (population + 5)
+        repeats = np.minimum(np.column_stack([second, third, more]), 0.95)
+
+        population = _population(listed, np.count_nonzero(np.bincount(person)))
+        prior = 5 * min(listed.sum() / max(population, 1), 1)  # none if the lists hardly overlap
+        overall = np.clip((listed + 0.6 * prior) / (population + prior), 1e-6, 0.97)
         caught = np.tile(overall, (2, 1))
-        # Newborns are missed far more often than others.
-        for line, among in enumerate(
-            [table.stages[person] == OLDER, table.stages[person] != OLDER]
-        ):
+        older = table.stages[person] == OLDER
+        for line, among in enumerate([older, ~older]):  # babies are missed far more often
             if seen := np.count_nonzero(np.bincount(person[among])):
-                people = _population(total(among), seen)
-                caught[line] = (total(among) + 30 * overall) / (people + 30)
+                caught[line] = (total(among) + 30 * overall) / (
+                    _population(total(among), seen) + 30
+                )
         caught = np.clip(caught, 1e-6, 0.97)
-        return cls(population, caught, np.minimum(np.column_stack([second, third, more]), 0.95))
+        excess = (
+            _excess(source, person, overall, population) if count in _PATTERNED_SOURCES else None
+        )
+        return cls(population, caught, repeats, excess)
 
     @property
     def strangers(self) -> float:
         """How many people a record could be about; more than the lists show, if they are short."""
-        return max(self.population, _FEWEST_UNSEEN / self._unseen().min())
+        return max(self.population, _FEWEST_UNSEEN / max(self._unseen().min(), 0.01))
 
     def _unseen(self) -> np.ndarray:
         return np.maximum(np.prod(1 - self.caught, axis=1), 1e-3)
 
     def log_odds(self, first: np.ndarray, second: np.ndarray, stages: np.ndarray) -> np.ndarray:
         """In bits, for two arrays that hold each group's number of rows by source."""
-        newborn = (stages != OLDER).astype(int)
-        odds = -np.log2(self.strangers * self._unseen())[newborn]
+        baby = (stages != OLDER).astype(int)
+        odds = -np.log2(np.maximum(self.strangers * self._unseen(), _FEWEST_UNSEEN))[baby]
         for source, repeats in enumerate(self.repeats):
             both = np.flatnonzero((first[:, source] > 0) & (second[:, source] > 0))
             one, other = (np.minimum(side[both, source], _LONGEST) for side in (first, second))
             onward = repeats[np.minimum(np.arange(2 * _LONGEST), 2)]
             exactly = np.log2(np.append([1, 1], np.cumprod(onward)[:-1]) * np.append(1, 1 - onward))
             odds[both] += exactly[one + other] - exactly[one] - exactly[other]
-            caught = self.caught[newborn[both], source]
+            caught = self.caught[baby[both], source]
             odds[both] += np.log2((one + other) * (1 - caught) / caught)
+        if self.excess is not None:
+            one, other = ((side > 0) @ (1 << np.arange(side.shape[1])) for side in (first, second))
+            # A group on its way to a common pattern passes through rare ones, so these are mild.
+            odds += np.clip(self.excess[one | other] - self.excess[one] - self.excess[other], -3, 3)
         return odds
 
 
 def _population(listed: np.ndarray, seen: int) -> float:
     """The size at which independent sources would between them see as many people as they did."""
     if len(listed) < 2:
-        return 2.0 * seen  # any size gives a single source the same odds
+        return 2.0 * max(seen, 1)  # any size gives a single source the same odds
     low, high = float(seen), 100.0 * seen
     for _ in range(40):
         middle = (low * high) ** 0.5
         too_small = middle * (1 - np.prod(1 - listed / middle)) < seen - 0.5
         low, high = (middle, high) if too_small else (low, middle)
     return high
+
+
+def _excess(
+    source: np.ndarray, person: np.ndarray, caught: np.ndarray, population: float
+) -> np.ndarray:
+    """Indexed by a bit for each source. Those in two lists are often likelier to be in a third."""
+    patterns = np.arange(1 << len(caught))
+    observed = np.bincount(np.bincount(person, 1 << source).astype(int), minlength=len(patterns))
+    inside = patterns[:, None] >> np.arange(len(caught)) & 1
+    expected = population * np.where(inside, caught, 1 - caught).prod(axis=1)
+    return np.log2((observed + 10) / (expected + 10))

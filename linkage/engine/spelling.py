@@ -13,11 +13,22 @@ _SOUNDS = str.maketrans(
 )
 
 
+class _Letters(dict[int, str]):
+    """What each character folds to, worked out once: far faster than folding every text."""
+
+    def __missing__(self, point: int) -> str:
+        # A hamza on yeh would be dropped with the accents, leaving the Arabic letter.
+        letter = chr(point).replace("ئ", "ی")
+        self[point] = " ".join(words(f"0{letter}0"))[1:-1].translate(_SOUNDS)
+        return self[point]
+
+
+_LETTERS = _Letters()
+
+
 def sounds(text: str) -> list[str]:
     """The words of a text, with one letter for each sound."""
-    # A hamza on yeh would be dropped with the accents, leaving the Arabic letter.
-    spoken = " ".join(words(text.replace("ئ", "ی"))).translate(_SOUNDS)
-    return spoken.replace("الله", "اله").replace("یی", "ی").split()
+    return text.translate(_LETTERS).replace("الله", "اله").replace("یی", "ی").split()
 
 
 _TITLES = frozenset(
@@ -54,6 +65,20 @@ _BIRTH_ORDER = {
     for word in sounds(text)
 }
 _JOINED_ORDER = re.compile(r"\b(قل|twin)(?=(?:اول|دوم|سوم|\d)\b)")
+
+
+# First names that are one letter from another, which a short list cannot teach.
+LOOKALIKE_NAMES = frozenset(
+    sounds(
+        "حسن حسین محسن احسان حمید وحید مجید سعید حامد احمد محمد محمود مهدی مهدیه امیر امین امید "
+        "رحیم رحمان کیان کیوان آرمان آرمین آرتین سامان ساسان بهرام بهنام مهران مهراد مهرداد "
+        "فرزاد فرهاد فرشاد زهرا زهره سارا سانا سنا مینا مبینا سینا مهسا مهیا مهلا هلیا هلما "
+        "نگار نگین مرضیه راضیه سعیده حمیده آوا آرا "
+        "maria mario marie mark mary paul paula daniel daniela eric erica "
+        "julia julian julie juan juana joan john jean jane june jake luis luisa emma ella "
+        "gabriel gabriela antonio antonia francisco francisca mia mila mason jason jayden kayden"
+    )
+)
 
 
 def name_words(text: str) -> str:
@@ -98,7 +123,7 @@ def describes_newborn(last_name: str) -> bool:
 
 
 def _means_baby(word: str) -> bool:
-    # Navid, Nozar and their like are two slips away; Behzad and Farzad too.
+    # One slip only: Behzad and Farzad are two away.
     return word in _BABY or OSA.distance(word, _NEWBORN, score_cutoff=1) <= 1
 
 

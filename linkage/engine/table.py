@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from jobs.messages import Refusal
-from linkage.engine.arrays import pack, run_starts, scramble
+from linkage.engine.arrays import pack, run_starts
 from linkage.engine.scales import BirthOrders, FirstNames, Numbers, Scale, Texts
 from linkage.engine.spelling import describes_newborn, name_words, read_first_name, sounds
 from linkage.engine.time_scales import DAYS_IN, Ages, Dates, age_classes
@@ -85,20 +85,30 @@ class _Cells:
 
     @classmethod
     def of(cls, column: pd.Series) -> "_Cells":
-        index, values = pd.factorize(column)
+        if isinstance(column.dtype, pd.CategoricalDtype):
+            index = column.cat.codes.to_numpy()
+            used = (
+                np.bincount(index + np.int32(1), minlength=len(column.cat.categories) + 1)[1:] > 0
+            )
+            index, values = np.append(np.cumsum(used) - 1, -1)[index], column.cat.categories[used]
+        else:
+            index, values = pd.factorize(column)
         # A missing cell has index -1, which picks the empty text at the end.
         return cls(index.astype(np.int32), [*map(str, values.tolist()), ""])
 
     def map(self, change: Callable[[str], str]) -> "_Cells":
         return _Cells(self.index, [change(text) for text in self.texts])
 
-    def numbered(self) -> tuple[np.ndarray, np.ndarray]:
-        """A code for each row and the sorted values, of which the first is ""."""
-        codes, values = pd.factorize(np.array([*self.texts, ""], dtype=object))
-        order = sorted(range(len(values)), key=values.tolist().__getitem__)
+    def numbered(self, *, alphabetical: bool = True) -> tuple[np.ndarray, np.ndarray]:
+        """A code for each row, and the values, in an order of their own. The first is ""."""
+        codes, values = pd.factorize(np.array(["", *self.texts], dtype=object))
+        if alphabetical:
+            order = np.array(sorted(range(len(values)), key=values.tolist().__getitem__))
+        else:
+            order = np.append(0, 1 + np.argsort(pd.util.hash_array(values[1:], categorize=False)))
         ranks = np.empty(len(values), np.int32)
         ranks[order] = np.arange(len(values))
-        return ranks[codes[:-1]][self.index], values[order]
+        return ranks[codes[1:]][self.index], values[order]
 
     def test(self, condition: Callable[[str], bool]) -> np.ndarray:
         return np.array([condition(text) for text in self.texts])[self.index]
@@ -133,12 +143,14 @@ def encode(records: pd.DataFrame, compare: Sequence[str], ignore: Sequence[str])
     kept = {name: columns[name] for name in wanted if name in columns and columns[name].codes.any()}
 
     sources, source_names = cells("source").numbered()
-    used, sources = np.unique(sources, return_inverse=True)
+    used = np.bincount(sources, minlength=len(source_names)) > 0
+    sources = (np.cumsum(used) - 1)[sources]
     by_age = np.select([ages < 28, ages < 365], [NEWBORN, INFANT], OLDER)
     stages = np.where(ages >= 365, OLDER, np.maximum(called, by_age)).astype(np.int8)
     shares = _shares(lifespans)
     order = _content_order(kept, len(STAGES) * sources + stages, records.get("record_id"))
     for column in kept.values():
+        _attest_across_sources(column, sources)
         column.codes = column.codes[order]
     names = source_names[used].tolist()
     return Table(kept, sources[order].astype(np.int32), names, stages[order], shares[order], order)
@@ -151,17 +163,41 @@ def _name_columns(
     exchanged = last.test(describes_newborn)
     first, last = first.replaced(exchanged, last), last.replaced(exchanged, first)
     read = [read_first_name(text) for text in first.texts]
+    first, last = _Cells(first.index, [each.name for each in read]), last.map(name_words)
+    exchanged = _look_exchanged(first, last)
+    given, family = first.replaced(exchanged, last), last.replaced(exchanged, first)
     mother = mother.map(name_words)
     mother = mother.replaced(~mother.test(bool), _Cells(first.index, [r.mother for r in read]))
     orders, values = _Cells(first.index, [each.birth_order for each in read]).numbered()
     columns = [
-        _text_column("first_name", _Cells(first.index, [each.name for each in read]), FirstNames),
-        _text_column("last_name", last.map(name_words)),
+        _text_column("first_name", given, FirstNames),
+        _text_column("last_name", family),
         _text_column("mother_name", mother),
         Column(BIRTH_ORDER, orders, BirthOrders(values)),
     ]
     stages = [CALLED_TWIN if each.twin else NEWBORN if each.newborn else OLDER for each in read]
     return {column.name: column for column in columns}, np.array(stages)[first.index]
+
+
+def _attest_across_sources(column: Column, sources: np.ndarray) -> None:
+    """Two offices seldom make the same slip."""
+    if isinstance(column.scale, Texts):
+        somewhere = np.zeros(len(column.scale.values), sources.dtype)
+        somewhere[column.codes] = sources
+        column.scale.attested[column.codes[somewhere[column.codes] != sources]] = True
+
+
+def _look_exchanged(first: _Cells, last: _Cells) -> np.ndarray:
+    """The rows whose first name others use as a last name, and the other way round."""
+    codes, names = pd.factorize(np.array([*first.texts, *last.texts], dtype=object))
+    given, family = codes[: len(first.texts)][first.index], codes[len(first.texts) :][last.index]
+    as_given, as_family = (
+        np.bincount(each, minlength=len(names)) + 0.5 for each in (given, family)
+    )
+    # Above 1 for a first name. A row is no witness for itself, and an empty cell for nothing.
+    first_fits = np.where(names == "", 1, np.maximum(as_given - 1, 0.5) / as_family)[given]
+    last_fits = np.where(names == "", 1, np.maximum(as_family - 1, 0.5) / as_given)[family]
+    return first_fits * last_fits < 1 / 30
 
 
 def _column(name: str, cells: _Cells) -> Column:
@@ -176,7 +212,10 @@ def _column(name: str, cells: _Cells) -> Column:
     if name.endswith("_name"):
         return _text_column(name, cells.map(name_words))
     if name == "national_id" or _mostly_digits(cells):
-        codes, values = cells.map(_identifier if name == "national_id" else _number).numbered()
+        numbers = _Cells(
+            cells.index, (_identifiers if name == "national_id" else _numbers)(cells.texts)
+        )
+        codes, values = numbers.numbered(alphabetical=False)
         return Column(name, codes, Numbers(values))
     return _text_column(name, cells.map(lambda text: " ".join(sounds(text))))
 
@@ -193,15 +232,22 @@ def _mostly_digits(cells: _Cells) -> bool:
     return len(_DIGIT.sub("", text)) < 0.5 * len(text)
 
 
-def _number(text: str) -> str:
-    plain = text if text.isascii() and text.isdigit() else fold(text.removesuffix(".0"))
-    return plain.lstrip("0") or plain[:1]
+def _numbers(texts: list[str]) -> list[str]:
+    """Without the leading zeros that spreadsheets lose."""
+    if not ((joined := "".join(texts)).isascii() and joined.isdigit()):
+        texts = [
+            text if text.isascii() and text.isdigit() else fold(text.removesuffix(".0"))
+            for text in texts
+        ]
+    return [text.lstrip("0") or text[:1] for text in texts]
 
 
-def _identifier(text: str) -> str:
-    """Without the leading zeros that spreadsheets lose; "" for 0, 1111111111 and their like."""
-    number = _number(text)
-    return "" if number == "0" or (len(number) > 5 and not number.strip(number[0])) else number
+def _identifiers(texts: list[str]) -> list[str]:
+    """0, 1111111111 and their like are no ID."""
+    return [
+        number if number.strip(number[:1]) or (len(number) < 6 and number != "0") else ""
+        for number in _numbers(texts)
+    ]
 
 
 def _days(column: Column) -> np.ndarray:
@@ -228,9 +274,10 @@ def _content_order(
     columns: dict[str, Column], other: np.ndarray, record_ids: pd.Series | None
 ) -> np.ndarray:
     """Alphabetical by name, so that neighbours are alike. Identical rows go by record number."""
-    content = scramble(other)
+    content = other.astype(np.int64)
     for column in columns.values():
-        content = scramble(content * np.uint64(31) + column.codes.astype(np.uint64))
+        content *= 0x5851F42D4C957F2D  # any large odd number; it wraps round
+        content += column.codes
     leading = [columns[name].codes for name in ("last_name", "first_name") if name in columns]
     leading += [column.codes for column in columns.values()] + [other, other]
     order = np.argsort(content)

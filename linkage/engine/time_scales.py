@@ -101,6 +101,12 @@ class Dates(Scale):
         unreadable = (self.calendars[0][first] == 0) | (self.calendars[0][second] == 0)
         return np.where(unreadable, self.level("absent"), graded)
 
+    def outlines(self) -> list[np.ndarray]:
+        days = np.nan_to_num(self.first).astype(int)
+        if np.ptp(np.percentile(days[1:], [10, 90])) < 5 * 366:
+            return [days // 16, (days + 8) // 16]
+        return [days // 512, np.round(days % 365.2425 / 4).astype(int)]
+
     def fragments(self) -> list[np.ndarray]:
         numbers = self.calendars[0]
         return [numbers // 10_000, np.where(self.vague, 0, numbers % 10_000)]
@@ -123,8 +129,11 @@ def _slips(first: np.ndarray, second: np.ndarray) -> list[np.ndarray]:
 
 def age_classes(days: np.ndarray) -> np.ndarray:
     """Ages as people state them: in days, then months, then years. 0 is an unknown age."""
-    months, years = (days + 0.5) // DAYS_IN["month"], (days + 1) // DAYS_IN["year"]
-    classes = np.select([years >= 1, months >= 1], [42 + years, 30 + months], 1 + days // 1)
+    months, years = (
+        np.floor((days + 0.5) / DAYS_IN["month"]),
+        np.floor((days + 1) / DAYS_IN["year"]),
+    )
+    classes = np.select([years >= 1, months >= 1], [42 + years, 30 + months], 1 + np.floor(days))
     return np.where((days >= 0) & (years < 150), classes, 0).astype(np.int32)
 
 

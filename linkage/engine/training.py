@@ -54,8 +54,8 @@ def _expect(evidence: Evidence, decisions: Decisions, tick: Callable[[], None]) 
     links, link_odds = evidence.pairs[odds > UNLIKELY], odds[odds > UNLIKELY]
     if np.count_nonzero(odds < _HOPELESS) > 0.1 * len(odds):
         evidence.keep(odds >= _HOPELESS)
-    cores, clusters = build_clusters(evidence, links, link_odds, decisions, tick)
-    return weigh_doubts(evidence, links, link_odds, cores, clusters, decisions)
+    groupings = build_clusters(evidence, links, link_odds, decisions, tick)
+    return weigh_doubts(evidence, links, link_odds, groupings, decisions)
 
 
 def _maximise(evidence: Evidence, doubts: Doubts) -> None:
@@ -78,10 +78,7 @@ def _maximise(evidence: Evidence, doubts: Doubts) -> None:
         stages[distinct(clusters)],
     )
 
-    # A person with many rows has very many pairs, but is still one person.
-    sizes = np.bincount(clusters)[clusters]
     likely = np.flatnonzero(chances > 1e-3)
-    left, right = left[likely], right[likely]
-    weights = chances[likely] * 2 / np.maximum(np.maximum(sizes[left], sizes[right]), 2)
-    model.learn(clusters, (left, right), evidence.levels[likely], weights)
+    pairs = left[likely], right[likely]
+    model.learn(clusters, doubts.units, pairs, evidence.levels[likely], chances[likely])
     evidence.refresh()

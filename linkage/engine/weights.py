@@ -16,6 +16,7 @@ SAME_SOURCE, BABY, PARENT_AGREES, CONTEXTS = 1, 2, 4, 8
 _PRIOR_MATCHES = 25  # a prior counts as this many pairs
 _PRIOR_STRANGERS = 200
 _RAREST_ERROR = 2e-4  # so that no single field can veto a link
+_MOTHERS = ("national_id", "last_name")  # a baby is often entered under these of its mother
 _BORROWED = 0.01  # even a unique value may be on another person's record
 
 
@@ -55,7 +56,10 @@ class FieldWeights:
         self._same_case = (cases[:, None] == cases).astype(float)
         self._prior_match = self._normalised(np.array([level.match for level in levels]))
         self._prior_chance = np.array([level.chance for level in levels])
-        self.match = np.tile(self._prior_match, (CONTEXTS, 1))
+        self._tilt = np.ones((CONTEXTS, len(levels)))
+        if column.name in _MOTHERS:
+            self._tilt[np.arange(CONTEXTS) & BABY > 0, column.scale.level("different")] = 4
+        self.match = self._normalised(self._prior_match * self._tilt)
         self.chance = self._prior_chance
         self.frequencies = Frequencies.count(column, None)
 
@@ -71,7 +75,8 @@ class FieldWeights:
             counts[:] = counts.sum(axis=0)
         overall = self._normalised(counts.sum(axis=(0, 1)) + _PRIOR_MATCHES * self._prior_match)
         by_parent = self._normalised(counts.sum(axis=1, keepdims=True) + _PRIOR_MATCHES * overall)
-        match = self._normalised(counts + 4 * _PRIOR_MATCHES * by_parent)
+        expected = self._normalised(by_parent * self._tilt.reshape(counts.shape))
+        match = self._normalised(counts + 4 * _PRIOR_MATCHES * expected)
         self.match = np.maximum(match, _RAREST_ERROR).reshape(CONTEXTS, size)
 
     def learn_strangers(self, levels: np.ndarray, left: np.ndarray, right: np.ndarray) -> None:

@@ -1,6 +1,8 @@
 """Deduplicates and links lists of deaths, with no database."""
 
+import csv
 import json
+import re
 from argparse import ArgumentParser
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -107,8 +109,21 @@ def _write(
         },
     }
     for name, columns in tables.items():
-        with (folder / name).open("w", encoding="utf-8", newline="") as stream:
-            rows = zip(*(column.tolist() for column in columns.values()), strict=True)
-            write_csv(stream, list(columns), rows)
+        _write_table(folder / name, {key: cells.tolist() for key, cells in columns.items()})
     text = json.dumps(summary, ensure_ascii=False, indent=2)
     (folder / "summary.json").write_text(text + "\n", encoding="utf-8")
+
+
+def _write_table(path: Path, columns: Mapping[str, list[Any]]) -> None:
+    rows = zip(*columns.values(), strict=True)
+    texts = [
+        "\n".join(["", *cells]) for cells in columns.values() if cells and isinstance(cells[0], str)
+    ]
+    with path.open("w", encoding="utf-8", newline="") as stream:
+        if any(re.search(r"\n\W|\r", text) for text in texts):
+            write_csv(stream, list(columns), rows)
+        else:
+            # No cell could be taken for a formula, and checking each in turn takes seconds.
+            writer = csv.writer(stream, lineterminator="\n")
+            writer.writerow(columns)
+            writer.writerows(rows)

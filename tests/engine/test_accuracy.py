@@ -1,0 +1,89 @@
+from random import Random
+
+import pandas as pd
+import pytest
+from django.core.management import call_command
+
+from benchmarks.linkage_accuracy import CASES
+from benchmarks.linkage_scoring import score_file
+from linkage.engine import link
+from shomar.synthetic.slips import mistype
+from tests.engine.frames import accuracy, synthetic
+from tests.needs import reference
+
+
+@pytest.mark.parametrize("name", CASES)
+def test_the_command_reaches_its_targets_on_the_reference_lists(name, tmp_path):
+    case = CASES[name]
+    folder = reference("linkage", case.folder)
+    call_command(*case.arguments(folder, tmp_path))
+    score = score_file(tmp_path / "clusters.csv", folder / "truth.csv")
+    assert case.holds(score), str(score)
+
+
+def test_a_dirty_list_of_names_and_birth_dates_does_not_snowball(tmp_path):
+    folder = reference("linkage", "febrl3")
+    call_command("link", folder / "a.csv", "--ignore=soc_sec_id", "--ignore=state", out=tmp_path)
+    assert score_file(tmp_path / "clusters.csv", folder / "truth.csv").f1 > 0.95
+
+
+def test_a_district_of_thirty_deaths_links_as_well_as_a_large_one():
+    scores = [accuracy(synthetic(30, districts=1, seed=seed)) for seed in range(10)]
+    assert sum(score.false_pairs + score.missed_pairs for score in scores) <= 1
+
+
+def test_three_sources_are_linked():
+    assert accuracy(synthetic(1500, coverage=(0.8, 0.85, 0.6))).f1 > 0.995
+
+
+def test_latin_names_and_a_birth_date_are_enough():
+    records = synthetic(1500, script="latin")
+    assert (
+        accuracy(records[["source", "person_id", "first_name", "last_name", "birth_date"]]).f1
+        > 0.97
+    )
+
+
+def people(count):
+    distinct = synthetic(1500, script="latin").drop_duplicates("person_id")
+    named = distinct[(distinct["age_unit"] == "year") & (distinct["birth_date"] != "")]
+    return named[["person_id", "first_name", "last_name", "birth_date"]][:count].to_dict("records")
+
+
+def test_people_listed_a_dozen_times_each_come_out_whole():
+    random = Random(0)
+
+    def garble(text):
+        return random.choices([text, mistype(text, random), ""], [7, 2, 1])[0]
+
+    copies = [
+        person | {name: garble(person[name]) for name in ("first_name", "last_name")}
+        for person in people(200)
+        for _ in range(random.randint(1, 24))
+    ]
+    assert accuracy(pd.DataFrame(copies).assign(source="register")).f1 > 0.99
+
+
+def test_a_household_is_not_one_person_and_its_town_counts_once():
+    random = Random(0)
+    given = sorted({person["first_name"].title() for person in people(1000)})
+    records = []
+    for house, head in enumerate(people(500)):
+        town = random.randrange(40)
+        home = {"last_name": head["last_name"], "town": given[town], "postcode": str(7919 * town)}
+        for name in random.sample(given, 3):
+            person = home | {"first_name": name, "person_id": f"{house} {name}"}
+            records += [person | {"source": each} for each in "ab" if random.random() < 0.7]
+    records = pd.DataFrame(records)
+    assert accuracy(records, compare=["town", "postcode"]).f1 > 0.97
+    fields = link(records, compare=["town", "postcode"]).model["fields"]
+    assert fields["town"]["depends_on"] == "postcode" or fields["postcode"]["depends_on"] == "town"
+
+
+def test_the_rate_of_errors_is_learnt():
+    random = Random(0)
+    first = pd.DataFrame(people(1000)).assign(source="a")
+    second = first.assign(source="b")
+    second["last_name"] = [name + "x" * (random.random() < 0.3) for name in second["last_name"]]
+    model = link(pd.concat([first, second])).model
+    assert model["fields"]["last_name"]["match_shares"]["exact"] == pytest.approx(0.7, abs=0.04)
