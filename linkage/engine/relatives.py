@@ -30,6 +30,7 @@ TWIN_LEVELS = {
         "close": 0.08,
         "loose": 0.1,
     },
+    BIRTH_ORDER: {"exact": 0.02, "different": 0.97},
     "national_id": {"exact": 0.2, "consecutive": 0.4, "slip": 0.02, "close": 0.03},
     "death_date": {"exact": 0.45, "day_or_two": 0.2, "week": 0.12, "slip": 0.04, "month": 0.08},
 }
@@ -54,7 +55,7 @@ class Relatives:
         return self.shared.get(field, 1.0 if field in CHANCE_AGREEMENT else _UNKNOWN_COLUMN_SHARED)
 
 
-_NEWBORN_TWINS = {"sex": 0.35, "age": 0.7, BIRTH_ORDER: 0.0}
+_NEWBORN_TWINS = {"sex": 0.35, "age": 0.7}
 _HOUSEHOLD = {
     "national_id": 0.02,  # an infant under its mother's
     "first_name": 0.02,
@@ -77,7 +78,7 @@ KINDS = (
         0.02,
         (OLDER,),
         {"sex": 0.35, "death_date": 0.05},
-        ("first_name", "national_id"),
+        ("first_name", BIRTH_ORDER, "national_id"),
     ),
     Relatives("household", 0.5, 3.0, tuple(STAGES), _HOUSEHOLD),
 )

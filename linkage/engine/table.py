@@ -133,7 +133,7 @@ def encode(records: pd.DataFrame, compare: Sequence[str], ignore: Sequence[str])
         return _Cells(np.zeros(len(records), np.int32), [""])
 
     columns, called = _name_columns(cells("first_name"), cells("last_name"), cells("mother_name"))
-    for name in wanted:
+    for name in (*wanted, "birth_date", "death_date"):
         if name not in columns and name not in ("age", "age_unit"):
             columns[name] = _column(name, cells(name))
     lifespans = _days(columns["death_date"]) - _days(columns["birth_date"])

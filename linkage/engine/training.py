@@ -34,7 +34,9 @@ def train(evidence: Evidence, decisions: Decisions, report: Callable[[int], None
     before = None
     for passes in range(1, MOST_PASSES + 1):
         doubts = _expect(evidence, decisions, partial(report, passes))
-        if before is not None and _changed(before, doubts.clusters) <= _SETTLED * len(before):
+        # In a short list, one link at even odds may go back and forth for ever.
+        allowed = max(_SETTLED * len(doubts.clusters), 2 * (passes > 3))
+        if before is not None and _changed(before, doubts.clusters) <= allowed:
             return Training(doubts, passes, converged=True)
         if passes < MOST_PASSES:
             before = doubts.clusters

@@ -98,6 +98,13 @@ def test_only_known_fields_and_named_columns_are_compared():
         link(records, compare=["colour"])
 
 
+@pytest.mark.parametrize("field", ["first_name", "last_name", "birth_date", "death_date", "age"])
+def test_any_field_can_be_ignored(field):
+    linkage = link(rows(ADULT, health=[{}], civil=[{field: "1"}]), ignore=[field])
+    assert field not in linkage.model["fields"]
+    assert groups(linkage.clusters) == [0, 0]
+
+
 def test_the_fields_shares_add_up_to_the_weight():
     linkage = link(synthetic(800, under_age=5))
     shares = linkage.shares(linkage.pairs.index)
