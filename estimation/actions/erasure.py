@@ -55,5 +55,6 @@ def erase_year(*, by: User, country: Area, year: int) -> Job:
 
 
 def erase(attempt: Attempt, *, country_id: int, year: int) -> None:
-    country = Area.objects.get(pk=country_id)
-    erase_identifiers(attempt, country=country, year=year, by=attempt.job.owner)
+    country, by = Area.objects.get(pk=country_id), attempt.job.owner
+    assert by is not None
+    erase_identifiers(attempt, country=country, year=year, by=by)

@@ -33,7 +33,7 @@ class Frozen(models.Model):
     class Meta:
         abstract = True
 
-    def save(self, **options: Any) -> None:  # type: ignore[override]
+    def save(self, **options: Any) -> None:
         self.require_unpublished()
         super().save(**options)
 

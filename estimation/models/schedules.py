@@ -58,7 +58,7 @@ class Schedule(models.Model):
     def __str__(self) -> str:
         return f"{self.area} {self.month}/{self.day}"
 
-    def save(self, **options: Any) -> None:  # type: ignore[override]
+    def save(self, **options: Any) -> None:
         """Keep the stored due time unless the timing changed: saving neither skips nor repeats."""
         timing = {name: getattr(self, name) for name in ("calendar", "month", "day", "hour")}
         same = Schedule.objects.filter(pk=self.pk, **timing).values_list("next_due", flat=True)

@@ -14,7 +14,7 @@ from estimation.methods.catalog import METHODS
 from estimation.methods.outcome import Cell, Chart, Figure, Outcome, Series, Table
 from estimation.methods.serialize import outcome_from_json
 from estimation.models import AreaResult, MethodRecord, Run
-from estimation.reports.counts import Deaths, known, rounded
+from estimation.reports.counts import HIDDEN, Deaths, known, rounded
 from estimation.reports.shown import ShownArea, ShownMethod, ShownRun
 from jobs.messages import Message
 from registry.models import Role, User
@@ -59,7 +59,7 @@ def _run(run: Run, masked: bool, with_files: bool) -> ShownRun:
 def _area(result: AreaResult, masked: bool) -> ShownArea:
     """Rankings defer `details` and `warnings`, and are then given neither."""
     deferred = result.get_deferred_fields()
-    stored = [result.headline, {} if "details" in deferred else result.details]
+    stored: list[Any] = [result.headline, {} if "details" in deferred else result.details]
     headline, details = _counts(stored) if masked else stored
     return ShownArea(
         area_id=result.area_id,
@@ -70,7 +70,7 @@ def _area(result: AreaResult, masked: bool) -> ShownArea:
         level=result.level,
         is_rounded=masked,
         headline=Deaths.of(headline, masked) if headline else None,
-        details=details or {},
+        details=_without_small_groups(details) if masked else details,
         reason=_sentence(result.reason, masked),
         warnings=[] if "warnings" in deferred else _sentences(result.warnings, masked),
     )
@@ -97,6 +97,21 @@ def _method(record: MethodRecord, masked: bool) -> ShownMethod:
         needs=_sentence(record.needs, masked),
         failure=_sentence(record.failure, masked),
     )
+
+
+def _without_small_groups(details: dict[str, Any]) -> dict[str, Any]:
+    """A group with no deaths is not stored, so listing a small one would say that it has some."""
+    if not details:
+        return details
+    return details | {
+        "groups": {
+            dimension: [part for part in parts if part["seen"] != HIDDEN]
+            for dimension, parts in details["groups"].items()
+        },
+        "children": {
+            name: part for name, part in details["children"].items() if part["seen"] != HIDDEN
+        },
+    }
 
 
 def _counts(stored: Any) -> Any:

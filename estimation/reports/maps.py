@@ -28,7 +28,7 @@ def drawing_of(areas: Collection[int]) -> Drawing | None:
     state = repr((list(bounded.values_list("pk", "code")), changed))
     return cache.get_or_set(
         f"map:{hashlib.sha256(state.encode()).hexdigest()}",
-        lambda: draw(dict(bounded.values_list("pk", "boundary"))),
+        lambda: draw({pk: shape for pk, shape in bounded.values_list("pk", "boundary") if shape}),
         timeout=None,
     )
 

@@ -5,14 +5,17 @@ from typing import Any
 
 import pandas as pd
 from django.core.cache import cache
-from django.db.models import Case, Count, Max, Value, When
+from django.db.models import Case, Count, Max, Sum, Value, When
+from django.utils import timezone
 
 from estimation.reports.labels import month_name, month_spans
 from estimation.running.delivery import MONTHS, find_gaps
 from estimation.running.inputs import table_parts
 from estimation.running.tree import Tree
+from linkage.freshness import measure_new_uploads, stored_lists
+from linkage.models import Span
 from registry.models import Area, Notification, Source, Table, Upload
-from registry.reading.calendars import month_bounds, year_bounds
+from registry.reading.calendars import from_date, month_bounds, year_bounds
 
 COLUMNS = ["area", "source", "month", "deaths"]
 TABLES = (Table.BIRTHS, Table.POPULATION, Table.DEATHS, Table.PERIOD_DEATHS, Table.CHILDREN)
@@ -37,6 +40,15 @@ def readiness(area: Area, year: int, calendar: str) -> dict[str, Any]:
         "gaps": gaps_within(area, tree, listed, sent, calendar) if sent else [],
         "tables": loaded_tables(area, year),
     }
+
+
+def likely_year(calendar: str) -> int:
+    """The latest ended year for which much was sent; a list's stray dates do not count."""
+    ended = from_date(timezone.localdate(), calendar)[0] - 1
+    measure_new_uploads()
+    spans = Span.objects.filter(upload__in=stored_lists(), calendar=calendar, rows__gt=0)
+    rows = dict(spans.filter(year__range=(1, ended)).values_list("year").annotate(Sum("rows")))
+    return max((year for year in rows if 4 * rows[year] >= max(rows.values())), default=ended)
 
 
 def gaps_within(

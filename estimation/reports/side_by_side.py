@@ -103,8 +103,9 @@ def is_outside(value: float, ours: Ratio, margin: float) -> bool:
 def is_apart(method: ShownMethod, area: ShownArea) -> bool:
     """Compare like with like: a result for women with the completeness for women."""
     theirs = completeness_of(method)
-    groups = tuple(GROUPS.get(word) for word in method.variant.split()[:-1])
-    ours = {(): area.completeness} | {
+    groups = tuple(GROUPS.get(word, word) for word in method.variant.split()[:-1])
+    ours: dict[tuple[str, ...], Ratio | None] = {(): area.completeness}
+    ours |= {
         (each.group,): each.completeness
         for name in ("sex", "residence")
         for each in area.groups(name)

@@ -6,20 +6,18 @@ from django import forms
 from django.core.paginator import Paginator
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
-from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 from django.views.decorators.http import require_POST
 
 from estimation.actions import runs as actions
 from estimation.models import Run, Schedule
-from estimation.reports.readiness import readiness
+from estimation.reports.readiness import likely_year, readiness
 from estimation.running.inputs import is_outdated
 from estimation.views.shared import attempt_action, result_in
 from jobs.messages import Refusal
 from registry.access import Request, for_roles
 from registry.display import say
 from registry.models import Area, Role
-from registry.reading.calendars import from_date
 
 STEERING = {
     "cancel": actions.cancel_run,
@@ -83,7 +81,7 @@ def run_new(request: Request) -> HttpResponse:
             form.add_error(None, say(refusal.message))
     form.initial = {
         "area": request.GET.get("area") or next((pk for pk, _name in form.choices), None),
-        "year": request.GET.get("year") or from_date(timezone.localdate(), calendar)[0] - 1,
+        "year": request.GET.get("year") or likely_year(calendar),
     }
     return render(request, "estimation/runs/new.html", {"form": form})
 

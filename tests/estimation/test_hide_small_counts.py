@@ -77,12 +77,11 @@ def test_no_sum_across_areas_groups_and_runs_pins_down_a_small_count(bench, offi
             run = bench.run(cells, area=area, publish=True)
             for place in Area.objects.within(area):
                 shown = bench.shown(run, place, office.viewer)
-                for part in (shown.headline, *shown.groups("age"), *shown.groups("sex")):
-                    row = [
-                        place.contains(d) and part.group in ("", ages[age], sex)
-                        for d, age, sex in atoms
-                    ]
-                    n = part.registered
+                parts = (shown.headline, *shown.groups("age"), *shown.groups("sex"))
+                registered = {part.group: part.registered for part in parts}
+                for group in ("", *ages.values(), "F", "M"):
+                    row = [place.contains(d) and group in ("", ages[a], sex) for d, a, sex in atoms]
+                    n = registered.get(group, "<10")
                     low, high = (0, 7) if n == "<10" else (n - 2, n + 2)
                     rows.append(np.array(row, dtype=float))
                     bounds.append((low - added * row[0], high - added * row[0]))
@@ -155,3 +154,12 @@ def test_a_methods_outcome_gives_no_count_away(office, smallest, rates_shown):
     assert [t.rows for t in seen.tables] == [[["<10"], [40]], *[[[0.003], [0.041]]] * rates_shown]
     assert [c.series[0].y for c in seen.charts] == [[None, 40], *[[0.003, 0.041]] * rates_shown]
     assert disclose(office.admin, record).outcome == outcome
+
+
+def test_a_small_group_cannot_be_told_from_an_empty_one(bench, office):
+    infants = bench.cells(office.oak, 1, 0, 0, age_group="0")
+    run = bench.run(bench.usual() + infants, publish=True)
+    seen, true = (bench.shown(run, office.oak, user) for user in (office.viewer, office.admin))
+    assert [group.group for group in true.groups("age")] == ["0", "60-74"]
+    assert [group.group for group in seen.groups("age")] == ["60-74"]
+    assert seen.children("infant") is None

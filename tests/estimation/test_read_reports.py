@@ -213,6 +213,7 @@ def test_readiness_names_what_each_source_has_not_delivered(bench, office, clien
     query = {"area": office.north.pk, "year": 1402}
     admin = client_of(office.admin)
     assert admin.get(url("run_readiness"), query).context["silent"] == [office.civil]
+    assert admin.get(url("run_new")).context["form"].initial["year"] == 1402
     digits = str.maketrans("۰۱۲۳۴۵۶۷۸۹", "0123456789")
     civil = lists["civil"]
     month = civil["death_date"].str.translate(digits).str.extract(r"^1402\D?(\d\d)")[0]
