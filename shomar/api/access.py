@@ -22,7 +22,7 @@ NOTE_USE_EVERY = timedelta(minutes=10)
 
 
 class TokenAuthentication(BaseAuthentication):
-    """`Authorization: Bearer SECRET`. No route takes a password, which would skip two-step login."""
+    """`Authorization: Bearer SECRET`. No route takes a password: it would skip two-step login."""
 
     def authenticate(self, request: Request) -> tuple[User, Token] | None:
         scheme, _, secret = request.headers.get("Authorization", "").partition(" ")

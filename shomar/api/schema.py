@@ -20,6 +20,9 @@ class AutoSchema(openapi.AutoSchema):
     def get_operation(self, *args: Any, **options: Any) -> Any:
         operation = super().get_operation(*args, **options)
         if operation:
+            for parameter in operation.get("parameters", []):
+                if parameter["name"] == "id":  # its pattern would make it a string
+                    parameter["schema"] = {"type": "integer"}
             error = self.resolve_serializer(ErrorSerializer, "response").ref
             operation["responses"]["4XX"] = {
                 "description": "400 refused or invalid, 401 no valid token, 403 not for this "

@@ -58,6 +58,12 @@ class Pages(pagination.CursorPagination):
     def get_ordering(self, request: Request, queryset: Any, view: Any) -> tuple[str, ...]:
         return ("-pk",) if view.newest_first else ("pk",)
 
+    def get_paginated_response_schema(self, schema: Any) -> dict[str, Any]:
+        """The library's own says "nullable", which OpenAPI 3.1 no longer knows."""
+        link = {"type": ["string", "null"], "format": "uri"}
+        properties = {"next": link, "previous": link, "results": schema}
+        return {"type": "object", "required": list(properties), "properties": properties}
+
     def decode_cursor(self, request: Request) -> pagination.Cursor | None:
         cursor = super().decode_cursor(request)
         position = str(cursor.position or 0) if cursor else "0"
