@@ -1,11 +1,15 @@
 #!/usr/bin/env python3
 """Run a Shomar command on a machine that has only Python: `python3 run.py demo`."""
 
+from __future__ import annotations
+
 import hashlib
 import os
 import subprocess
 import sys
 import venv
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent
@@ -39,13 +43,26 @@ def create_environment() -> None:
     stamp.touch()
 
 
+@contextmanager
+def taking_turns() -> Iterator[None]:
+    """Two first commands at once would clear each other's half-made environment."""
+    with Path(__file__).open() as lock:
+        if sys.platform != "win32":
+            import fcntl
+
+            with suppress(OSError):  # some network drives have no locks
+                fcntl.flock(lock, fcntl.LOCK_EX)
+        yield
+
+
 def main() -> None:
     if sys.version_info < (3, 11):  # noqa: UP036 - this file is what an older Python meets first
         sys.exit("Shomar needs Python 3.11 or newer.")
-    create_environment()
-    install(ROOT / "requirements.txt")
-    if sys.argv[1:2] == ["test"]:
-        install(ROOT / "requirements-dev.txt")
+    with taking_turns():
+        create_environment()
+        install(ROOT / "requirements.txt")
+        if sys.argv[1:2] == ["test"]:
+            install(ROOT / "requirements-dev.txt")
     command = [str(PYTHON), str(ROOT / "manage.py"), *sys.argv[1:]]
     if os.name == "nt":
         sys.exit(subprocess.call(command))
@@ -53,4 +70,7 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    main()
+    try:
+        main()
+    except KeyboardInterrupt:
+        sys.exit(130)

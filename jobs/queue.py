@@ -1,16 +1,19 @@
 """Putting jobs in the queue, handing them to Celery, and taking them out again."""
 
+import logging
 from datetime import timedelta
 from typing import Any
 
 from django.conf import settings
-from django.db import transaction
+from django.db import InterfaceError, OperationalError, transaction
 from django.db.models import Q, QuerySet
 from django.utils import timezone
 
 from jobs.kinds import kind_of
 from jobs.messages import Message, message
 from jobs.models import Job, LogLine
+
+logger = logging.getLogger(__name__)
 
 MAX_ATTEMPTS = 3
 MOST_SENT_AT_ONCE = 500
@@ -70,10 +73,21 @@ def stop(jobs: QuerySet[Job], status: Job.Status, reason: Message) -> int:
             Job.objects.unfinished().filter(subject=job.subject, stage__gt=job.stage).update(
                 **ending | {"status": Job.Status.CANCELLED}
             )
-            kind = kind_of(job)
-            if kind and kind.on_stop:
-                kind.on_stop(job)
+            tell_subject(job)
     return stopped
+
+
+def tell_subject(job: Job) -> None:
+    """A fault in `on_stop` must not keep the job running, and its exclusive key taken, for ever."""
+    kind = kind_of(job)
+    try:
+        if kind and kind.on_stop:
+            with transaction.atomic():
+                kind.on_stop(job)
+    except (OperationalError, InterfaceError):
+        raise  # the database was away or busy: the whole stop is tried again
+    except Exception:
+        logger.exception("Job %s could not be cleared up", job.pk)
 
 
 def cancel(subject: str) -> int:

@@ -87,6 +87,18 @@ def test_postgresql_and_redis_give_the_results_of_the_embedded_site(site_at, bas
     assert all(site.is_healthy(service) for service in LASTING)
 
 
+def test_a_worker_asked_to_stop_first_finishes_its_job(site_at, baseline):
+    site = site_at("empty")
+    worker = site.processes["worker"]
+    with held_at(site, *IN_IMPORT) as reached:
+        upload = site.confirm(site.send(baseline.lists["health"], "health"))
+        reached()
+        worker.popen.terminate()
+        wait_for(lambda: "Warm shutdown" in worker.log.read_text(), "the worker to hear")
+    assert worker.popen.wait(site.patience) == 0
+    assert site.status("registry_upload", upload) == "stored"
+
+
 def test_a_worker_killed_in_mid_import_stores_each_row_once(site_at, baseline):
     site = site_at("empty")
     with held_at(site, *IN_IMPORT) as reached:
@@ -309,9 +321,9 @@ def test_restore_is_refused_while_the_site_runs(site_at, baseline):
     assert "already running" in refused.stderr
 
 
-def test_messages_and_logs_name_nobody_and_the_services_stop_cleanly(site_at, baseline):
+def test_messages_and_logs_name_nobody_and_the_other_services_stop_cleanly(site_at, baseline):
     site = site_at("empty")
-    assert site.processes["worker"].stop() == 0
+    site.processes["worker"].kill()
     site.send(baseline.lists["health"], "health")
     waiting = [json.loads(each) for each in site.redis.client.lrange("celery", 0, -1)]
     job = site.one("SELECT max(id) FROM jobs_job")

@@ -131,3 +131,19 @@ def test_a_busy_database_costs_an_attempt_and_not_the_job(job_of, work, transact
     work()
     job.refresh_from_db()
     assert (job.status, job.attempts) == ("done", 2)
+
+
+def test_a_job_ends_even_if_clearing_up_after_it_fails(job_of, work):
+    job = job_of(raising(Refusal("No.")), on_stop=lambda job: 1 / 0, exclusive="year")
+    following = job_of(lambda attempt: None, subject="thing:2", exclusive="year")
+    work()
+    assert [Job.objects.get(pk=each.pk).status for each in (job, following)] == ["failed", "done"]
+
+
+def test_a_long_write_is_not_taken_for_silence(job_of):
+    job = job_of(print)
+    with attempts.claim(job.pk).writing():
+        Job.objects.update(heartbeat_at=timezone.now() - timedelta(hours=1))
+    queue.requeue_silent()
+    job.refresh_from_db()
+    assert job.status == "running"

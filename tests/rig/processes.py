@@ -81,6 +81,6 @@ class Process:
     def stop(self, how=signal.SIGTERM):
         self.popen.send_signal(how)
         try:
-            return self.popen.wait(30)
+            return self.popen.wait(PATIENCE_SECONDS)
         finally:
             self.kill()

@@ -56,6 +56,8 @@ class Postgres:
     def create(self, database, template="template0"):
         self.execute(f"DROP DATABASE IF EXISTS {database} WITH (FORCE)")
         self.execute(f"CREATE DATABASE {database} TEMPLATE {template}")
+        # Without one, a crash would set the copied sequences back.
+        self.execute("CHECKPOINT")
         return self.url(database)
 
     def answers(self):

@@ -5,6 +5,7 @@ from typing import Any
 
 from celery.bootsteps import StartStopStep
 from django.core.management import CommandError, CommandParser
+from django.urls import reverse
 
 from jobs.kinds import discover
 from shomar.celery import WORKER_OPTIONS, app
@@ -47,7 +48,9 @@ class Command(BrokerCommand):
             raise CommandError("The concurrency must be 1 or more.")
         if alive_file:
             app.steps["consumer"].add(touching(alive_file))
-        discover()  # before forking, so that the processes share the libraries
+        # Before forking, so that the processes share the libraries. Notices link to pages.
+        discover()
+        reverse("home")
         with marked_running():
             worker = app.Worker(
                 concurrency=concurrency, quiet=True, redirect_stdouts=False, **WORKER_OPTIONS
