@@ -30,9 +30,11 @@ MOST_PAIRS = 400
 class UnseenDecision(Refusal):
     def __init__(self, decision: Decision) -> None:
         super().__init__(
-            "%(name)s has decided otherwise in the meantime, so nothing was changed. "
-            "Look at that decision; choose again if you mean to overrule it.",
-            name=decision.by.username,
+            message(
+                "%(name)s has decided otherwise in the meantime, so nothing was changed. "
+                "Look at that decision; choose again if you mean to overrule it.",
+                name=decision.by.username,
+            )
         )
 
 

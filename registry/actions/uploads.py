@@ -9,7 +9,7 @@ from django.core.exceptions import PermissionDenied
 from django.core.files import File
 from django.db import IntegrityError, transaction
 
-from jobs.messages import Refusal
+from jobs.messages import Refusal, message
 from jobs.queue import cancel
 from registry.access import audit, require, subject_of
 from registry.intake import lifecycle
@@ -27,8 +27,10 @@ class AlreadySent(Refusal):
 
     def __init__(self, earlier: Upload, by: User) -> None:
         super().__init__(
-            "The same content was already sent, as upload %(number)s. Nothing was added.",
-            number=earlier.pk,
+            message(
+                "The same content was already sent, as upload %(number)s. Nothing was added.",
+                number=earlier.pk,
+            )
         )
         self.upload = Upload.objects.visible_to(by).filter(pk=earlier.pk).first()
 
