@@ -125,6 +125,10 @@ def rebuild_tables(migrations: list[schema.Node]) -> dict[str, type[Model]]:
     everything = executor.migration_plan(executor.loader.graph.leaf_nodes())
     plan = [step for step in everything if (step[0].app_label, step[0].name) in migrations]
     executor.migrate(list(migrations), plan=plan)
+    if connection.vendor == "postgresql":
+        # Adding a column left its foreign key immediate, and tables are loaded in any order.
+        with connection.cursor() as cursor:
+            cursor.execute("SET CONSTRAINTS ALL DEFERRED")
     return schema.models_after(migrations)
 
 
