@@ -20,7 +20,8 @@ _NUMBER_WORDS = dict(
 _AMOUNT = re.compile(r"\d{1,6}(?:[.,/٫]\d+)?")
 _TOKEN = re.compile(rf"{_AMOUNT.pattern}|[^\W\d_]+|[^\s\u200c,،.:()]")
 _SCIENTIFIC = re.compile(r"^\d(?:\.\d+)?[eE][-+]?0?\d\b")
-_NOISE = frozenset(words("و and old age aged ای"))
+_NOISE = frozenset(words("و and old age aged ای about approx حدود حدودا"))
+_ONE_UNIT = re.compile(r"\bیک(?=سال|ماه|روز|هفته|ساعت)")
 _UNDER = re.compile(r"(?:<|under|less than|below|زیر|کمتر از) ?", re.I)
 _OVER = re.compile(
     r"\+|>=?|≥|(?:and|or|&) (?:over|above|older|more|up)|over|above|plus|"
@@ -28,7 +29,7 @@ _OVER = re.compile(
     re.I,
 )
 _RANGE = re.compile(r"(\d{1,3}) ?(?:-+|to|تا|الی|_|~|à|a) ?(\d{1,3})")
-_GROUP_NOISE = re.compile(r"years?|yrs?|old|aged?s?|ans|سالگی|ساله|سال|^از|\u200c|^y(?=\d)", re.I)
+_GROUP_NOISE = re.compile(r"years?|yrs?|old\b|aged?s?|ans|سالگی|ساله|سال|^از|\u200c|^y(?=\d)", re.I)
 # What Excel makes of 1-4, 5-9 and 10-14, as the day and month, or month and year, of a date.
 _GROUPS_AS_DATES = {frozenset(pair): pair for pair in ((1, 4), (5, 9), (10, 14))}
 
@@ -49,7 +50,7 @@ def read_age(text: str, unit: str) -> Age:
     """Completed units of the largest unit that is not zero. `unit` is that of a bare number."""
     if is_unknown(text):
         return Age()
-    text = _without_exponent(text)
+    text = _ONE_UNIT.sub("1 ", _without_exponent(text).replace("y/o", "y"))
     under = _UNDER.match(text)
     amounts = _amounts(text[under.end() :] if under else text, unit)
     if not amounts or (under and (len(amounts) > 1 or amounts[0][0] != 1)):

@@ -5,7 +5,8 @@ Case, spacing, letter forms, word order and the words of `FILLER` do not matter.
 """
 
 FILLER = (
-    "the of s at in deceased decedent dead person patient details "
+    "the of s at in deceased deceaseds decedent decedents dead person persons patient patients "
+    "details "
     "متوفی متوفیان متوفا مشخصات اطلاعات فرد بیمار به"
 )
 # A heading under one of these is about somebody else.
@@ -16,6 +17,8 @@ OTHER_PEOPLE = (
 
 # A count with one of these in brackets is no count.
 RATES = "per rate نرخ میزان"
+# Nor is a date with one of these read.
+LUNAR = "lunar qamari ghamari قمری"
 
 _EVENTS = {
     "birth": ("birth", "تولد", "ولادت"),
@@ -38,12 +41,12 @@ _DATE_PARTS = {
     for event, names in _EVENTS.items()
     for part, part_words in _PARTS.items()
 }
-_DATE_PARTS["birth_year"] += "|yob|dob year"
-_DATE_PARTS["birth_month"] += "|dob month"
-_DATE_PARTS["birth_day"] += "|dob day"
-_DATE_PARTS["death_year"] += "|yod|dod year|~year|~سال"
-_DATE_PARTS["death_month"] += "|dod month|~month|~ماه"
-_DATE_PARTS["death_day"] += "|dod day|~day|~روز"
+_DATE_PARTS["birth_year"] += "|yob|dob year|dob yyyy"
+_DATE_PARTS["birth_month"] += "|dob month|dob mm"
+_DATE_PARTS["birth_day"] += "|dob day|dob dd"
+_DATE_PARTS["death_year"] += "|yod|dod year|dod yyyy|~year|~سال"
+_DATE_PARTS["death_month"] += "|dod month|dod mm|~month|~ماه"
+_DATE_PARTS["death_day"] += "|dod day|dod dd|~day|~روز"
 
 
 def _place(levels: str, where: str) -> str:
@@ -98,7 +101,9 @@ LIST_ALIASES = _DATE_PARTS | {
         "first name last name|نام و نام خانوادگی|نام نام خانوادگی|نام و فامیل|نام و شهرت|نام کامل|"
         "nom et prénom|nombre completo|~names"
     ),
-    "father_name": "father name|fathers name|father first name|father|نام پدر|اسم پدر|پدر|ولد",
+    "father_name": (
+        "father name|fathers name|father first name|father|نام پدر|اسم پدر|پدر|ولد|~فرزند"
+    ),
     "mother_name": "mother name|mothers name|mother first name|mother|نام مادر|اسم مادر|مادر",
     "sex": _SEX,
     "birth_date": (

@@ -57,6 +57,7 @@ _TIME = re.compile(
     r" ?(?:[ap]\.?m\.?|[قب]\.? ?ظ|صبح|عصر)? ?(?:Z|[+-]\d\d:?\d\d$)?",
     re.I,
 )
+_BARE_HOUR = re.compile(r"[ ,،-]+(?:ساعت ?\d\d?(?: صبح| عصر| شب)?|(?:at )?\d\d? ?[ap]m)$", re.I)
 _MARK = r"\s*[-/.,\\_ ٫،؍]\s*"
 _PART = r"(\d{1,4}|[?؟xX*_-]{1,2})"
 _NUMBERS = re.compile(rf"{_PART}{_MARK}{_PART}(?:{_MARK}{_PART})?\.?")
@@ -82,7 +83,7 @@ class Form(NamedTuple):
 def take_apart(text: str) -> Form | None:
     if plain := PLAIN_DATE.fullmatch(text):
         return _separated(*plain.groups())
-    text = _TIME.sub(" ", text).strip(" ,-،") if ":" in text else text
+    text = _TIME.sub(" ", text).strip(" ,-،") if ":" in text else _BARE_HOUR.sub("", text)
     if number := _ONE_NUMBER.fullmatch(text):
         return _compact(re.sub(r"\D", "", number[1])) if number[1] else _serial(number[2])
     if numbers := _NUMBERS.fullmatch(text):

@@ -13,6 +13,8 @@ _SCALES = (
     ("million|میلیون", 1e6),
     (r"thousand|هزار|(?<!\d)1?,?000s?\b", 1e3),
 )
+_ONE_GROUP = re.compile(r"[1-9]\d{0,2}([.,،])\d{3}")
+_FEWEST_GROUPED = 4
 
 
 def _pattern(decimal: str, thousands: str) -> re.Pattern[str]:
@@ -63,3 +65,19 @@ def marks_shown(readings: Iterable[tuple[float | None, float | None]]) -> set[st
         for point, comma in readings
         if (point is None) != (comma is None)
     }
+
+
+def with_doubtful_slashes(texts: list[str]) -> list[str]:
+    """The Persian decimal marks also part thousands, as in 400/000: such a count is as 400.000."""
+    marked = [text for text in texts if re.search(r"\d[/٫]\d", text)]
+    if marked and all(re.fullmatch(r"-?[1-9]\d{0,2}(?:[/٫]\d{3})+", text) for text in marked):
+        return [re.sub(r"(?<=\d)[/٫]", ".", text) for text in texts]
+    return texts
+
+
+def grouping_shown(texts: list[str]) -> set[str]:
+    """The decimal mark that a column of counts implies by marking only those past 999."""
+    grouped = [found[1] for text in texts if (found := _ONE_GROUP.fullmatch(text))]
+    if len(grouped) < _FEWEST_GROUPED or not any(re.fullmatch(r"\d{3}", text) for text in texts):
+        return set()
+    return {"comma" if mark == "." else "point" for mark in grouped}

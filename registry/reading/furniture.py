@@ -7,6 +7,7 @@ from itertools import repeat
 import numpy as np
 
 from jobs.messages import Message, Refusal, message
+from registry.reading.date_forms import take_apart
 from registry.reading.grid import Column, Sheet
 from registry.reading.header_rows import Header
 from registry.reading.headings import Headings
@@ -124,7 +125,7 @@ def _begin_totals(column: Column) -> np.ndarray:
 
 
 def _repeats_header(row: list[str], position: int, header: Header, known: Headings) -> bool:
-    if any(map(_DATE_OR_ID.match, row)):
+    if any(_DATE_OR_ID.match(cell) or take_apart(cell) for cell in row):
         return False
     targets = [known.target(cell) for cell in row]
     found = len(set(targets) - {""})
@@ -136,7 +137,7 @@ def _repeats_header(row: list[str], position: int, header: Header, known: Headin
             "Row %(row)s starts another table with other columns. Put it on a sheet of its own.",
             row=position + 1,
         )
-    return True
+    return any(new and new == old for new, old in zip(targets, expected, strict=True))
 
 
 def _is_total(row: list[str], labels: Collection[int] | None) -> bool:

@@ -2,18 +2,23 @@
 
 import re
 from dataclasses import dataclass
+from itertools import accumulate
 
 from jobs.messages import Refusal
 from registry.reading.aliases import OTHER_PEOPLE
 from registry.reading.choices import Dialogue
+from registry.reading.date_forms import take_apart
 from registry.reading.grid import Sheet
 from registry.reading.headings import Headings
 from registry.reading.text import fold, words
 
 SEARCHED_ROWS = 50
 _NUMERIC = re.compile(r"[-+]?\d[\d\s/.,:+-]*")
+_YEAR = re.compile(r"(?:1[349]|20)\d\d")
 _UNIT = re.compile(
-    r"[(\[]\D*(?:0{3}s?)?[)\]]|[dmy]{2,4}[-/.][dmy]{2,4}[-/.][dmy]{2,4}|m/f|%|years|months|days|"
+    r"[(\[](?:\d\d? (?:رقم|digit))?\D*(?:0{3}s?)?[)\]]|(?:روز|ماه|سال)(?: ?/ ?(?:روز|ماه|سال)){2}|"
+    r"(?:مرد|زن|male|female|شهری|روستایی|urban|rural) ?/ ?[^\W\d]+|"
+    r"[dmy]{2,4}[-/.][dmy]{2,4}[-/.][dmy]{2,4}|m/f|%|years|months|days|"
     r"persons|number|thousands|نفر|هزار نفر|سال|تعداد|درصد",
     re.IGNORECASE,
 )
@@ -37,8 +42,9 @@ def find_header(sheet: Sheet, filled: list[int], known: Headings, dialogue: Dial
             return Header((), [""] * len(sheet.columns), 0)
     else:
         best = _likeliest_row(sheet, filled, known, dialogue)
-    if best + 1 < len(sheet) and (cells := _with_units(sheet.row(best), sheet.row(best + 1))):
-        return Header((best, best + 1), cells, known.score(cells))
+    for completed in (_with_units, _with_years) if best + 1 < len(sheet) else ():
+        if cells := completed(sheet.row(best), sheet.row(best + 1)):
+            return Header((best, best + 1), cells, known.score(cells))
     for upper in (best - 1, best):
         if upper >= 0 and upper + 1 < len(sheet):
             cells = _join(sheet.row(upper), sheet.row(upper + 1), known)
@@ -61,7 +67,19 @@ def _likeliest_row(sheet: Sheet, filled: list[int], known: Headings, dialogue: D
         # One known word in a short row is a title, such as "Province: Tehran".
         return score > 2 or (wide and score > 0), score if wide or score > 1 else 0, wide
 
-    best = max(filled, key=merit)
+    def is_record(position: int) -> bool:
+        """Under a fuller header with other headings, known words such as "Father" are values."""
+        above, row = rows.get(position - 1, []), rows[position]
+        pairs = list(zip(above, row, strict=False))
+        return (
+            known.score(above) > 1
+            and all(top and not top.endswith(":") for top, cell in pairs if cell)
+            and not any(known.target(top) and known.target(cell) for top, cell in pairs)
+            and not any(map(_NUMERIC.fullmatch, above))
+        )
+
+    rows = {position: row for position, row in rows.items() if not is_record(position)}
+    best = max(rows, key=merit)
     # An earlier header counts even if a later one, in the next block of rows, is better spelt.
     enough = max(3, merit(best)[1] - 1)
     plain = (
@@ -80,10 +98,39 @@ def _with_units(headings: list[str], below: list[str]) -> list[str] | None:
     return [f"{top} ({unit.strip('()[]')})" if unit else top for top, unit in pairs]
 
 
+def _with_years(headings: list[str], below: list[str]) -> list[str] | None:
+    """The headings with their years, if the row below only divides merged headings by year."""
+    pairs = list(zip(headings, below, strict=True))
+    merged = any(year and not top for top, year in pairs[1:])
+    if below[0] or not merged or not all(_YEAR.fullmatch(year) for year in below if year):
+        return None
+    groups = accumulate(headings, lambda before, top: top or before)
+    return [
+        f"{group} {year}" if year else top for group, (top, year) in zip(groups, pairs, strict=True)
+    ]
+
+
+def _holds_values(upper: list[str], lower: list[str], known: Headings) -> bool:
+    """Whether the lower row is a record, whatever known words it may also hold."""
+    if any(_NUMERIC.fullmatch(cell) or take_apart(cell) for cell in lower):
+        return True
+    # A heading that has one column to itself needs no word below it.
+    alone = [
+        bottom
+        for top, following, bottom in zip(upper, [*upper[1:], "end"], lower, strict=True)
+        if bottom and following and known.target(top) and not _UNIT.fullmatch(bottom)
+        if not known.exact_target(f"{top} {bottom}") and known.target(bottom) != known.target(top)
+    ]
+    subheadings = sum(bool(bottom and not top) for top, bottom in zip(upper, lower, strict=True))
+    return len(alone) > subheadings
+
+
 def _join(upper: list[str], lower: list[str], known: Headings) -> list[str] | None:
     """The headings of two rows read together, or None if they are not one header."""
     is_title = not any(upper[1:])
-    if is_title or not any(lower) or any(_NUMERIC.fullmatch(cell) for cell in upper + lower):
+    if is_title or not any(lower) or any(map(_NUMERIC.fullmatch, upper)):
+        return None
+    if _holds_values(upper, lower, known):
         return None
     cells, group = [], ""
     explained = above_only = below = replaced = False

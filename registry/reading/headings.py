@@ -10,7 +10,7 @@ from rapidfuzz import process
 from rapidfuzz.distance import OSA
 
 from jobs.messages import Message, Refusal, message
-from registry.reading.aliases import OTHER_PEOPLE, RATES
+from registry.reading.aliases import LUNAR, OTHER_PEOPLE, RATES
 from registry.reading.choices import Dialogue, not_allowed
 from registry.reading.text import fold, words
 
@@ -85,7 +85,8 @@ class Headings:
 
     def _match_with_remark(self, plain: str, heading: str) -> Match | None:
         remarks = set(words(heading)) - set(words(plain))
-        return None if remarks & set(words(f"{OTHER_PEOPLE} {RATES}")) else self.match(plain)
+        changes_meaning = remarks & set(words(f"{OTHER_PEOPLE} {RATES} {LUNAR}"))
+        return None if changes_meaning else self.match(plain)
 
     def _correct(self, key: str) -> Match | None:
         if len(key) < _SHORTEST_CORRECTED or re.search(r"\d", key):
@@ -124,7 +125,10 @@ class Headings:
             if rank == _MISSPELT:
                 dialogue.tell(taken_as(name, self.labels[target]))
             if others and not empty and others[0][:2] == (empty, rank):
-                self._ask_which(name, others[0][2], target, dialogue)
+                if _calendar_in(name) == _calendar_in(others[0][2]):
+                    self._ask_which(name, others[0][2], target, dialogue)
+                else:  # one date in two calendars
+                    dialogue.tell(taken_as(name, self.labels[target]))
         return mapping | chosen
 
     def _chosen(self, headings: Iterable[str], dialogue: Dialogue) -> dict[str, str]:
@@ -161,6 +165,10 @@ class Headings:
                 target: message("The column “%(heading)s”", heading=second),
             },
         )
+
+
+def _calendar_in(heading: str) -> frozenset[str]:
+    return _CALENDAR_WORDS.intersection(words(heading))
 
 
 def taken_as(heading: str, field: Message | str) -> Message:

@@ -1,5 +1,6 @@
 """Chooses the sheets of a list, and refines what their headings alone suggest."""
 
+import re
 from dataclasses import replace
 from functools import cache
 
@@ -25,6 +26,9 @@ IDENTIFYING = _PERSONAL | {
 }
 _DATED = frozenset(("death_date", "death_year"))
 _BARE_NAME = frozenset(map(fold, ("name", "نام", "اسم", "nombre")))
+_VAGUE_PLACE = frozenset(map(fold, ("area", "locality", "sector", "منطقه")))
+# Persian that was opened as Western text and saved again.
+_GARBLED = re.compile("[\xc0-\xff]{4}|[ØÙÚÛ].[ØÙÚÛ]")
 
 
 @cache
@@ -68,6 +72,13 @@ def _ask_for_header(page: Page, dialogue: Dialogue) -> None:
         raise Refusal(
             "The headings have become question marks: the file lost its letters when it was saved. "
             "Save the original again as xlsx or as CSV UTF-8."
+        )
+    garbled = next(filter(_GARBLED.search, page.header.cells), "")
+    if garbled and not dialogue.questions and not dialogue.choices:
+        raise Refusal(
+            "The headings are garbled, such as “%(text)s”: the file was saved in the wrong "
+            "encoding. Save the original again as xlsx or as CSV UTF-8.",
+            text=garbled[:40],
         )
     text = message(
         "No column of names, IDs, dates or ages was recognised among: %(headings)s. "
@@ -123,6 +134,8 @@ def _refine(page: Page) -> Page:
         doubtful = guessed(target) and (target == "residence" or _is_loose(headings[target]))
         if doubtful and not _holds_codes(page, headings[target], coding):
             release(target)
+    if "residence" not in mapping.values() and (heading := _urban_or_rural(page, mapping)):
+        mapping[heading] = "residence"
     for heading, target in mapping.items():
         if target in ("death_date", "death_year") and guessed(target) and _is_loose(heading):
             page.asked.tell(taken_as(heading, TARGET_LABELS[target]))
@@ -134,10 +147,25 @@ def _is_loose(heading: str) -> bool:
     return bool(match and match.loose)
 
 
-def _holds_codes(page: Page, heading: str, coding: codes.Coding) -> bool:
-    """A column headed "Residence" may hold the names of places instead."""
+def _urban_or_rural(page: Page, mapping: dict[str, str]) -> str:
+    """A heading as vague as "Area", if its cells say urban or rural in words."""
+    for heading, target in mapping.items():
+        free = not target and f"column.{heading}" not in page.asked.choices
+        if free and fold(heading) in _VAGUE_PLACE:
+            keys = _first_keys(page, heading)
+            if 2 * sum(key in codes.RESIDENCE.spellings for key in keys) > len(keys):
+                return heading
+    return ""
+
+
+def _first_keys(page: Page, heading: str) -> list[str]:
     start = page.header.rows[-1] + 1 if page.header.rows else 0
     cells = page.sheet.columns[page.positions[heading]].cells()[start : start + 500]
-    keys = [codes.code_key(cell) for cell in cells if not is_unknown(cell)]
+    return [codes.code_key(cell) for cell in cells if not is_unknown(cell)]
+
+
+def _holds_codes(page: Page, heading: str, coding: codes.Coding) -> bool:
+    """A column headed "Residence" may hold the names of places instead."""
+    keys = _first_keys(page, heading)
     known = sum(key in coding.spellings or (len(key) == 1 and key.isdecimal()) for key in keys)
     return 4 * known >= len(keys)

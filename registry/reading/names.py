@@ -9,7 +9,9 @@ _NOTHING_LEFT = re.compile(r"[?\ufffd\s\u200c.-]+")
 # UTF-8 that was opened as Windows text and saved again.
 _GARBLED = re.compile("[ØÙÚÛ].[ØÙÚÛ]|Ã[\x80-\xbf]|[طظ][§¨©ª®¯±²³´µ¶·¹„…†‡ˆ]")
 
-_TITLES = frozenset(words("سید سیده حاج حاجی میرزا میر بیبی عبد نوزاد seyed seyyed sayed"))
+_TITLES = frozenset(
+    words("مرحوم مرحومه سید سیده حاج حاجی میرزا میر بیبی عبد نوزاد seyed seyyed sayed")
+)
 _JOINS_BACK = frozenset(words("الله اله الدین السادات سادات خانم بیگم بانو خاتون"))
 _COMPOUND_STARTS = frozenset(words("محمد علی امیر غلام احمد حمید حسین عباس فاطمه نازنین"))
 _COMPOUND_ENDS = frozenset(

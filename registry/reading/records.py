@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from jobs.messages import message
-from registry.reading import codes
+from registry.reading import codes, lunar
 from registry.reading.ages import Age, read_age
 from registry.reading.body import Body
 from registry.reading.choices import Dialogue, Rules
@@ -48,7 +48,7 @@ class FieldReader:
         fields |= {f: self._coded(f, coding) for f, coding in _CODINGS.items() if f in columns}
         if "national_id" in columns:
             fields["national_id"] = read_ids(columns["national_id"], ID_RULES[id_rule])
-        dates = {field: found for field in DATE_FIELDS if (found := self._dates(field))}
+        dates = self._dates()
         fields |= {field: found.parsed for field, found in dates.items()}
         fields |= self._stillbirths(fields)
         earlier = dates["birth_date"].century_earlier if "birth_date" in dates else self.blank
@@ -79,7 +79,21 @@ class FieldReader:
             names.setdefault(field, half)
         return names
 
-    def _dates(self, field: str) -> Dates | None:
+    def _dates(self) -> dict[str, Dates]:
+        written = {field: found for field in DATE_FIELDS if (found := self._written_dates(field))}
+        today = self.rules.today
+        all_lunar = "death_date" in written and lunar.has_lunar_years(
+            written["death_date"][0], today
+        )
+        return {
+            field: self._lunar_dates(column, heading)
+            if lunar.says_lunar(heading) or (all_lunar and lunar.has_hijri_years(column))
+            else read_dates(column, field, heading, self.dialogue, today, order)
+            for field, (column, heading, order) in written.items()
+        }
+
+    def _written_dates(self, field: str) -> tuple[Column, str, str] | None:
+        """The cells, their heading, and their order if the layout settles it."""
         pieces = date_pieces(field)
         if field in self.columns:
             column, heading, order = self.columns[field], self.headings[field], ""
@@ -91,7 +105,18 @@ class FieldReader:
             return None
         if field != "birth_date":
             column = column.rewrite("" if _NO_DEATH_DATE in t else t for t in column.values)
-        return read_dates(column, field, heading, self.dialogue, self.rules.today, order)
+        return column, heading, order
+
+    def _lunar_dates(self, column: Column, heading: str) -> Dates:
+        self.dialogue.tell(
+            message(
+                "The dates in the column “%(heading)s” seem to be lunar Hijri, and were not read. "
+                "Write them as Solar Hijri or Gregorian dates.",
+                heading=heading,
+            )
+        )
+        unread = [("", "" if is_unknown(text) else "unreadable") for text in column.values]
+        return Dates(Parsed.of(column, unread), self.blank)
 
     def _ages(self) -> dict[str, Parsed]:
         pieces = {unit: self.columns[f] for f, unit in AGE_PIECES.items() if f in self.columns}

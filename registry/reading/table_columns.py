@@ -16,6 +16,7 @@ from registry.reading.text import fold
 
 _SEX_HEADINGS = {"M": "male|males|men|m|مرد|مردان|پسر", "F": "female|females|women|f|زن|زنان|دختر"}
 _CENSUS_YEAR = re.compile(r"(?:pop|population|census|جمعیت|سرشماری|سال)*(\d{4})(?:pop\w*|census)?")
+_DEATHS_BETWEEN = re.compile(r"(?:registered|تعداد)?(?:deaths|فوت|مرگ)\d{4}(?:to|تا)?(?:\d\d){1,2}")
 
 
 @dataclass(frozen=True)
@@ -71,7 +72,7 @@ def choose_pages(
     """The sheets named; or else the one that has the columns, or one for each sex."""
     named = chosen_pages(pages, grid, dialogue)
     candidates = named or [page for page in pages if not page.sheet.hidden] or pages
-    candidates = [_with_censuses(page, schema) for page in candidates]
+    candidates = [_with_period(_with_censuses(page, schema), schema) for page in candidates]
     fitting = [page for page in candidates if page.targets and not _lacking(page, schema)]
     if not fitting or (named and len(fitting) < len(named)):
         unfit = [page for page in candidates if not page.targets or _lacking(page, schema)]
@@ -125,3 +126,13 @@ def _with_censuses(page: Page, schema: Sequence[TableColumn]) -> Page:
     for heading, target in censuses.items():
         page.asked.tell(taken_as(heading, target))
     return replace(page, mapping=page.mapping | censuses)
+
+
+def _with_period(page: Page, schema: Sequence[TableColumn]) -> Page:
+    """Beside two censuses, "Deaths 2011-2016" are the deaths between them."""
+    found = [name for name in page.mapping if _DEATHS_BETWEEN.fullmatch(fold(name))]
+    wanted = "deaths" in {column.name for column in schema} - page.targets
+    if not wanted or "pop2" not in page.targets or len(found) != 1 or page.mapping[found[0]]:
+        return page
+    page.asked.tell(taken_as(found[0], "deaths"))
+    return replace(page, mapping=page.mapping | {found[0]: "deaths"})

@@ -40,6 +40,20 @@ _EXPECTED = {
 }
 # These never reach a thousand, so their 1.234 is no riddle.
 _SMALL_NUMBERS = ("mean_", "proportion_")
+_COUNTS = frozenset(
+    [
+        "population",
+        "pop1",
+        "pop2",
+        "deaths",
+        "births",
+        "net_migrants",
+        "women",
+        "ceb",
+        "surviving",
+        "dead",
+    ]
+)
 
 Cells = dict[str, np.ndarray]
 
@@ -83,11 +97,19 @@ class _TableReader:
         by_name = {column.name: column for column in schema}
         self.headings = {target: name for name, target in body.layout.mapping.items() if target}
         self.specs = {target: by_name[target.partition(":")[0]] for target in self.headings}
+        self.counts = {
+            target: figures.with_doubtful_slashes(self._column(target).values)
+            for target, spec in self.specs.items()
+            if spec.name in _COUNTS and figures.scale_in(self.headings[target]) == 1
+        }
         self.numbers = {
-            target: list(map(figures.read_both_ways, self._column(target).values))
+            target: list(map(figures.read_both_ways, self._texts(target)))
             for target, spec in self.specs.items()
             if spec.kind == "number"
         }
+
+    def _texts(self, target: str) -> list[str]:
+        return self.counts.get(target) or self._column(target).values
 
     def _column(self, target: str) -> Column:
         return self.body.columns[self.headings[target]]
@@ -191,7 +213,7 @@ class _TableReader:
 
     def _numbers(self, target: str) -> list[float | None]:
         readings = self.numbers[target]
-        texts = self._column(target).values
+        texts = self._texts(target)
         unclear = [
             t for t, pair in zip(texts, readings, strict=True) if figures.is_ambiguous(*pair)
         ]
@@ -209,13 +231,18 @@ class _TableReader:
         if not shown:
             elsewhere = set().union(*map(figures.marks_shown, self.numbers.values()))
             shown = written if name.startswith(_SMALL_NUMBERS) else elsewhere
+        if not shown and target in self.counts:
+            shown = set().union(*map(figures.grouping_shown, self.counts.values()))
+            # Where the comma is the decimal mark, text files part their cells otherwise.
+            if not shown and written == {"comma"} and self.body.layout.delimiter == ",":
+                shown = {"point"}
         if len(shown) == 1:
             return shown.pop()
         self.dialogue.ask(
             f"decimal_mark.{name}",
             message(
                 "What does %(example)s mean in the column “%(heading)s”?",
-                example=example,
+                example=self._column(target).values[self._texts(target).index(example)],
                 heading=self.headings[target],
             ),
             {mark: _meaning(example, mark) for mark in figures.MARKS},

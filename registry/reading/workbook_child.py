@@ -10,10 +10,12 @@ import json
 import os
 import sys
 import threading
+import zipfile
 from datetime import date, datetime, time
 from pathlib import Path
 from time import sleep
 from typing import Any
+from xml.parsers import expat
 
 import python_calamine as calamine
 
@@ -62,14 +64,40 @@ def write_sheet(sheet: Any, target: Path, request: dict[str, Any]) -> dict[str, 
     return {"width": width, "merged_down": down}
 
 
+def merged_down_in_ods(path: str) -> dict[str, list[list[int]]]:
+    """By sheet, [column, top, bottom] for each merge. Calamine reports none for this format."""
+    merges: dict[str, list[list[int]]] = {}
+    sheet, row, next_row, column = "", 0, 0, 0
+
+    def enter(tag: str, attributes: dict[str, str]) -> None:
+        nonlocal sheet, row, next_row, column
+        if tag == "table:table":
+            sheet, next_row = attributes.get("table:name", ""), 0
+        elif tag == "table:table-row":
+            row, column = next_row, 0
+            next_row += int(attributes.get("table:number-rows-repeated", 1))
+        elif tag in ("table:table-cell", "table:covered-table-cell"):
+            if (height := int(attributes.get("table:number-rows-spanned", 1))) > 1:
+                merges.setdefault(sheet, []).append([column, row, row + height - 1])
+            column += int(attributes.get("table:number-columns-repeated", 1))
+
+    parser = expat.ParserCreate()
+    parser.StartElementHandler = enter
+    with zipfile.ZipFile(path) as package, package.open("content.xml") as content:
+        parser.ParseFile(content)
+    return merges
+
+
 def convert(request: dict[str, Any]) -> list[dict[str, Any]]:
     book = calamine.CalamineWorkbook.from_path(request["path"])
+    ods_merges = merged_down_in_ods(request["path"]) if request["path"].endswith(".ods") else {}
     sheets = []
     for number, about in enumerate(book.sheets_metadata):
         if about.typ == calamine.SheetTypeEnum.WorkSheet:
             target = Path(request["folder"], f"{number}.csv")
             hidden = about.visible != calamine.SheetVisibleEnum.Visible
             written = write_sheet(book.get_sheet_by_index(number), target, request)
+            written["merged_down"] += ods_merges.get(about.name, [])
             sheets.append({"name": about.name, "hidden": hidden, "file": target.name, **written})
     return sheets
 
