@@ -19,7 +19,9 @@ class NotificationQuerySet(models.QuerySet["Notification"]):
     def current(self) -> Self:
         """The rows that count: the latest version of each row that a stored upload holds."""
         stored = Upload.objects.filter(status=Upload.Status.STORED)
-        corrected = Notification.objects.filter(supersedes__isnull=False, upload__in=stored)
+        # With `upload__in`, SQLite would read every row to find the few corrections.
+        is_stored = Exists(stored.filter(pk=OuterRef("upload")))
+        corrected = Notification.objects.filter(is_stored, supersedes__isnull=False)
         original = Notification.objects.filter(held_by(stored), pk=OuterRef("original"))
         return self.filter(held_by(stored), Q(original=None) | Exists(original)).exclude(
             pk__in=corrected.values("supersedes")
