@@ -350,6 +350,7 @@ class Migration(migrations.Migration):
                 ("row", models.PositiveIntegerField()),
                 ("fingerprint", models.BigIntegerField()),
                 ("likeness", models.BigIntegerField(db_default=0)),
+                ("marks", models.BigIntegerField(db_default=-1)),
                 ("record_id", models.TextField()),
                 ("national_id", models.TextField()),
                 ("first_name", models.TextField()),
@@ -784,6 +785,7 @@ class Migration(migrations.Migration):
                 ("label", models.TextField(blank=True)),
                 ("first_day", models.DateField(null=True)),
                 ("last_day", models.DateField(null=True)),
+                ("covers", models.PositiveSmallIntegerField(db_default=15, default=15)),
                 ("rows", models.JSONField()),
                 (
                     "area",
@@ -862,6 +864,7 @@ class Migration(migrations.Migration):
             model_name="notification",
             name="upload",
             field=models.ForeignKey(
+                db_index=False,
                 on_delete=django.db.models.deletion.PROTECT,
                 related_name="notifications",
                 to="registry.upload",
@@ -925,6 +928,10 @@ class Migration(migrations.Migration):
                 fields=["original"],
                 name="versions",
             ),
+        ),
+        migrations.AddIndex(
+            model_name="notification",
+            index=models.Index(fields=["upload", "id", "likeness", "marks"], name="rows_of_upload"),
         ),
         migrations.AddConstraint(
             model_name="notification",
