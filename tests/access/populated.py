@@ -189,7 +189,12 @@ def add_runs(site):
     )
     cells = {"first_only": [9, 12], "second_only": [8, 7], "both": [70, 90]}
     table = as_file(cells | {"district": [planted("stratum"), "Elm"]}, f"{planted('table')}.csv")
-    site.strata = start_analysis(by=site.admin, slug="capture-strata", files={"cells": [table]})
+    site.strata = start_analysis(
+        by=site.admin,
+        slug="capture-strata",
+        options={"areas": "district"},
+        files={"cells": [table]},
+    )
     work()
     for row in (site.analysis, site.strata, site.draft):
         row.refresh_from_db()

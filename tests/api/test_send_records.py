@@ -91,7 +91,7 @@ def test_a_rejected_record_is_named_by_its_place_in_the_push(api, settle):
     upload = settle(api.post("notifications/", 202, records=records))
     assert (upload["rows"]["accepted"], upload["rows"]["rejected"]) == (2, 1)
     (row,) = api.rows(f"uploads/{upload['id']}/set-aside/")
-    assert (row["row"], row["rejected"], bool(row["reason"])) == (2, True, True)
+    assert (row["index"], row["rejected"], bool(row["reason"])) == (1, True, True)
     assert api.get(f"uploads/{upload['id']}/rejected/").startswith(b"PK")
 
 

@@ -30,7 +30,7 @@ class OptionSerializer(serializers.Serializer):
     name = serializers.CharField()
     label = Sentence()  # type: ignore[assignment]
     kind = serializers.CharField()
-    default = serializers.JSONField(allow_null=True)
+    default = serializers.JSONField()
     choices = serializers.DictField(child=Sentence())
     required = serializers.BooleanField()  # type: ignore[assignment]
     help = Sentence(allow_null=True)

@@ -15,7 +15,8 @@ from registry.actions.records import correct_record, push_records
 from registry.display import say
 from registry.models import Notification, Role, Upload, User
 from registry.reading import FIELDS
-from registry.views.records import notes_of, search
+from registry.search import search
+from registry.views.records import notes_of
 from registry.years import validate_year
 from shomar.api.endpoint import Endpoint, post
 from shomar.api.fields import FlagFilter, Input, JSONObject, KeyFilter, WithinFilter, YearFilter

@@ -135,8 +135,8 @@ class Decisions(ListModelMixin, RetrieveModelMixin, Endpoint):
         given = self.given(NewDecision)
         if not decisions.may_compare(self.user, given["left"], given["right"]):
             raise Http404
-        records = {end: Notification.objects.get(pk=given[end]) for end in ("left", "right")}
-        decision = decisions.decide(by=self.user, **given | records)
+        left, right = (Notification.objects.get(pk=given.pop(end)) for end in ("left", "right"))
+        decision = decisions.decide(by=self.user, left=left, right=right, **given)
         return Response(DecisionSerializer(decision).data, status=201)
 
     @post(None, DecisionSerializer)

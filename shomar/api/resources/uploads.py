@@ -96,10 +96,15 @@ class PreviewSerializer(serializers.Serializer):
 
 class SetAsideRowSerializer(serializers.ModelSerializer):
     reason = Sentence()
+    index = serializers.SerializerMethodField(help_text="Its place in pushed `records`, from 0.")
 
     class Meta:
         model = SetAsideRow
-        fields = ("sheet", "row", "rejected", "reason")
+        fields = ("sheet", "row", "index", "rejected", "reason")
+
+    def get_index(self, row: SetAsideRow) -> int | None:
+        # Pushed records are numbered like a file's, under a row of headings.
+        return row.row - 2 if row.upload.channel == Upload.Channel.PUSH else None
 
 
 class Replacement(Input):
@@ -112,7 +117,7 @@ class Replacement(Input):
 
 
 class Sender(Input):
-    source = Reference(
+    source = Reference(  # type: ignore[assignment]
         queryset=Source.objects.all(), required=False, help_text="By default a clerk's own."
     )
     area = area_reference(required=False, help_text="By default a clerk's own, or the one country.")
