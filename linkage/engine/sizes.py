@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from linkage.engine.arrays import pack, run_starts, unpack
+from linkage.engine.arrays import distinct, pack, run_starts, unpack
 from linkage.engine.table import OLDER, Table
 
 _LONGEST = 40  # rows of one person in one source; more count as this many
@@ -45,13 +45,13 @@ class Sizes:
         more = (total(np.maximum(rows - 3, 0)) + 10 * third) / (total(np.maximum(rows - 2, 0)) + 10)
         repeats = np.minimum(np.column_stack([second, third, more]), 0.95)
 
-        population = _population(listed, np.count_nonzero(np.bincount(person)))
+        population = _population(listed, len(distinct(person)))
         prior = 5 * min(listed.sum() / max(population, 1), 1)  # none if the lists hardly overlap
         overall = np.clip((listed + 0.6 * prior) / (population + prior), 1e-6, 0.97)
         caught = np.tile(overall, (2, 1))
         older = table.stages[person] == OLDER
         for line, among in enumerate([older, ~older]):  # babies are missed far more often
-            if seen := np.count_nonzero(np.bincount(person[among])):
+            if seen := len(distinct(person[among])):
                 caught[line] = (total(among) + 30 * overall) / (
                     _population(total(among), seen) + 30
                 )

@@ -67,11 +67,7 @@ class Dates(Scale):
         self.first, self.last = read[:, 0], read[:, 1]
         self.vague = self.last > self.first
         self.calendars = [read[:, column].astype(np.int32) for column in (2, 3)]
-        # Four bits a digit, so that one exclusive-or shows which digits differ.
-        self.digits = [
-            sum((numbers // 10**place % 10).astype(np.uint32) << 4 * place for place in range(8))
-            for numbers in self.calendars
-        ]
+        self.digits = [_spell_out(numbers) for numbers in self.calendars]
         self.heaped = counts > 4 * np.median(counts) + 5
         for numbers in self.calendars:
             self.heaped |= np.isin(numbers % 10_000, (101, 701))
@@ -82,7 +78,7 @@ class Dates(Scale):
         )
         vague = (self.vague[first] | self.vague[second]) & ~np.isnan(gap)
         slips = [_slips(digits[first], digits[second]) for digits in self.digits]
-        year_only, slip, one_part, two_slips = np.logical_or(*slips)
+        year_only, slip, one_part, two_slips = np.any(slips, axis=0)
         graded = self._first_met(
             fits=vague & (gap <= 0),
             nearly_fits=vague & (gap <= 731),
@@ -110,6 +106,14 @@ class Dates(Scale):
     def fragments(self) -> list[np.ndarray]:
         numbers = self.calendars[0]
         return [numbers // 10_000, np.where(self.vague, 0, numbers % 10_000)]
+
+
+def _spell_out(numbers: np.ndarray) -> np.ndarray:
+    """Four bits a digit, so that one exclusive-or shows which digits differ."""
+    digits = np.zeros(len(numbers), np.uint32)
+    for place in range(8):
+        digits |= (numbers // 10**place % 10).astype(np.uint32) << 4 * place
+    return digits
 
 
 def _slips(first: np.ndarray, second: np.ndarray) -> list[np.ndarray]:
