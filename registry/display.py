@@ -24,8 +24,9 @@ def numerals(value: object) -> str:
     text = str(value)
     if not in_persian():
         return text
-    # Without the mark, a sign would be drawn on the wrong side of its number.
-    return ("\u200e" if text.startswith(("-", "+")) else "") + text.translate(PERSIAN_NUMERALS)
+    # Without the mark, a sign would change sides and the parts of 2020-08-02 would be reversed.
+    left_to_right = text.startswith(("-", "+")) or text.count("-") > 1
+    return ("\u200e" if left_to_right else "") + text.translate(PERSIAN_NUMERALS)
 
 
 def say(said: Message | Mapping[str, Any] | str | None) -> str:
@@ -41,8 +42,9 @@ def say(said: Message | Mapping[str, Any] | str | None) -> str:
 def in_sentence(value: Message | str | float) -> str:
     if isinstance(value, Message):
         return say(value)
-    if NUMERIC.fullmatch(str(value)):
-        return numerals(value)
+    listed = str(value).split(", ")
+    if all(NUMERIC.fullmatch(each) for each in listed):
+        return ("، " if in_persian() else ", ").join(map(numerals, listed))
     # Isolated, so that a Latin file name cannot reorder the Persian around it.
     return f"\u2068{value}\u2069" if get_language_bidi() else str(value)
 

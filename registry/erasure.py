@@ -26,6 +26,7 @@ ERASED = dict.fromkeys(BLANKED, "") | {
     "notes": None,
     "fingerprint": 0,
     "likeness": 0,
+    "marks": 0,
     "erased": True,
 }
 

@@ -16,6 +16,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date
+from itertools import product
 from typing import Any
 
 import pandas as pd
@@ -166,12 +167,37 @@ class Tables:
     def _rows(self, area: Area, table: Table, period: str, sex: str, residence: str) -> Rows | None:
         of_children = table == Table.CHILDREN
         add: Adder = add_mothers if of_children else add_counts
-        for part in self._parts(table)[area.pk].get(period, []):
-            if rows := pick(part.rows, sex, residence, add, add_siblings if of_children else add):
-                self.uploads_used.add(part.upload_id)
-                return rows
+        parts = sorted(self._parts(table)[area.pk].get(period, []), key=lambda part: -part.pk)
+        if rows := self._latest(parts, sex, residence, add, add_siblings if of_children else add):
+            return rows
         divisions = self._divisions(area, table, period)
         return add_all([self._rows(a, table, period, sex, residence) for a in divisions], add)
+
+    def _latest(
+        self, parts: list[TablePart], sex: str, residence: str, add: Adder, add_sexes: Adder
+    ) -> Rows | None:
+        """Each sex, and urban and rural, may have come in a file of its own. The latest wins."""
+        halvings = [([(each, residence) for each in SEXES], add_sexes)] if sex == BOTH else []
+        halvings += [([(sex, each) for each in RESIDENCES], add)] if residence == BOTH else []
+        for part in parts:
+            if rows := pick(part.rows, sex, residence, add, add_sexes):
+                self.uploads_used.add(part.upload_id)
+                return rows
+            if len(parts) > 1 and part.covers & coverage(sex, residence):
+                for halves, adder in halvings:
+                    pieces = [self._latest(parts, *half, add, add_sexes) for half in halves]
+                    if rows := add_all(pieces, adder):
+                        return rows
+        return None
+
+
+def coverage(sex: str, residence: str) -> int:
+    """The bits of `TablePart.covers` that a row of this sex and residence stands for."""
+    return sum(
+        1 << bit
+        for bit, (own_sex, own_residence) in enumerate(product(SEXES, RESIDENCES))
+        if sex in (own_sex, BOTH) and residence in (own_residence, BOTH)
+    )
 
 
 def between(year1: int, year2: int) -> str:

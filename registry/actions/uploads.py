@@ -103,6 +103,8 @@ def change_choices(*, by: User, upload: Upload, choices: Mapping[str, Any]) -> U
         upload = acting_on(upload, by)
         if not upload.can_be_read_again:
             raise out_of_turn(upload)
+        if upload.replaces and upload.replaces.status == Status.REPLACED:
+            raise Refusal("Another file was already sent to replace this upload.")
         if not by.sees_cause and by != upload.sent_by and could_uncover_causes(upload, choices):
             raise PermissionDenied
         merged = checked_choices({**upload.choices, **choices})

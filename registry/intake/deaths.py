@@ -64,8 +64,8 @@ def prepare_list(upload: Upload, reading: ParsedList) -> PreparedList:
         findings.died_until = date.fromisoformat(max(set(rows["died_until"].tolist()) - {None}))
     repeated = np.full(len(rows), repeats.NEW)
     if upload.channel != Upload.Channel.CORRECTION and not reading.questions:
-        repeated = repeats.find_repeats(rows, upload, gazetteer.country)
-        settle_lookalikes(upload, rows, repeated, findings)
+        repeated, counting = repeats.find_repeats(rows, upload, gazetteer.country)
+        settle_lookalikes(upload, rows, repeated, counting, findings)
     check_erased_years(rows, gazetteer.country, findings)
     findings.summary |= count_rows(rows, repeated) | replacement_effects(upload, repeated)
     if rows.empty and not reading.questions:
@@ -75,12 +75,16 @@ def prepare_list(upload: Upload, reading: ParsedList) -> PreparedList:
 
 
 def settle_lookalikes(
-    upload: Upload, rows: pd.DataFrame, repeated: np.ndarray, findings: Findings
+    upload: Upload,
+    rows: pd.DataFrame,
+    repeated: np.ndarray,
+    counting: np.ndarray,
+    findings: Findings,
 ) -> None:
     """Two people of one age and sex can die on one day, so nameless repeats need an answer."""
-    if not repeated.any():
+    if not counting.any():
         return
-    doubtful = (repeated != repeats.NEW) & repeats.is_anonymous(rows)
+    doubtful = counting & repeats.is_anonymous(rows)
     if upload.channel != Upload.Channel.FILE:  # there a record number is no mere row number
         doubtful &= rows["record_id"].eq("").to_numpy()
     answer = upload.choices.get(LOOKALIKES)

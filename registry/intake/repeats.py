@@ -5,9 +5,11 @@ overlapping files count each death once, and any of them can be withdrawn withou
 that another still lists. A row that differs in any field is new, and left to linkage.
 """
 
+from typing import cast
+
 import numpy as np
 import pandas as pd
-from django.db.models import Q, QuerySet
+from django.db.models import Exists, OuterRef, Q, QuerySet
 
 from registry.bulk import select_frame
 from registry.models import Area, Notification, Upload
@@ -18,15 +20,18 @@ NEW = 0
 FEW_ROWS = 500
 
 
-def find_repeats(rows: pd.DataFrame, upload: Upload, country: Area) -> np.ndarray:
-    """For each row, the key of the stored row that it repeats, or `NEW`.
+def find_repeats(
+    rows: pd.DataFrame, upload: Upload, country: Area
+) -> tuple[np.ndarray, np.ndarray]:
+    """For each row, the key of the stored row that it repeats, or `NEW`; and whether that row
+    would count without this upload.
 
     Rows pair off one to one, so two identical rows in one file stay two.
     """
     repeated = np.full(len(rows), NEW, dtype="int64")
     known = known_rows(rows, upload, country)
     if known.empty:
-        return repeated
+        return repeated, repeated != NEW
     everyone, distinctive = np.ones(len(rows), dtype=bool), is_distinctive(rows)
     # Rows that count come first, or a withdrawn copy would be revived beside them.
     for key, ours, theirs in (
@@ -41,7 +46,7 @@ def find_repeats(rows: pd.DataFrame, upload: Upload, country: Area) -> np.ndarra
             waiting = np.flatnonzero(ours & (repeated == NEW))
             if free.any() and len(waiting):
                 repeated[waiting] = pair_off(rows[key].to_numpy()[waiting], known[free], key)
-    return repeated
+    return repeated, np.isin(repeated, known["first"][known["held"]])
 
 
 def pair_off(hashes: np.ndarray, known: pd.DataFrame, key: str) -> np.ndarray:
@@ -63,6 +68,13 @@ def known_rows(rows: pd.DataFrame, upload: Upload, country: Area) -> pd.DataFram
     if span and len(days) == len(rows):
         earlier = earlier.filter(died_from__lte=span[1], died_until__gte=span[0])
     candidates = Notification.objects.filter(dated | Q(died_from=None), upload__in=earlier)
+    # With no ID and no district, a like row from another office is about somebody else.
+    office = cast(Area, upload.area)
+    related = Q(area__in=Area.objects.within(office)) | Q(area__in=office.lineage)
+    candidates = candidates.filter(
+        Q(Exists(Upload.objects.filter(related, pk=OuterRef("upload"))))
+        | ~Q(national_id="", district="")
+    )
     if len(rows) <= FEW_ROWS:
         candidates = candidates.filter(likeness__in=rows["likeness"].tolist())
     staying = of_source.filter(status=Upload.Status.STORED).exclude(pk=upload.replaces_id or 0)

@@ -12,6 +12,7 @@ import pandas as pd
 
 from registry.reading import FIELDS, ListReading
 from registry.reading.calendars import column_bounds
+from registry.search import row_marks
 
 to_json = partial(json.dumps, ensure_ascii=False, separators=(",", ":"))
 
@@ -38,6 +39,7 @@ def notification_columns(reading: ListReading) -> pd.DataFrame:
         "row": reading.origins["row"].to_numpy(),
         "likeness": likeness.view("int64"),
         "fingerprint": (likeness + hash_columns(records, ["record_id", *others])).view("int64"),
+        "marks": row_marks(records),
         "other": other_json(records, others),
         "notes": notes_json(reading.notes, len(records)),
     }

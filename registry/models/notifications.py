@@ -49,7 +49,7 @@ class Notification(models.Model):
     Few columns have an index, because each one slows the loading of a national list.
     """
 
-    upload = models.ForeignKey(Upload, models.PROTECT, related_name="notifications")
+    upload = models.ForeignKey(Upload, models.PROTECT, db_index=False, related_name="notifications")
     source = models.ForeignKey(Source, models.PROTECT, db_index=False)
     sheet = models.TextField(db_default="")
     row = models.PositiveIntegerField()
@@ -64,6 +64,7 @@ class Notification(models.Model):
     # its record number and other columns, which may differ from one export to the next.
     fingerprint = models.BigIntegerField()
     likeness = models.BigIntegerField(db_default=0)
+    marks = models.BigIntegerField(db_default=-1)  # see `registry.search`; -1 fits every search
 
     record_id = models.TextField()
     national_id = models.TextField()
@@ -102,7 +103,9 @@ class Notification(models.Model):
 
     class Meta:
         indexes = [
-            models.Index(fields=["original"], condition=Q(original__isnull=False), name="versions")
+            models.Index(fields=["original"], condition=Q(original__isnull=False), name="versions"),
+            # It grows only at its end, so it is cheap to keep, and far quicker to scan than rows.
+            models.Index(fields=["upload", "id", "likeness", "marks"], name="rows_of_upload"),
         ]
         constraints = [
             models.UniqueConstraint(

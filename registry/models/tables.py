@@ -1,7 +1,7 @@
 from typing import Self
 
 from django.db import models
-from django.db.models import Exists, OuterRef
+from django.db.models import Exists, F, OuterRef
 from django.utils.translation import gettext_lazy as _
 
 from registry.models.areas import Area
@@ -25,9 +25,10 @@ class TablePartQuerySet(models.QuerySet["TablePart"]):
         return self.filter(upload__status=Upload.Status.STORED)
 
     def current(self) -> Self:
-        """For each area and period, the part from the latest upload that is still stored."""
+        """For each area and period, the stored parts that no later one wholly covers."""
         same = {name: OuterRef(name) for name in ("table", "area", "period", "label")}
         later = TablePart.objects.stored().filter(pk__gt=OuterRef("pk"), **same)
+        later = later.filter(covers=F("covers").bitor(OuterRef("covers")))
         return self.stored().filter(~Exists(later))
 
     def visible_to(self, user: User) -> Self:
@@ -35,7 +36,7 @@ class TablePartQuerySet(models.QuerySet["TablePart"]):
 
 
 class TablePart(models.Model):
-    """What one upload says of one area and period. A later part supersedes it whole.
+    """What one upload says of one area and period. A later part supersedes what it covers.
 
     `period` is a year in its own calendar ("1399", "2020"); for a census, the Gregorian year in
     which it fell; and between censuses, two such years ("2011-2016"). `registry.tables` reads them.
@@ -49,6 +50,8 @@ class TablePart(models.Model):
     # The days that the part covers; for a census, the earliest and latest that its day may be.
     first_day = models.DateField(null=True)
     last_day = models.DateField(null=True)
+    # A bit each for urban males, rural males, urban females and rural females.
+    covers = models.PositiveSmallIntegerField(default=0b1111, db_default=0b1111)
     rows = models.JSONField()  # a list of {column: value}
 
     objects = TablePartQuerySet.as_manager()

@@ -1,6 +1,5 @@
 """Finding, entering and correcting single records."""
 
-import re
 from typing import Any
 
 from django.contrib import messages
@@ -19,9 +18,8 @@ from registry.reading import DATE_FIELDS
 from registry.reading.calendars import format_date
 from registry.reading.fields import FIELD_LABELS
 from registry.reading.notes import note_message
-from registry.reading.text import ZWNJ, clean
+from registry.search import search
 from registry.views.uploads import PAGE_ROWS, upload_for
-from registry.years import days_of
 
 
 def record_for(request: Request, pk: int) -> Notification:
@@ -67,29 +65,6 @@ def listed(request: Request, records: QuerySet[Notification]) -> list[dict[str, 
         }
         for record in records.prefetch_related("area")[: PAGE_ROWS + 1]
     ]
-
-
-def search(user: User, text: str, year: int | None) -> QuerySet[Notification]:
-    text = clean(text)
-    wanted = Q(record_id=text) | Q(national_id__in=[text, text.replace("-", "").zfill(10)])
-    if not text.isdecimal():
-        named = Q()
-        for word in re.split(f"[ {ZWNJ}]+", text)[:5]:
-            named &= Q(first_name__icontains=word) | Q(last_name__icontains=word)
-        wanted |= named
-    uploads = Upload.objects.filter(effective_at__isnull=False)
-    if not user.is_administrator:
-        uploads = uploads.filter(source=user.source_id)
-    if year:
-        first, last = days_of(year)
-        uploads = uploads.filter(died_from__lte=last, died_until__gte=first)
-        wanted &= Q(died_from__range=(first, last))
-    found = (
-        Notification.objects.filter(wanted, upload__in=uploads)
-        if text
-        else Notification.objects.none()
-    )
-    return found.visible_to(user).current().order_by("-pk")
 
 
 @for_roles(Role.CLERK)

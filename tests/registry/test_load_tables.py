@@ -200,3 +200,26 @@ def test_a_district_without_records_in_a_group_adds_nothing_to_it(office, load):
     ]
     assert tables.children(office.north, 2011, residence="rural")["women"].tolist() == [1]
     assert tables.children(office.pine, 2011, residence="rural") is None
+
+
+def test_each_sex_may_come_in_a_file_of_its_own(office, load):
+    load("population", AGES + "Oak,2011,M,0+,3\n")
+    women = load("population", AGES + "Oak,2011,F,0+,4\n")
+    assert women.summary["parts"][0]["supersedes"] is None
+    assert Tables(office.country).population(office.oak, 2011)["population"].tolist() == [7]
+
+
+def test_a_later_table_of_one_sex_leaves_the_other_and_changes_the_total(office, load):
+    first = load("births", "area,year,sex,births\nOak,1399,M,6\nOak,1399,F,4\nOak,1399,,10\n")
+    later = load("births", "area,year,sex,births\nOak,1399,F,5\n")
+    tables = Tables(office.country)
+    assert [tables.births(office.oak, 1399, sex) for sex in ("M", "F", "both")] == [6, 5, 11]
+    assert tables.uploads_used == {first.pk, later.pk}
+    whole = load("births", "area,year,births\nOak,1399,12\n")
+    assert TablePart.objects.current().get().upload == whole
+
+
+def test_urban_and_rural_may_come_in_files_of_their_own(office, load):
+    load("births", "area,year,residence,births\nOak,1399,urban,6\n")
+    load("births", "area,year,residence,sex,births\nOak,1399,rural,M,1\nOak,1399,rural,F,2\n")
+    assert Tables(office.country).births(office.oak, 1399) == 9

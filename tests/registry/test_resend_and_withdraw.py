@@ -5,7 +5,7 @@ import pytest
 
 from jobs.messages import Refusal
 from registry.actions.records import correct_record
-from registry.actions.uploads import AlreadySent, confirm_upload, withdraw_upload
+from registry.actions.uploads import AlreadySent, change_choices, confirm_upload, withdraw_upload
 from registry.intake.rows import hash_columns
 from registry.models import Notification
 from tests.registry.lists import counted, death, listing
@@ -152,3 +152,25 @@ def test_what_counts_is_always_the_union_of_the_stored_files(office, send, seed)
 def test_fingerprints_do_not_change_between_versions():
     records = pd.DataFrame({"first_name": ["سارا"], "sex": ["F"], "address": [""]}, dtype=object)
     assert hash_columns(records, records).tolist() == [12931951083430913969]
+
+
+def test_namesakes_from_two_offices_that_name_no_district_stay_two(office, send):
+    namesake = death(1, province="", district="")
+    send(listing(namesake, 2), by=office.oak_clerk)
+    send(listing(namesake, 2, 3), by=office.palm_clerk)
+    assert counted() == ["R1", "R1", "R2", "R3"]
+    send(listing(namesake))  # the national office repeats one of them
+    assert counted() == ["R1", "R1", "R2", "R3"]
+
+
+def test_replacing_a_nameless_list_needs_no_question(send):
+    new = send(NAMELESS + "F,60,year,1399/06/01\n", replaces=send(NAMELESS))
+    assert (new.status, counted("age")) == ("stored", [60, 80])
+
+
+def test_a_failed_replacement_cannot_return_after_another_took_its_place(office, send):
+    old = send(listing(1))
+    failed = send(b"%PDF-1.4", replaces=old)
+    send(listing(3), replaces=send(listing(2), replaces=old))
+    with pytest.raises(Refusal, match="already sent to replace"):
+        change_choices(by=office.health_clerk, upload=failed, choices={})

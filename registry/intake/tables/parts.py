@@ -1,5 +1,6 @@
 """A checked table as parts to store, and what they would supersede."""
 
+from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -11,7 +12,7 @@ from registry.bulk import Guard
 from registry.intake.findings import EXAMPLES, Findings
 from registry.intake.tables.sheet import Sheet
 from registry.models import Area, Table, TablePart, Upload
-from registry.tables import BOTH, add_counts, add_mothers, add_siblings, pick
+from registry.tables import BOTH, add_counts, add_mothers, add_siblings, coverage, pick
 
 TOTALLED = ("women", "population", "deaths", "births", "net_migrants")
 PARTS_PER_BATCH = 100
@@ -45,8 +46,12 @@ def split_into_parts(
                 label=key[2],
                 first_day=row["first_day"],
                 last_day=row["last_day"],
+                covers=0,
                 rows=[],
             )
+        # An outside figure is superseded by its label alone.
+        people = {} if table == Table.OUTSIDE else row
+        parts[key].covers |= coverage(people.get("sex", BOTH), people.get("residence", BOTH))
         parts[key].rows.append({name: plain(name, row[name]) for name in columns})
     return with_overview(sheet.findings, list(parts.values()))
 
@@ -68,14 +73,23 @@ def total_of(part: TablePart) -> float | None:
     return sum(row[name] for row in rows) if name else None
 
 
+def superseded_uploads(parts: list[TablePart]) -> list[int | None]:
+    """For each part, the latest upload that has figures for any of the same people."""
+    loaded = TablePart.objects.current().filter(table=parts[0].table).order_by("-pk")
+    earlier = defaultdict(list)
+    for *key, covers, upload in loaded.values_list("area", "period", "label", "covers", "upload"):
+        earlier[tuple(key)].append((covers, upload))
+
+    def overlapped(part: TablePart) -> int | None:
+        rivals = earlier[part.area_id, part.period, part.label]
+        return next((upload for covers, upload in rivals if covers & part.covers), None)
+
+    return [overlapped(part) for part in parts]
+
+
 def with_overview(findings: Findings, parts: list[TablePart]) -> PreparedTable:
     """Say what the table covers, and which loaded figures it would supersede."""
-    loaded = TablePart.objects.current().filter(table=parts[0].table)
-    earlier = {
-        (area, period, label): upload
-        for area, period, label, upload in loaded.values_list("area", "period", "label", "upload")
-    }
-    superseded = [earlier.get((part.area_id, part.period, part.label)) for part in parts]
+    superseded = superseded_uploads(parts)
     names = dict(Area.objects.values_list("pk", "name"))
     findings.summary["part_count"] = len(parts)
     findings.summary["parts"] = [
@@ -95,7 +109,7 @@ def with_overview(findings: Findings, parts: list[TablePart]) -> PreparedTable:
     if uploads := sorted(set(filter(None, superseded))):
         findings.notices.append(
             message(
-                "For %(count)s of its areas and periods, this table takes the place of all that "
+                "For %(count)s of its areas and periods, this table takes the place of what "
                 "upload %(uploads)s gave. The figures are not added together.",
                 count=sum(map(bool, superseded)),
                 uploads=", ".join(map(str, uploads)),
