@@ -1,6 +1,7 @@
 """What a year's linkage rests on, and whether that has changed since."""
 
 import hashlib
+from collections import Counter
 from collections.abc import Iterable
 from datetime import date
 from importlib import import_module
@@ -16,6 +17,9 @@ from registry.bulk import select_frame
 from registry.models import Area, Calendar, Notification, Source, Upload
 from registry.models.notifications import ErasedYear, Repeat
 from registry.reading.calendars import from_date
+
+# A year that holds less than this share of a list owes it to mistyped dates.
+STRAY = 0.01
 
 
 def stored_lists() -> QuerySet[Upload]:
@@ -92,6 +96,23 @@ def rows_by_year(country: Area, calendar: str) -> dict[int, int]:
         rows__gt=0,
     )
     return dict(spans.values_list("year").annotate(Sum("rows")))
+
+
+def unlinked_uploads(calendar: str, year: int | None = None) -> set[int]:
+    """The lists that no linkage has read for a year which holds more than their stray dates."""
+    measure_new_uploads()
+    spans = Span.objects.filter(upload__in=stored_lists(), calendar=calendar, rows__gt=0)
+    parts = list(spans.values_list("upload", "year").annotate(Sum("rows")))
+    totals: Counter[int] = Counter()
+    for upload, _, rows in parts:
+        totals[upload] += rows
+    linkages = Linkage.objects.current().filter(calendar=calendar).values_list("year", "uploads")
+    read = {(pk, of) for own, uploads in linkages for pk in uploads for of in (own, Span.UNDATED)}
+    return {
+        upload
+        for upload, of, rows in parts
+        if year in (None, of) and (upload, of) not in read and rows >= STRAY * totals[upload]
+    }
 
 
 def years_with_deaths(country: Area, calendar: str) -> list[int]:

@@ -4,15 +4,19 @@ import hashlib
 from collections.abc import Callable, Iterator
 
 import pandas as pd
-from django.db.models import Q, QuerySet
+from django.db.models import Exists, OuterRef, Q, QuerySet
 
+from linkage.freshness import unlinked_uploads
 from linkage.models import Member
 from registry.models import Notification
-from registry.reading.text import fold, words
+from registry.models.notifications import NotificationQuerySet
+from registry.reading.text import clean, fold, words
 
 KEY_LETTERS = 7
 LONGEST_NAME = 8  # words
 MOST_RECORDS = 300
+# Lists write these before a first name, and people who search leave them out.
+TITLES = tuple(map(fold, ("سید", "سیده", "میر", "حاج", "حاجی")))
 
 
 def id_key(national_id: str) -> int | None:
@@ -84,9 +88,29 @@ def find(members: QuerySet[Member], text: str) -> tuple[list[Member], bool]:
     names = list(readings(text))
     if not names:
         return [], False
-    ranges = (
-        begins("last_name_key", last) & begins("first_name_key", first) for first, last in names
-    )
-    near = fetch(Q(*ranges, _connector=Q.OR))
-    found = [each for each in near if any(bears(each.notification, *name) for name in names)]
+    names += [(title + first, last) for first, last in names if first for title in TITLES]
+    # A first name alone has no index of its own, so it is the last resort.
+    for tried in (names, [(names[0][1], "")]):
+        ranges = (
+            begins("last_name_key", last) & begins("first_name_key", first) for first, last in tried
+        )
+        near = fetch(Q(*ranges, _connector=Q.OR))
+        found = [each for each in near if any(bears(each.notification, *name) for name in tried)]
+        if found or len(near) == MOST_RECORDS:
+            break
     return found, len(near) == MOST_RECORDS
+
+
+def find_unlinked(
+    records: NotificationQuerySet, text: str, calendar: str, year: int | None
+) -> NotificationQuerySet:
+    """The records that the text names in lists that await linking, which have no keys yet."""
+    if any(letter.isdigit() for letter in text):
+        digits = fold(text).lstrip("0")
+        named = Q(national_id__in=[clean(text), *(digits.zfill(size) for size in range(1, 19))])
+    else:
+        parts = clean(text).split()[:LONGEST_NAME]
+        named = Q(*(Q(first_name__icontains=p) | Q(last_name__icontains=p) for p in parts))
+    linked = Member.objects.current().filter(notification=OuterRef("pk"))
+    waiting = records.current().filter(~Exists(linked), upload__in=unlinked_uploads(calendar, year))
+    return waiting.filter(named).order_by("-pk") if named else records.none()

@@ -1,7 +1,7 @@
 """The counts of a linkage, from which every estimate is made."""
 
 import io
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
@@ -12,7 +12,7 @@ UNKNOWN = "unknown"
 AGE_STARTS = (0, 1, *range(5, 90, 5))
 AGE_GROUPS = ("0", "1-4", *(f"{age}-{age + 4}" for age in range(5, 85, 5)), "85+", UNKNOWN)
 CELL = ["area", "age_group", "sex", "residence", "month", "pattern", "recovered"]
-FRAMES = ("counts", "differences", "delays", "rows")
+FRAMES = ("counts", "differences", "delays", "rows", "disputed")
 
 
 @dataclass(frozen=True)
@@ -35,6 +35,8 @@ class Tallies:
     draws: int
     delays: pd.DataFrame  # area, source, days from death to registration, deaths
     rows: pd.DataFrame  # area, source, rows, duplicates
+    # area, other, deaths: counted in one area, while another of their records names the other.
+    disputed: pd.DataFrame = field(default_factory=pd.DataFrame)
 
     def under(self, alternative: str | int) -> pd.DataFrame:
         """The whole counts under an alternative linkage."""

@@ -9,7 +9,7 @@ from django.utils import timezone
 from jobs.attempts import Attempt
 from jobs.queue import enqueue
 from linkage.actions.linking import queue_link
-from linkage.freshness import is_erased, is_outdated, measure_uploads, note_upload
+from linkage.freshness import STRAY, is_erased, is_outdated, measure_uploads, note_upload
 from linkage.models import Case, CaseExport, Death, Linkage, Member, Pair, Span
 from linkage.models.common import touching
 from linkage.stages.snapshot import in_batches
@@ -17,8 +17,6 @@ from registry.bulk import delete_rows
 from registry.models import Area, Upload
 
 EXPORT_LIFE = timedelta(days=1)
-# A few mistyped dates in a list should not relink years in which nobody is waiting for a record.
-STRAY = 0.01
 
 
 def upload_changed(upload: Upload) -> None:
@@ -39,6 +37,7 @@ def follow_upload(attempt: Attempt, upload: int) -> None:
         years = dict(spans.values_list("year").annotate(Sum("rows")))
         rows = years.get(linkage.year, 0) or (len(years) == 1 and years.get(Span.UNDATED, 0))
         awaiting = cases_of(linkage).filter(found=None, lapsed=False)
+        # A few mistyped dates should not relink a year in which nobody is waiting for a record.
         if rows < STRAY * sum(years.values()):
             wanted = awaiting.exclude(chased_at=None).exists()
         else:

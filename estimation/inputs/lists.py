@@ -8,7 +8,9 @@ import pandas as pd
 from estimation.inputs.cases import Case, Feed, Missing, Options, Variant
 from estimation.inputs.stored import Stored, outdated_lists
 from estimation.methods.capture import COUNTS
+from estimation.running.ages import AgeCover
 from estimation.running.cells import two_list_counts, with_groups
+from estimation.running.tree import Tree
 from jobs.messages import message
 from linkage.freshness import is_outdated
 from linkage.tallies import UNKNOWN, tallies_of
@@ -43,18 +45,23 @@ def _patterns(counts: pd.DataFrame, sources: Sequence[Source]) -> Shaped:
 def _case(stored: Stored, shape: Shape, fewest_lists: int, options: Options) -> Case:
     linkage = stored.linkages[stored.year]
     tallies = tallies_of(linkage)
-    counts = tallies.counts[tallies.counts["area"].isin([area.pk for area in stored.areas])]
+    found = Source.objects.in_bulk(tallies.sources)
+    sources = [found[pk] for pk in tallies.sources]
+    tree = Tree(stored.country, stored.year, {stored.area.pk, *tallies.counts["area"]})
+    ages = AgeCover(tree, tallies.counts, sources)
+    counts = ages.comparable(tallies).counts
+    counts = counts[counts["area"].isin([area.pk for area in stored.areas])]
     if counts.empty or len(tallies.sources) < fewest_lists:
         raise Missing(
             message("Needs deaths in this area from %(lists)s or more lists.", lists=fewest_lists)
         )
-    found = Source.objects.in_bulk(tallies.sources)
-    inputs, facts = shape(counts, [found[pk] for pk in tallies.sources])
+    inputs, facts = shape(counts, sources)
     warnings = [
+        *ages.warnings(stored.area, tree.leaves(stored.area)),
         message(
             "This takes the links as certain and the area as one. The report of a run allows for "
             "doubtful links, late lists and differences between districts, so quote the report."
-        )
+        ),
     ]
     if is_outdated(linkage, stored.area):
         warnings.append(outdated_lists(stored.year))

@@ -33,6 +33,7 @@ def as_json(shown: ShownRun | ShownArea | ShownMethod) -> dict[str, Any]:
             "level": shown.level,
             "rounded": shown.is_rounded,
             "deaths": shown.headline,
+            "under_age": int(shown.headline.under_age or 0) or None if shown.headline else None,
             "reason": shown.reason,
             "lists": shown.lists,
             "overlap": shown.overlap,

@@ -65,6 +65,7 @@ class Deaths:
     high: Count
     is_rounded: bool
     delivery: str = "whole"
+    under_age: str = ""  # where the lists stop, if they hold only children
     group: str = ""
 
     @classmethod

@@ -28,6 +28,17 @@ def percentage(deaths: Deaths) -> str:
     return f"{ratio.value:.{ratio.decimals}%}" if ratio else ""
 
 
+def lagging(parts: Sequence[ShownArea], whole: Deaths | None, level: str) -> Iterator[Message]:
+    for part in parts:
+        if whole and part.headline and is_lower(part.headline, whole, AMONG_MANY):
+            yield message(
+                "%(level)s “%(name)s” lags behind, with %(share)s registered.",
+                level=level,
+                name=part.name,
+                share=percentage(part.headline),
+            )
+
+
 def most_missed(area: ShownArea, calendar: str) -> Iterator[Message]:
     whole = area.headline
     if whole is None:
@@ -44,9 +55,10 @@ def most_missed(area: ShownArea, calendar: str) -> Iterator[Message]:
 
 
 def direction(years: Sequence[tuple[int, Deaths]], year: int) -> Message | None:
-    """The year against the earliest before it. Years with months missing say nothing."""
+    """The year against the earliest before it. Years of other ages or months say nothing."""
     whole = {y: deaths for y, deaths in years if deaths.completeness and deaths.delivery != "gaps"}
-    first = min(whole, default=year)
+    ages = whole[year].under_age if year in whole else None
+    first = min((y for y, deaths in whole.items() if deaths.under_age == ages), default=year)
     if year not in whole or first == year:
         return None
     then, now = whole[first], whole[year]

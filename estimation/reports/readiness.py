@@ -8,10 +8,11 @@ from django.core.cache import cache
 from django.db.models import Case, Count, Max, Sum, Value, When
 from django.utils import timezone
 
-from estimation.reports.labels import month_name, month_spans
+from estimation.reports.labels import listing, month_name, month_spans
 from estimation.running.delivery import MONTHS, find_gaps
 from estimation.running.inputs import table_parts
 from estimation.running.tree import Tree
+from jobs.messages import Message, message
 from linkage.freshness import measure_new_uploads, stored_lists
 from linkage.models import Span
 from registry.models import Area, Notification, Source, Table, Upload
@@ -60,16 +61,29 @@ def gaps_within(
     found = []
     for place in {each.pk: each for each in (area, *tree.leaves(area))}.values():
         gaps = delivery.gaps.get(place.pk, {})
-        months = [gaps.get(s.pk) if (place.pk, s.pk) in present else MONTHS for s in sources]
+        short = delivery.short.get(place.pk, {})
+        months = [
+            in_words(gaps.get(s.pk, ()), short.get(s.pk, ()), calendar)
+            if (place.pk, s.pk) in present
+            else month_spans(MONTHS, calendar)
+            for s in sources
+        ]
         if any(months):
             found.append(
                 {
                     "area": place,
                     "within": tree.areas.get(place.parent_id or 0),
-                    "months": [each and month_spans(each, calendar) for each in months],
+                    "months": months,
                 }
             )
     return found
+
+
+def in_words(missing: tuple[int, ...], short: tuple[int, ...], calendar: str) -> Message | None:
+    words = [month_spans(missing, calendar)] if missing else []
+    if short:
+        words.append(message("part of %(months)s", months=month_spans(short, calendar)))
+    return listing(words) if words else None
 
 
 def rows_by_month(country: Area, year: int, calendar: str) -> pd.DataFrame:

@@ -102,6 +102,8 @@ def is_outside(value: float, ours: Ratio, margin: float) -> bool:
 
 def is_apart(method: ShownMethod, area: ShownArea) -> bool:
     """Compare like with like: a result for women with the completeness for women."""
+    if area.headline and area.headline.under_age:
+        return False
     theirs = completeness_of(method)
     groups = tuple(GROUPS.get(word, word) for word in method.variant.split()[:-1])
     ours: dict[tuple[str, ...], Ratio | None] = {(): area.completeness}

@@ -1,6 +1,7 @@
 """The stored result of each area of a run: its figures, or why it has none, and its warnings."""
 
 import logging
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from typing import Any
 
@@ -12,8 +13,9 @@ from estimation.methods.serialize import to_json
 from estimation.models import AreaResult, Run
 from estimation.reports.labels import DIMENSIONS
 from estimation.running import cells
+from estimation.running.ages import AgeCover
 from estimation.running.capture import Capture, Part
-from estimation.running.delivery import MONTHS, delivery_warnings, find_gaps
+from estimation.running.delivery import delivery_warnings, find_gaps
 from estimation.running.tree import Tree
 from jobs.attempts import explain
 from jobs.messages import Message, message
@@ -37,6 +39,8 @@ REASONS = {
 MOST_UNCOVERED = 0.1
 # A doubt is worth mentioning when it concerns more than this share of the deaths.
 NOTABLE = 0.01
+# So are deaths of unknown age or disputed area, from this share and this number on.
+MANY, FEWEST = 0.02, 8
 
 
 def blank_result(run: Run, area: Area, reason: Message | None = NEEDS_LISTS) -> AreaResult:
@@ -54,6 +58,9 @@ def blank_result(run: Run, area: Area, reason: Message | None = NEEDS_LISTS) -> 
 class AreaResults:
     def __init__(self, run: Run, tree: Tree, tallies: Tallies, sources: Sequence[Source]) -> None:
         self.run, self.tree, self.sources = run, tree, sources
+        self.ages = AgeCover(tree, tallies.counts, sources)
+        tallies = self.ages.comparable(tallies)
+        self.leaving, self.arriving = disputed_deaths(tree, tallies.disputed)
         self.capture = Capture(tree, tallies, sources)
         self.tables = Tables(run.area)
         self.names = {source.pk: source.name for source in sources}
@@ -75,10 +82,15 @@ class AreaResults:
         gap = self._has_gaps(area, leaves, headline["seen"])
         births, withheld = self._births(area, leaves)
         details = self.capture.details(area.pk) | {"births": births}
-        result.headline = to_json(headline | {"delivery": "gaps" if gap else "whole"})
+        under_age = self.ages.under_age(area)
+        if under_age == 1:
+            details["children"].pop("under_five", None)
+        cover = {"delivery": "gaps" if gap else "whole", "under_age": str(under_age or "")}
+        result.headline = to_json(headline | cover)
         result.details = to_json(details)
         result.warnings = to_json(
             [
+                *self.ages.warnings(area, leaves),
                 *delivery_warnings(self.delivery, area, leaves, self.names, self.run.calendar),
                 *self._estimate_warnings(area, details),
                 *self._unplaced_warnings(area),
@@ -91,7 +103,7 @@ class AreaResults:
         """Whether undelivered registrations, here or within, could move the completeness."""
         civil = [self.sources[place].pk for place in self.capture.civil]
         at_stake = sum(
-            whole["seen"] * len(self.delivery.months_missing(leaf, civil)) / len(MONTHS)
+            whole["seen"] * self.delivery.share_missing(leaf, civil, len(self.sources))
             for leaf in leaves
             if (whole := self.capture.whole(leaf.pk))
         )
@@ -134,6 +146,16 @@ class AreaResults:
                 accepted=f"{whole['if_accepted']:,.0f}",
                 rejected=f"{whole['if_rejected']:,.0f}",
             )
+        disputed = self.leaving[area.pk], self.arriving[area.pk]
+        if max(disputed) >= max(MANY * whole["seen"], FEWEST):
+            yield message(
+                "The lists disagree on where some people lived: %(here)s counted here are placed "
+                "elsewhere by another list, and %(elsewhere)s counted elsewhere are placed here. "
+                "The total and the rates may be off by about as much, beyond their intervals; the "
+                "completeness by much less.",
+                here=f"{disputed[0]:,}",
+                elsewhere=f"{disputed[1]:,}",
+            )
         yield from group_warnings(details)
 
     def _unplaced_warnings(self, area: Area) -> Iterator[Message]:
@@ -164,9 +186,30 @@ def group_warnings(details: dict[str, Any]) -> Iterator[Message]:
             "At some ages only one list holds deaths. The total assumes that they are missed as "
             "often as the ages beside them. Check that the lists cover the same ages."
         )
+    seen = {part["group"]: part["seen"] for part in groups["age"]}
+    ageless = seen.get("unknown", 0)
+    has_rates = details["births"] and details["children"]
+    if has_rates and ageless >= max(MANY * sum(seen.values()), FEWEST):
+        yield message(
+            "Deaths of unknown age: %(count)s. Any children among them are missing from the "
+            "infant and under-five rates.",
+            count=f"{ageless:,}",
+        )
     under_five = details["children"].get("under_five", {}).get("total")
     if under_five and details["births"] and under_five > details["births"]:
         yield message("There are more deaths than births. Check the births.")
+
+
+def disputed_deaths(tree: Tree, disputed: pd.DataFrame) -> tuple[Counter[int], Counter[int]]:
+    """For each area, the deaths that another list would move out of it, and into it."""
+    leaving: Counter[int] = Counter()
+    arriving: Counter[int] = Counter()
+    lineages = {pk: set(area.lineage) for pk, area in tree.areas.items()}
+    for area, other, deaths in disputed.itertuples(index=False):
+        counted, named = lineages[area], lineages.get(other, lineages[area])
+        leaving.update(dict.fromkeys(counted - named, deaths))
+        arriving.update(dict.fromkeys(named - counted, deaths))
+    return leaving, arriving
 
 
 def listed_by_month(tallies: Tallies, sources: Sequence[Source]) -> pd.DataFrame:

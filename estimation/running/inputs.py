@@ -4,7 +4,7 @@ import hashlib
 from collections.abc import Sequence
 from typing import Any
 
-from django.db.models import Q, QuerySet, Subquery
+from django.db.models import Exists, Q, QuerySet, Subquery
 
 from estimation.models import Run
 from linkage.freshness import is_outdated as linkage_is_outdated
@@ -82,7 +82,7 @@ def is_outdated(run: Run, area: Area | None = None) -> bool:
     ).exclude(upload__status=Upload.Status.STORED)
     if set(table_uploads(area, run.year)) - read or withdrawn.exists():
         return True
-    if earlier_lists_changed(run, area):
+    if earlier_lists_changed(run, area) or earlier_years_relinked(run, area):
         return True
     if run.linkage is None:
         return run.year in years_with_deaths(area, run.calendar)
@@ -100,3 +100,16 @@ def earlier_lists_changed(run: Run, area: Area) -> bool:
         died_from__lt=days_of(run.year)[0],
         died_until__gte=Subquery(censuses.values("first_day")[:1]),
     ).exists()
+
+
+def earlier_years_relinked(run: Run, area: Area) -> bool:
+    """Those years' deaths are read from their linkages, which a run does not bring up to date."""
+    earlier = Linkage.objects.filter(
+        country=area.lineage[0], calendar=run.calendar, year__lt=run.year, tally__isnull=False
+    ).defer("model", "decisions")
+    has_tables = Exists(table_parts(area, run.year).exclude(table=Table.BIRTHS))
+    for linkage in earlier.current().filter(has_tables, snapshot_at__gt=run.as_of):
+        read = earlier.filter(year=linkage.year, snapshot_at__lte=run.as_of).first()
+        if read is None or linkage_is_outdated(read, area):
+            return True
+    return False

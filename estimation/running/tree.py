@@ -2,7 +2,9 @@
 
 from collections import defaultdict
 from collections.abc import Collection
+from itertools import chain
 
+import numpy as np
 import pandas as pd
 
 from registry.models import Area
@@ -47,7 +49,10 @@ class Tree:
 
     def add_up(self, frame: pd.DataFrame, by: list[str], columns: list[str]) -> pd.DataFrame:
         """Sums for every area, of its own rows and those of all within it."""
-        own = frame.groupby(["area", *by], observed=True, as_index=False)[columns].sum()
-        own["area"] = [self.areas[pk].lineage for pk in own["area"]]
-        spread = own.explode("area").astype({"area": int})
-        return spread.groupby(["area", *by], observed=True, as_index=False)[columns].sum()
+        own = (
+            frame[["area", *by, *columns]].groupby(["area", *by], observed=True).sum().reset_index()
+        )
+        lineages = [self.areas[pk].lineage for pk in own["area"].tolist()]
+        spread = own.take(np.repeat(np.arange(len(own)), [len(each) for each in lineages]))
+        spread["area"] = np.fromiter(chain.from_iterable(lineages), int)
+        return spread.groupby(["area", *by], observed=True).sum().reset_index()

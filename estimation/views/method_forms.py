@@ -41,7 +41,7 @@ class StoredDataForm(forms.Form):
         variants: Iterable[Any] = (),
     ) -> None:
         super().__init__(data, auto_id="stored_%s", initial=initial)
-        self.fields["area"] = area_field(user)
+        self.fields["area"] = area_field(user, label=_("Area"))
         if choices := [(each["key"], say(each["label"])) for each in variants]:
             self.fields["variant"].widget = forms.Select(choices=choices)
         self.order_fields(["area", "year", "variant"])

@@ -51,6 +51,7 @@ class Counter:
             draws=len(alternatives.draws),
             delays=self.delays(members),
             rows=self.rows(members),
+            disputed=self.disputed(members),
         )
 
     def cells(self, deaths: pd.DataFrame, *outer: str) -> pd.Series:
@@ -116,6 +117,21 @@ class Counter:
         lines = members.assign(rows=1, duplicates=members.duplicated(["death", "source"]))
         return lines.groupby(["area", "source"], as_index=False)[["rows", "duplicates"]].sum()
 
+    def disputed(self, members: pd.DataFrame) -> pd.DataFrame:
+        """A record that names only the province does not dispute a district."""
+        named = members.assign(other=self.traits["area"])
+        named = named[named["other"] != named["area"]]
+        levels = self.snapshot.areas["level"]
+        named = named[named["other"].map(levels) == named["area"].map(levels)]
+        by_pair = named.drop_duplicates("death").groupby(["area", "other"])
+        return by_pair.size().rename("deaths").reset_index()
+
+    def dated_elsewhere(self) -> int:
+        """Deaths that a list of this year holds, but dates in another."""
+        leads = self.deaths["lead"][self.deaths["standing"] == Death.Standing.OTHER_YEAR]
+        years = self.snapshot.rows["upload_id"].iloc[leads].map(self.snapshot.year_of_upload)
+        return int((years == self.snapshot.linkage.year).sum())
+
     def summary(self) -> dict[str, int]:
         standings = self.deaths["standing"].value_counts()
         return {
@@ -138,6 +154,14 @@ class Counter:
             )
             for field, source in self.one_sided.items()
         ]
+        if (strays := self.dated_elsewhere()) > max(SLIGHT * len(self.counted), 1):
+            warnings.append(
+                message(
+                    "Deaths left out because this year's lists date them in another year: "
+                    "%(count)s. Check their dates, and that the lists go by date of death.",
+                    count=strays,
+                )
+            )
         levels = self.counted["area"].map(self.snapshot.areas["level"])
         if source := self.source_without(levels != Area.Level.DISTRICT):
             warnings.append(

@@ -18,7 +18,7 @@ from linkage.actions.decisions import merge_deaths, split_record
 from linkage.comparison import compare
 from linkage.models import Case, Death, Decision, Linkage, Member, Pair
 from linkage.models.common import area_name
-from linkage.search import find
+from linkage.search import find, find_unlinked
 from linkage.views.review import warn_of_contradiction
 from linkage.views.scope import PAGE_SIZE, Scope, desk_page, refuse, scope_of, whole_number
 from registry.access import Request, audit
@@ -49,6 +49,7 @@ def search(request: Request) -> HttpResponse:
     }
     if merging := whole_number(request.GET.get("merge")):
         context["merging"] = record_in(death_holding(request, merging), merging)
+        audit(request.user, "record.view", records=[merging])
     if text:
         chosen = list(linkages.filter(Q(year=year) if year else Q()).values_list("pk", flat=True))
         members, more = find(
@@ -56,7 +57,10 @@ def search(request: Request) -> HttpResponse:
         )
         found = deaths_of(members)
         context |= {"found": found[:PAGE_SIZE], "more": more or len(found) > PAGE_SIZE}
-        audit(request.user, "death.search", count=len(found[:PAGE_SIZE]))
+        records = Notification.objects.visible_to(request.user)
+        unlinked = find_unlinked(records, text, request.site.calendar, year)
+        context["unlinked"] = list(unlinked.select_related("source", "area")[:PAGE_SIZE])
+        audit(request.user, "death.search", count=len(found[:PAGE_SIZE]) + len(context["unlinked"]))
     return render(request, "linkage/search.html", context)
 
 

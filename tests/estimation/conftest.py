@@ -5,15 +5,28 @@ from django.core.files.base import ContentFile
 from estimation.actions.runs import publish_run, start_run
 from estimation.models import AreaResult
 from estimation.reports.disclosure import disclose
-from estimation.running import steps
+from estimation.running import areas, steps
+from estimation.running.capture import Capture
 from linkage.models import Linkage, Span, Tally
-from linkage.tallies import CELL, Tallies, pack
+from linkage.tallies import CELL, FRAMES, Tallies, pack
 from registry.actions.uploads import receive_file
 from registry.models import Upload
 from shomar.synthetic import Plan, generate
+from tests.replay import replay
 
 YEAR = 1402
 USUAL = {"age_group": "70-74", "sex": "F", "residence": "urban", "recovered": "00"}
+captures = {}
+
+
+def shared_capture(tree, tallies, sources):
+    """Most tests estimate the same tallies, and the result depends on nothing else."""
+    places = [(area.path, area.level) for area in tree.areas.values()]
+    lists = [(each.pk, each.slug, each.kind) for each in sources]
+    key = repr([places, lists, tallies.draws, *(getattr(tallies, n).to_csv() for n in FRAMES)])
+    if key not in captures:
+        captures[key] = Capture(tree, tallies, sources)
+    return captures[key]
 
 
 class Bench:
@@ -35,7 +48,9 @@ class Bench:
             if (share := len(range(place, deaths, len(months))))
         ]
 
-    def tally(self, cells, *, sources=None, differences=(), delays=(), warnings=(), year=YEAR):
+    def tally(
+        self, cells, *, sources=None, differences=(), delays=(), disputed=(), warnings=(), year=YEAR
+    ):
         sources = sources or [self.office.health, self.office.civil]
         tallies = Tallies(
             sources=[source.pk for source in sources],
@@ -44,6 +59,7 @@ class Bench:
             draws=len({d["alternative"] for d in differences if d["alternative"].isdigit()}),
             delays=pd.DataFrame(delays, columns=["area", "source", "days", "deaths"]),
             rows=pd.DataFrame(columns=["area", "source", "rows", "duplicates"]),
+            disputed=pd.DataFrame(disputed, columns=["area", "other", "deaths"]),
         )
         upload = Upload.objects.create(
             kind="deaths",
@@ -122,4 +138,6 @@ class Bench:
 
 @pytest.fixture
 def bench(office, work, monkeypatch):
+    replay("office", office, lambda: None)
+    monkeypatch.setattr(areas, "Capture", shared_capture)
     return Bench(office, work, monkeypatch)

@@ -12,6 +12,7 @@ from linkage.tallies import tallies_of
 from registry.models import Notification, Site, Upload
 from registry.reading.calendars import date_bounds
 from registry.signals import upload_changed
+from tests.replay import replay
 
 TEXT_FIELDS = [
     field.name
@@ -95,6 +96,22 @@ class Desk:
 
     def lists(self, health, civil):
         return self.store(self.office.health, health), self.store(self.office.civil, civil)
+
+    def start_with(self, name, health, civil):
+        """Two linked lists on a new site. Tests that give the same name share one linking."""
+
+        def build():
+            return *self.lists(health, civil), self.link()
+
+        self.health, self.civil, self.linkage = replay(name, self.office, build)
+
+    def twenty(self):
+        """Twenty matched deaths; 50 is only in the health list and 60 only in the civil one."""
+        return self.people([*range(20), 50]), self.people([*range(20), 60])
+
+    def start_with_twenty(self):
+        self.health_rows, self.civil_rows = self.twenty()
+        self.start_with("twenty", self.health_rows, self.civil_rows)
 
     def queue_link(self, year=2023):
         country = self.office.country

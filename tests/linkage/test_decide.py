@@ -13,23 +13,27 @@ from linkage.actions.decisions import (
 from linkage.freshness import is_outdated
 from linkage.models import Decision
 from registry.models import AuditEntry, Notice
+from tests.replay import replay
 
 
 @pytest.fixture
 def linked(desk):
-    """Twenty matched deaths; 50 is only in the health list and 60 only in the civil one."""
-    desk.health_rows, desk.civil_rows = desk.people([*range(20), 50]), desk.people([*range(20), 60])
-    desk.health, desk.civil = desk.lists(desk.health_rows, desk.civil_rows)
-    desk.linkage = desk.link()
+    desk.start_with_twenty()
     return desk
 
 
 @pytest.fixture
-def merged(linked, office):
-    one, other = linked.record(office.health, 50), linked.record(office.civil, 60)
-    merge_deaths(by=office.oak_reviewer, one=one, other=other)
-    linked.work()
-    return linked
+def merged(desk, office):
+    def build():
+        desk.start_with_twenty()
+        one, other = desk.record(office.health, 50), desk.record(office.civil, 60)
+        merge_deaths(by=office.oak_reviewer, one=one, other=other)
+        desk.work()
+        return desk.health, desk.civil, desk.linkage
+
+    desk.health, desk.civil, desk.linkage = replay("merged", office, build)
+    desk.health_rows, desk.civil_rows = desk.twenty()
+    return desk
 
 
 def ends(desk, office, number=50, other=60):

@@ -18,10 +18,7 @@ from linkage.upkeep import delete_old_exports
 @pytest.fixture
 def case(desk, office):
     """Person 50, whom civil registration lacks."""
-    desk.health, desk.civil = desk.lists(
-        desk.people([*range(20), 50]), desk.people([*range(20), 60])
-    )
-    desk.link()
+    desk.start_with_twenty()
     return Case.objects.get(missing_from=office.civil)
 
 

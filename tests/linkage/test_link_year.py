@@ -174,3 +174,14 @@ def test_withdrawing_every_list_empties_the_year(desk):
     assert desk.patterns(desk.link()) == {}
     assert not Case.objects.exists()
     assert Linkage.objects.current().count() == 1
+
+
+def test_disputed_districts_and_deaths_dated_in_other_years_are_counted(desk, office):
+    agreed = desk.people(range(30))
+    health = [*desk.people([40, 41, 42]), *desk.people([50, 51], death_date="2021-05-05")]
+    civil = [*desk.people([40, 41], area=office.palm), desk.person(42, area=office.north)]
+    desk.lists(agreed + health, agreed + civil)
+    linkage = desk.link()
+    assert tallies_of(linkage).disputed.values.tolist() == [[office.oak.pk, office.palm.pk, 2]]
+    strays = [each for each in linkage.warnings if "in another year" in each["template"]]
+    assert [each["params"] for each in strays] == [{"count": 2}]

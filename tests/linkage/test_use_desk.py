@@ -15,11 +15,11 @@ def pair(desk, office):
     """A doubtful pair across Oak and Palm. Person 70 is Palm's alone."""
     here = desk.person(50, first_name="علی‌رضا", last_name="<b>Karimi", cause="Stroke")
     there = desk.person(60, last_name="<b>Karami", area=office.palm)
-    desk.lists(
+    desk.start_with(
+        "pair",
         [*desk.people(range(12)), here],
         [*desk.people(range(12)), there, desk.person(70, area=office.palm)],
     )
-    desk.link()
     Pair.objects.filter(doubtful=True).delete()
     return desk.doubt(desk.record(office.health, 50), desk.record(office.civil, 60))
 
@@ -144,6 +144,28 @@ def test_a_death_is_found_by_name_or_id_however_typed(pair, oak):
     for text in ("bkarimian", "رضا bkarimi", "%", "0", "²", "9" * 40):
         assert found(text) == [], text
     assert "arimi" not in str(list(AuditEntry.objects.values()))
+
+
+def test_a_death_is_found_without_a_title_or_by_first_name_alone(desk, office, oak):
+    desk.lists([desk.person(1, first_name="سید مهدی", last_name="رضایی"), desk.person(2)], [])
+    desk.link()
+    other = desk.record(office.health, 2)
+    for text, number in (("مهدی رضایی", 1), (other.first_name, 2)):
+        lines = oak.post(reverse("death_search"), {"text": text}).context["found"]
+        assert [line["record"].record_id for line in lines] == [f"R{number}"]
+
+
+def test_a_record_is_found_before_its_list_is_linked(pair, desk, office, oak):
+    new, stranger = desk.person(80), desk.person(81, area=office.palm)
+    desk.store(office.civil, [new, stranger])
+
+    def unlinked(text):
+        page = oak.post(reverse("death_search"), {"text": text})
+        return [record.record_id for record in page.context["unlinked"]]
+
+    assert unlinked(f"{new['first_name']} {new['last_name'].lower()}") == ["R80"]
+    assert unlinked(f"0{new['national_id']}") == ["R80"]
+    assert unlinked(stranger["last_name"]) == unlinked("bKarimi") == unlinked("0") == []
 
 
 def test_a_death_is_split_and_merged_from_its_page(pair, desk, office, oak):

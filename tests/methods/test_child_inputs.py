@@ -90,6 +90,7 @@ def test_a_regular_table_draws_no_warning():
         (changed("ceb", 0, 0, changed("surviving", 0, 0)), "women aged 15-19"),
         (TABLE.assign(dead=DEAD + 50), "Row 2 .* do not add up"),
         (TABLE.drop(columns="women"), "needs the column women"),
+        (TABLE.assign(ceb=BORN / WOMEN, surviving=(BORN - DEAD) / WOMEN), "look like means"),
         (TABLE.drop(index=2), "no row for ages 25-29"),
         (SONS, "one sex only"),
         (stacked(SONS.assign(area="A"), DAUGHTERS.assign(area="B")), "no row for ages 15-19"),

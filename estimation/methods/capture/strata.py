@@ -121,19 +121,18 @@ class StratifiedEstimate:
         if whole_deaths:
             low, high = np.minimum(np.rint(low), np.floor(estimate)), np.ceil(high)
         unestimated = to_parts @ (self._counts.sum(axis=1) * (self._kinds == "none")[self._stratum])
-        table[COUNTS] = counts
-        table = table.assign(
-            seen=seen,
-            missed=missed,
-            estimate=estimate,
-            low=low,
-            high=high,
-            if_accepted=others[:, 0],
-            if_rejected=others[:, 1],
-            unestimated=unestimated,
-            status=self._status(counts, unestimated),
-        )
-        return _with_completeness(table)
+        columns = dict(zip(COUNTS, counts.T, strict=True)) | {
+            "seen": seen,
+            "missed": missed,
+            "estimate": estimate,
+            "low": low,
+            "high": high,
+            "if_accepted": others[:, 0],
+            "if_rejected": others[:, 1],
+            "unestimated": unestimated,
+            "status": self._status(counts, unestimated),
+        }
+        return pd.DataFrame(dict(table.items()) | columns | _completeness(columns))
 
     def _status(self, counts: np.ndarray, unestimated: np.ndarray) -> np.ndarray:
         a, b, m = counts.T
@@ -170,12 +169,13 @@ class StratifiedEstimate:
         return below + np.maximum(-shift, 0), above + np.maximum(shift, 0)
 
 
-def _with_completeness(table: pd.DataFrame) -> pd.DataFrame:
+def _completeness(table: dict[str, np.ndarray]) -> dict[str, np.ndarray]:
+    shares = {}
     for name in ("first", "second"):
         listed = table[f"{name}_only"] + table["both"]
         for suffix, total in (("", "estimate"), ("_low", "high"), ("_high", "low")):
-            table[f"{name}_completeness{suffix}"] = listed / np.maximum(table[total], listed)
-    return table
+            shares[f"{name}_completeness{suffix}"] = listed / np.maximum(table[total], listed)
+    return shares
 
 
 def _group(keys: pd.DataFrame, names: Sequence[str]) -> tuple[np.ndarray, pd.DataFrame]:

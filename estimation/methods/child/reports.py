@@ -85,6 +85,13 @@ def _check_same_mothers(rows: pd.DataFrame, women: Floats, places: pd.DataFrame)
     )
 
 
+def _are_means(counts: dict[str, Floats], women: Floats) -> bool:
+    """Beside the numbers of women, means would give wrong parities and a believable result."""
+    children = np.concatenate(list(counts.values()))
+    is_fractional = (children % 1).any() and children.max() <= HIGHEST_MEAN_PARITY
+    return bool(is_fractional and children.max() < women.mean() / 4)
+
+
 def _counts(rows: pd.DataFrame, *, added_up: bool) -> tuple[Floats, Floats, Floats]:
     """Women, children ever born and children dead. Means count as those of a single woman."""
     if added_up:
@@ -94,6 +101,11 @@ def _counts(rows: pd.DataFrame, *, added_up: bool) -> tuple[Floats, Floats, Floa
     given = [name for name in ("ceb", "surviving", "dead") if name in rows]
     if "women" in rows and len(given) >= 2:
         counts = {name: numbers(rows, name) for name in given}
+        if _are_means(counts, women):
+            raise Refusal(
+                "The children look like means for each woman, not totals. Give totals, or call "
+                "the columns mean_ceb and mean_surviving."
+            )
         born = counts["ceb"] if "ceb" in counts else counts["surviving"] + counts["dead"]
         dead = born - counts["surviving"] if "surviving" in counts else counts["dead"]
         _refuse_where(
