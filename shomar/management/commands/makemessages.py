@@ -1,9 +1,9 @@
 """Django's `makemessages`, taught the project's own ways of marking a sentence."""
 
 import re
-from argparse import ArgumentParser
 from pathlib import Path
 
+from django.core.management import CommandParser
 from django.core.management.commands import makemessages
 
 KEYWORDS = ["message", "Refusal", "Missing"]
@@ -21,7 +21,7 @@ class Command(makemessages.Command):
     # A guess from a similar sentence could turn "too low" into "too high".
     msgmerge_options = [*makemessages.Command.msgmerge_options, "--no-fuzzy-matching"]
 
-    def add_arguments(self, parser: ArgumentParser) -> None:
+    def add_arguments(self, parser: CommandParser) -> None:
         super().add_arguments(parser)
         parser.set_defaults(
             ignore_patterns=NOT_THE_PRODUCT, no_location=True, no_obsolete=True, no_wrap=True
