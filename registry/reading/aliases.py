@@ -174,11 +174,13 @@ TABLE_ALIASES = {
     ),
     "women": "women|total women|all women|زنان|کل زنان|~females|~زن",
     "ceb": (
-        "ceb|children ever born|ever born|children born|فرزندان زنده به دنیا آمده|"
+        "ceb|children ever born|ever born|children born|total children ever born|total ceb|"
+        "children ever born alive|فرزندان زنده به دنیا آمده|فرزندان زنده متولد شده|"
         "فرزندان به دنیا آمده|زنده به دنیا آمده|فرزندان زنده زاده|فرزندان متولد شده"
     ),
     "surviving": (
         "surviving|children surviving|cs|living children|children alive|children still alive|"
+        "total children surviving|children still living|children living|"
         "فرزندان زنده|فرزندان در حال حاضر زنده|فرزندان زنده مانده|فرزندان در قید حیات"
     ),
     "dead": "dead|children dead|cd|children died|فرزندان فوت شده|فرزندان مرده|فرزندان متوفی",

@@ -145,7 +145,8 @@ def _join(upper: list[str], lower: list[str], known: Headings) -> list[str] | No
             group = ""
         elif together != alone and (together or others):
             cells.append(both)
-            explained |= bool(together or alone) and (bool(alone) or together != known.target(top))
+            vague = bool((match := known.match(top)) and match.loose)
+            explained |= bool(alone or (together and (vague or together != known.target(top))))
         else:
             cells.append(bottom if alone else both)
         below |= bool(alone)

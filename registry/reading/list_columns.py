@@ -14,7 +14,8 @@ from registry.reading.headings import Headings, taken_as
 from registry.reading.records import AGE_PIECES, date_pieces
 from registry.reading.text import fold, is_unknown
 
-_PERSONAL = frozenset(("national_id", "first_name", "last_name", "full_name", *DATE_FIELDS))
+_NAMING = frozenset(("national_id", "first_name", "last_name", "full_name"))
+_PERSONAL = _NAMING.union(DATE_FIELDS)
 # With none of these, a row or a sheet describes nobody.
 IDENTIFYING = _PERSONAL | {
     "father_name",
@@ -27,6 +28,9 @@ IDENTIFYING = _PERSONAL | {
 _DATED = frozenset(("death_date", "death_year"))
 _BARE_NAME = frozenset(map(fold, ("name", "نام", "اسم", "nombre")))
 _VAGUE_PLACE = frozenset(map(fold, ("area", "locality", "sector", "منطقه")))
+_COUNTING = frozenset(
+    map(fold, ("count", "deaths", "number of deaths", "no of deaths", "تعداد", "تعداد فوت"))
+)
 # Persian that was opened as Western text and saved again.
 _GARBLED = re.compile("[\xc0-\xff]{4}|[ØÙÚÛ].[ØÙÚÛ]")
 
@@ -136,6 +140,7 @@ def _refine(page: Page) -> Page:
             release(target)
     if "residence" not in mapping.values() and (heading := _urban_or_rural(page, mapping)):
         mapping[heading] = "residence"
+    _doubt_counts(page, mapping)
     for heading, target in mapping.items():
         if target in ("death_date", "death_year") and guessed(target) and _is_loose(heading):
             page.asked.tell(taken_as(heading, TARGET_LABELS[target]))
@@ -156,6 +161,22 @@ def _urban_or_rural(page: Page, mapping: dict[str, str]) -> str:
             if 2 * sum(key in codes.RESIDENCE.spellings for key in keys) > len(keys):
                 return heading
     return ""
+
+
+def _doubt_counts(page: Page, mapping: dict[str, str]) -> None:
+    """Read as a list, a table of counts would give one death for each of its rows."""
+    if _NAMING.intersection(mapping.values()):
+        return
+    for heading, target in mapping.items():
+        free = not target and f"column.{heading}" not in page.asked.choices
+        counts = _first_keys(page, heading) if free and fold(heading) in _COUNTING else []
+        if any(count.isdecimal() and count != "1" for count in counts):
+            text = message(
+                "The column “%(heading)s” seems to count deaths, but a list has one row for each "
+                "death. An administrator can load counts as a table.",
+                heading=heading,
+            )
+            page.asked.ask(f"column.{heading}", text, {"": message("Each row is one death")})
 
 
 def _first_keys(page: Page, heading: str) -> list[str]:

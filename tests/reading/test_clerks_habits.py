@@ -142,3 +142,14 @@ def test_censuses_and_deaths_headed_by_years(save):
     rows = [["Age", "Population", "", "Deaths 2011-16"], ["", 2016, 2011, ""], ["0-4", 12, 10, 1]]
     frame = read_table(save(rows), CENSUSES).frame
     assert frame[["pop1", "pop2", "deaths"]].to_numpy().tolist() == [[10, 12, 1]]
+
+
+def test_a_vague_heading_is_completed_by_the_row_below(save, read):
+    rows = [["متوفی", "متوفی", "تاریخ"], ["نام", "شهرت", "فوت"], ["علی", "کریمی", "1399/01/15"]]
+    assert list(read(save(rows)).records["death_date"]) == ["2020-04-03"]
+
+
+def test_a_table_of_counts_does_not_pass_for_a_list(save, read):
+    path = save("Sex,Age,Date of death,Count\nM,70,2020-01-01,12\n")
+    assert [question.key for question in read(path).questions] == ["column.Count"]
+    assert not read(path, {"column.Count": ""}).questions
