@@ -13,6 +13,7 @@ import numpy as np
 
 from linkage.engine.arrays import best_of_each, distinct, pack, pack_unordered, unpack
 from linkage.engine.clustering import build_clusters
+from linkage.engine.correcting import corrected
 from linkage.engine.decisions import Decisions
 from linkage.engine.doubts import Doubts, weigh_doubts
 from linkage.engine.evidence import Evidence
@@ -20,6 +21,7 @@ from linkage.engine.evidence import Evidence
 MOST_PASSES = 15
 UNLIKELY = -10.0  # log odds in bits, below which a pair of rows proposes no link
 _HOPELESS = -30.0  # and below which no later pass will make it one
+_MOST_CORRECTIONS = 3
 _SETTLED = 0.002  # the share of rows that may still change cluster in the last pass
 
 
@@ -33,15 +35,24 @@ class Training:
 def train(evidence: Evidence, decisions: Decisions, report: Callable[[int], None]) -> Training:
     before = None
     for passes in range(1, MOST_PASSES + 1):
-        doubts = _expect(evidence, decisions, partial(report, passes))
+        tick = partial(report, passes)
+        tick()
+        links, odds = _likely_links(evidence)
+        groupings = build_clusters(evidence, links, odds, decisions, tick)
+        doubts = weigh_doubts(evidence, links, odds, groupings, decisions)
         # In a short list, one link at even odds may go back and forth for ever.
         allowed = max(_SETTLED * len(doubts.clusters), 2 * (passes > 3))
-        if before is not None and _changed(before, doubts.clusters) <= allowed:
-            return Training(doubts, passes, converged=True)
-        if passes < MOST_PASSES:
-            before = doubts.clusters
-            _maximise(evidence, doubts)
-    return Training(doubts, MOST_PASSES, converged=False)
+        converged = before is not None and _changed(before, doubts.clusters) <= allowed
+        if converged or passes == MOST_PASSES:
+            break
+        before = doubts.clusters
+        _maximise(evidence, doubts)
+    for _ in range(_MOST_CORRECTIONS):
+        if (better := corrected(doubts, groupings)) is None:
+            break
+        groupings = better
+        doubts = weigh_doubts(evidence, links, odds, groupings, decisions)
+    return Training(doubts, passes, converged)
 
 
 def _changed(before: np.ndarray, after: np.ndarray) -> int:
@@ -50,14 +61,12 @@ def _changed(before: np.ndarray, after: np.ndarray) -> int:
     return 2 * overlaps - len(distinct(before)) - len(distinct(after))
 
 
-def _expect(evidence: Evidence, decisions: Decisions, tick: Callable[[], None]) -> Doubts:
-    tick()
+def _likely_links(evidence: Evidence) -> tuple[np.ndarray, np.ndarray]:
     odds = evidence.of_pairs()[1]
-    links, link_odds = evidence.pairs[odds > UNLIKELY], odds[odds > UNLIKELY]
+    likely = evidence.pairs[odds > UNLIKELY], odds[odds > UNLIKELY]
     if np.count_nonzero(odds < _HOPELESS) > 0.1 * len(odds):
         evidence.keep(odds >= _HOPELESS)
-    groupings = build_clusters(evidence, links, link_odds, decisions, tick)
-    return weigh_doubts(evidence, links, link_odds, groupings, decisions)
+    return likely
 
 
 def _maximise(evidence: Evidence, doubts: Doubts) -> None:

@@ -2,6 +2,9 @@ import numpy as np
 import pytest
 
 from linkage.engine import Contradiction, link
+from linkage.engine.arrays import pack
+from linkage.engine.correcting import corrected
+from linkage.engine.doubts import Doubts
 from tests.engine.frames import ADULT, NEWBORN, among_others, groups, rows, synthetic
 
 
@@ -90,6 +93,30 @@ def test_draws_link_a_pair_as_often_as_its_probability_says(doubtful_records):
     drawn = np.array(list(variants(linkage))[2:])
     shares = (drawn[:, asked["left"]] == drawn[:, asked["right"]]).mean(axis=0)
     assert abs(shares - asked["probability"]).mean() < 0.04
+
+
+def test_a_row_likelier_elsewhere_is_moved_there():
+    clusters = np.array([0, 0, 2, 2, 4])
+    doubts = Doubts(
+        clusters,
+        units=np.arange(5),
+        alone=np.array([0, 0.8, 0, 0, 0]),
+        stays=np.array([1, 0.2, 0.3, 1, 1]),
+        moves=pack(np.array([2]), np.array([4])),
+        move_chances=np.array([0.7]),
+    )
+    finer, moved = corrected(doubts, [clusters, clusters])
+    assert moved.tolist() == [0, 1, 2, 3, 2]
+    assert finer.tolist() == [0, 1, 2, 3, 4]
+
+
+def test_an_outcome_against_the_odds_is_put_to_a_reviewer(doubtful_records):
+    linkage = link(doubtful_records)
+    pairs, clusters = linkage.pairs, linkage.clusters
+    against = pairs[pairs["accepted"] != (pairs["probability"] > 0.5)]
+    asked = clusters[pairs.query("doubtful")[["left", "right"]]]
+    assert 0 < len(against) < 0.02 * pairs["accepted"].sum()
+    assert np.isin(clusters[against[["left", "right"]]], asked).all()
 
 
 def test_the_seed_decides_the_draws_and_nothing_else(doubtful_records):
