@@ -2,7 +2,6 @@
 
 import re
 from dataclasses import dataclass
-from itertools import accumulate
 
 from jobs.messages import Refusal
 from registry.reading.aliases import OTHER_PEOPLE
@@ -104,10 +103,11 @@ def _with_years(headings: list[str], below: list[str]) -> list[str] | None:
     merged = any(year and not top for top, year in pairs[1:])
     if below[0] or not merged or not all(_YEAR.fullmatch(year) for year in below if year):
         return None
-    groups = accumulate(headings, lambda before, top: top or before)
-    return [
-        f"{group} {year}" if year else top for group, (top, year) in zip(groups, pairs, strict=True)
-    ]
+    cells, group = [], ""
+    for top, year in pairs:
+        group = top or group
+        cells.append(f"{group} {year}" if year else top)
+    return cells
 
 
 def _holds_values(upper: list[str], lower: list[str], known: Headings) -> bool:
