@@ -11,6 +11,7 @@ from linkage.models import Member
 from registry.models import Notification
 from registry.models.notifications import NotificationQuerySet
 from registry.reading.text import clean, fold, words
+from registry.search import matching
 
 KEY_LETTERS = 7
 LONGEST_NAME = 8  # words
@@ -105,12 +106,9 @@ def find_unlinked(
     records: NotificationQuerySet, text: str, calendar: str, year: int | None
 ) -> NotificationQuerySet:
     """The records that the text names in lists that await linking, which have no keys yet."""
-    if any(letter.isdigit() for letter in text):
-        digits = fold(text).lstrip("0")
-        named = Q(national_id__in=[clean(text), *(digits.zfill(size) for size in range(1, 19))])
-    else:
-        parts = clean(text).split()[:LONGEST_NAME]
-        named = Q(*(Q(first_name__icontains=p) | Q(last_name__icontains=p) for p in parts))
+    uploads = unlinked_uploads(calendar, year)
+    if not (uploads and clean(text)):
+        return records.none()
     linked = Member.objects.current().filter(notification=OuterRef("pk"))
-    waiting = records.current().filter(~Exists(linked), upload__in=unlinked_uploads(calendar, year))
-    return waiting.filter(named).order_by("-pk") if named else records.none()
+    named = records.filter(matching(clean(text))[0], ~Exists(linked), upload__in=uploads)
+    return named.current().order_by("-pk")

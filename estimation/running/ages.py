@@ -35,6 +35,20 @@ def age_limit(deaths: np.ndarray) -> float:
     )
 
 
+def of_widest_ages(
+    counts: pd.DataFrame, sources: Sequence[Source]
+) -> tuple[pd.DataFrame, list[Source]]:
+    """Without the lists that stop at a younger age than the rest, as a third list may."""
+    limits = []
+    for place in range(len(sources)):
+        held = counts[cells.marked(counts["pattern"], [place])]
+        by_age = held.groupby("age_group")["deaths"].sum().reindex(list(START_OF), fill_value=0)
+        limits.append(age_limit(by_age.to_numpy()))
+    kept = [place for place, limit in enumerate(limits) if limit == max(limits)]
+    shorter = {each: "".join(each[place] for place in kept) for each in counts["pattern"].unique()}
+    return counts.assign(pattern=counts["pattern"].map(shorter)), [sources[p] for p in kept]
+
+
 class AgeCover:
     """For each area, the age at which each side's lists stop. Small areas follow their parent."""
 

@@ -11,6 +11,7 @@ from estimation.methods.capture.log_linear import MOST_LISTS
 from estimation.methods.catalog import find_method, run_method
 from estimation.methods.serialize import outcome_to_json, to_json
 from estimation.models import MethodRecord, Run
+from estimation.running.ages import of_widest_ages
 from estimation.running.inputs import sources_of
 from jobs.attempts import explain
 from jobs.messages import Refusal, message
@@ -62,6 +63,7 @@ def record_of(run: Run, area: Area, result: MethodResult) -> MethodRecord:
 def log_linear_records(
     run: Run, area: Area, deaths: pd.DataFrame, sources: Sequence[Source]
 ) -> Iterator[MethodRecord]:
+    deaths, sources = of_widest_ages(deaths, sources)
     counts = deaths.groupby("pattern")["deaths"].sum()
     counts = counts[counts.index.str.contains("1") & (counts > 0)]
     marks = {

@@ -85,6 +85,12 @@ class Casework:
 
     def update(self, attempt: Attempt, deaths: pd.DataFrame) -> None:
         """Close, move, lapse and open cases. A second call after a crash does only what is left."""
+        if len(self.cases):
+            self.settle(attempt, deaths)
+        for new in self.new_cases(deaths):
+            insert_frame(Case, for_database(new), guard=attempt.writing)
+
+    def settle(self, attempt: Attempt, deaths: pd.DataFrame) -> None:
         cases = self.settled(deaths)
         idle = cases["lapsed"] & cases["chased_at"].isna() & (cases["outcome"] == "")
         after, before = (for_database(each[list(WRITTEN)]) for each in (cases, self.before))
@@ -93,8 +99,6 @@ class Casework:
         for batch in in_batches(cases["id"][idle]):
             with attempt.writing():
                 Case.objects.filter(pk__in=batch, chased_at=None, outcome="").delete()
-        for new in self.new_cases(deaths):
-            insert_frame(Case, for_database(new), guard=attempt.writing)
 
     def settled(self, deaths: pd.DataFrame) -> pd.DataFrame:
         """This year's cases as they should now stand."""
@@ -128,6 +132,8 @@ class Casework:
             undelivered = by_area.transform("all") & (by_area.transform("size") >= UNDELIVERED)
             known = [*self.cases["death"][self.cases["kind"] == kind], *strangers]
             new = deaths[lacking & ~undelivered & ~deaths.index.isin(known)]
+            if new.empty:
+                continue
             yield pd.DataFrame(
                 {
                     "notification_id": self.snapshot.rows["id"].to_numpy()[new["lead"]],

@@ -85,6 +85,8 @@ def swings(
     deaths: pd.DataFrame,
 ) -> np.ndarray:
     """How far the Chapman estimate of its area moves between a pair being one person and two."""
+    if pairs.empty:
+        return np.zeros(0)
     civil = kind_bits(snapshot, Source.Kind.CIVIL) or 1
 
     def cell(captured: np.ndarray) -> np.ndarray:

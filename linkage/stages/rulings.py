@@ -33,6 +33,8 @@ class Rulings:
 def place_decisions(snapshot: Snapshot) -> Rulings:
     linkage = snapshot.linkage
     decisions = decisions_about(snapshot)
+    if not decisions:
+        return Rulings({}, [], [])
     keys = {key for each in decisions for key in (each.left_id, each.right_id)}
     beyond = [key for key in keys | with_corrections(keys, snapshot) if key not in snapshot.keys]
     snapshot.add(rows_by_key(beyond))

@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 from django.utils import timezone
 
+from estimation.models import MethodRecord
 from estimation.reports.as_json import as_json
 from estimation.reports.findings import direction
 from estimation.reports.readiness import gaps_within
@@ -15,7 +16,7 @@ from estimation.running.tree import Tree
 from linkage.freshness import note_change
 from linkage.models import Change, Linkage
 from linkage.tallies import AGE_STARTS
-from registry.models import Area
+from registry.models import Area, Source
 from registry.years import days_of
 
 
@@ -46,6 +47,16 @@ def test_a_district_with_only_children_is_named_above_it_and_not_compared(bench,
     assert "In Oak one list or both hold only children" in warnings(north)
     assert (north.headline.under_age, pine.warnings) == ("", [])
     assert direction([(1401, oak.headline), (1402, pine.headline)], 1402) is None
+
+
+def test_a_third_list_of_children_alone_enters_no_model_of_all_deaths(bench, office):
+    clinic = Source.objects.create(slug="clinic", name="Clinic", kind="other")
+    young = dict.fromkeys(("001", "010", "011", "100", "101", "110", "111"), 12)
+    cells = bench.patterns(office.oak, young, age_group="1-4", recovered="000")
+    cells += bench.patterns(office.oak, {"100": 80, "010": 180, "110": 720}, recovered="000")
+    run = bench.run(cells, sources=[office.health, office.civil, clinic], area=office.oak)
+    assert bench.shown(run, office.oak).headline.under_age == ""
+    assert not MethodRecord.objects.filter(slug="log-linear").exists()
 
 
 def test_lists_of_infants_give_no_under_five_rate(bench, office):

@@ -164,7 +164,7 @@ def test_a_record_is_found_before_its_list_is_linked(pair, desk, office, oak):
         return [record.record_id for record in page.context["unlinked"]]
 
     assert unlinked(f"{new['first_name']} {new['last_name'].lower()}") == ["R80"]
-    assert unlinked(f"0{new['national_id']}") == ["R80"]
+    assert unlinked(new["national_id"]) == ["R80"]
     assert unlinked(stranger["last_name"]) == unlinked("bKarimi") == unlinked("0") == []
 
 

@@ -134,6 +134,7 @@ def test_smoothing_brings_heaped_ages_nearer_the_truth():
         (TABLE.drop(columns="deaths"), {}, "no column named deaths"),
         (TABLE.assign(sex="M"), {}, "No row has “female” under sex"),
         (TABLE, {"years": 0}, "years must be above zero"),
+        (TABLE, {"years": 2011}, "years must lie between 0 and 50"),
         (TABLE, {"years": None}, "Give either the years"),
         (TABLE, {"ages": "30-39"}, "at least three five-year groups"),
         (TABLE, {"ages": "30-89"}, "between the ages of 5 and 84"),

@@ -22,6 +22,7 @@ from jobs.messages import Message, Refusal, message
 from registry.reading.calendars import GREGORIAN, SOLAR_HIJRI, year_bounds
 
 _FIRST_GREGORIAN_YEAR = 1600
+_LONGEST_YEARS = 50  # more is a calendar year, or months, typed for the length of the period
 
 
 def one_census(
@@ -58,6 +59,7 @@ def two_censuses(
 ) -> tuple[TwoCensuses, list[Message]]:
     """From `age,pop1,pop2,deaths[,net_migrants]`: totals for the period, or `annual_means`."""
     check_positive("years", years)
+    check_between("years", years, 0, _LONGEST_YEARS)
     columns = ["pop1", "pop2", "deaths", *filled_columns(table, ["net_migrants"])]
     groups, warnings = _grouped(table, columns, sex, open_age, smooth)
     scale = years if annual_means else 1
