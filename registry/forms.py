@@ -60,7 +60,9 @@ class FileForm(forms.Form):
 def add_sender_fields(form: forms.Form, user: User) -> None:
     """A clerk's lists are their own office's; an administrator says whose they are."""
     if user.is_administrator:
-        form.fields["source"] = forms.ModelChoiceField(Source.objects.all(), label=_("Source"))
+        form.fields["source"] = forms.ModelChoiceField(
+            Source.objects.all(), label=_("Source"), empty_label="—"
+        )
         form.fields["area"] = area_field(user, label=_("Office"))
 
 

@@ -1,9 +1,10 @@
 """What the report and the area page both show of one area in one run."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
+from estimation.methods.outcome import Figure
 from estimation.models import AreaResult, MethodRecord, Run
 from estimation.reports import findings, side_by_side
 from estimation.reports.counts import ROUNDED, known
@@ -45,7 +46,6 @@ def sections(user: User, site: Site, result: AreaResult, target: float) -> dict[
         ),
         "most_missed": list(findings.most_missed(shown, run.calendar)),
         "methods": methods,
-        "latest": {method.anchor for method in side_by_side.latest(methods)},
         "census_headline": side_by_side.census_headline(methods),
         "adult": side_by_side.adult_grid(methods),
         "other_results": side_by_side.other_results(methods),
@@ -59,6 +59,22 @@ def sections(user: User, site: Site, result: AreaResult, target: float) -> dict[
 def methods_of(user: User, result: AreaResult) -> list[ShownMethod]:
     records = MethodRecord.objects.visible_to(user).filter(run=result.run_id, area=result.area_id)
     return [disclose(user, record) for record in records]
+
+
+def census_headlines(
+    user: User, results: Mapping[int, AreaResult]
+) -> dict[int, list[tuple[ShownMethod, Figure]]]:
+    """For each area, from its own result's run, in one query."""
+    records = MethodRecord.objects.visible_to(user).filter(
+        run__in={result.run_id for result in results.values()},
+        area__in=list(results),
+        slug__in=("extended-seg", "child"),
+    )
+    found = defaultdict(list)
+    for record in records:
+        if record.run_id == results[record.area_id].run_id:
+            found[record.area_id].append(disclose(user, record))
+    return {area: side_by_side.census_headline(methods) for area, methods in found.items()}
 
 
 def not_run(methods: Sequence[ShownMethod]) -> list[tuple[Message | None, list[ShownMethod]]]:

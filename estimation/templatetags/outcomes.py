@@ -11,5 +11,8 @@ register.filter(with_unit)
 
 
 @register.inclusion_tag("estimation/outcome/outcome.html")
-def show_outcome(outcome: Outcome, url: str = "", brief: bool = False) -> dict[str, Any]:
-    return present(outcome, url, brief=brief)
+def show_outcome(
+    outcome: Outcome, url: str = "", brief: bool = False, folded: bool = False
+) -> dict[str, Any]:
+    """The charts of a `folded` outcome are drawn only once the reader opens it."""
+    return present(outcome, url, brief=brief) | {"folded": folded}

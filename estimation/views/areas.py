@@ -14,7 +14,7 @@ from estimation.reports import findings, maps
 from estimation.reports.disclosure import disclose
 from estimation.reports.labels import level_name
 from estimation.reports.scales import trend_plot
-from estimation.reports.sections import headlines, ranking, sections
+from estimation.reports.sections import census_headlines, headlines, ranking, sections
 from estimation.reports.shown import ShownArea
 from estimation.templatetags.figures import share
 from estimation.views.shared import result_in, whole_number
@@ -42,8 +42,10 @@ def widest_results(user: User, within: Area | None = None) -> list[dict[str, Any
     results = AreaResult.objects.visible_to(user).filter(area__in=list(tops))
     results = results.select_related("run").defer("details", "warnings", "run__inputs")
     latest = {result.area_id: result for result in results.order_by("run__year", "run")}
+    census = census_headlines(user, latest)
     return [
         {"area": area, "run": latest[pk].run, "shown": disclose(user, latest[pk])}
+        | {"census": census.get(pk, [])[:2]}
         for pk, area in tops.items()
         if pk in latest
     ]

@@ -11,6 +11,7 @@ from estimation.presenting import chart_response
 from estimation.reports.checks import sensitivity
 from estimation.reports.comparison import compare, flattened
 from estimation.reports.disclosure import disclose
+from estimation.reports.outline import outline
 from estimation.reports.sections import sections
 from estimation.reports.sheets import Download
 from estimation.views.shared import result_in, whole_number
@@ -31,7 +32,7 @@ def run_detail(request: Request, pk: int) -> HttpResponse:
     result = result_in(request, pk, whole_number(request, "area"))
     context = sections(request.user, request.site, result, run.options["target_percent"] / 100)
     others = AreaResult.objects.visible_to(request.user).filter(area=result.area).exclude(run=run)
-    context |= {
+    context |= outline(context) | {
         "sensitivity": sensitivity(context["shown"]),
         "sensitivity_url": f"{run.get_absolute_url()}{result.area_id}/",
         "options": list(flattened(context["record"].options)),

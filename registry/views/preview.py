@@ -21,6 +21,7 @@ from registry.reading.notes import note_message
 
 SAMPLE_CELLS = 3
 UNKNOWN_NAMES_AT_A_TIME = 12
+SLIPPED_SHARE = 0.05  # of the fullest month
 HIDDEN = "•••"
 FILE_OPTIONS = ("encoding", "delimiter", "header_row")
 ENCODINGS = ("utf-8", "utf-16", "cp1256", "cp1252")
@@ -185,10 +186,14 @@ class MonthChart:
         labelled_every = max(1, round(55 / step)) if step < 48 else 1
         bars = []
         for place, month in enumerate(months):
-            height = max(round(cls.tallest * month["deaths"] / most), month["deaths"] > 0)
+            height = max(round(cls.tallest * month["deaths"] / most), min(month["deaths"], 1))
+            # A few dates that slip over New Year do not mean that a month was left out.
+            is_edge = (place, month["month"]) in ((0, 12), (len(months) - 1, 1))
+            slipped = is_edge and month["deaths"] < SLIPPED_SHARE * most
             bars.append(
                 month
                 | {
+                    "low": month["low"] and not slipped,
                     "label": f"{month['year']}/{month['month']:02}",
                     "x": round(step * (place + 0.1)),
                     "middle": round(step * (place + 0.5)),
