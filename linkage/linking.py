@@ -21,7 +21,7 @@ from linkage.models import Change, Death, Decision, Linkage, Member, Pair, Tally
 from linkage.periods import as_text
 from linkage.search import search_keys
 from linkage.stages.casework import Casework
-from linkage.stages.counting import UNKNOWN_AGE, describe_deaths, describe_rows
+from linkage.stages.counting import UNKNOWN_AGE, dated_by_links, describe_deaths, describe_rows
 from linkage.stages.pairing import pairs_to_store
 from linkage.stages.rulings import place_decisions, record_fates
 from linkage.stages.snapshot import Snapshot, erased_year, in_batches, take_snapshot
@@ -110,7 +110,7 @@ def build(attempt: Attempt, snapshot: Snapshot, changes: list[int], report: Repo
 
     report(0.6, message("Counting the deaths"))
     casework = Casework(snapshot, result.clusters)
-    traits = casework.mark(describe_rows(snapshot))
+    traits = casework.mark(dated_by_links(describe_rows(snapshot), result.clusters, snapshot))
     deaths = describe_deaths(traits, result.clusters, snapshot)
     counter = Counter(snapshot, traits, result.clusters, deaths)
     tally = pack(counter.tallies(result.alternatives))

@@ -28,6 +28,10 @@ logger = logging.getLogger(__name__)
 NEEDS_LISTS = message(
     "Capture-recapture needs the death lists of two sources for this area and year."
 )
+NEEDS_DATES = message(
+    "One source gives no dates of death, and too few of its records match this year's to tell "
+    "which year it covers. Send its lists again with the dates."
+)
 REASONS = {
     "list_absent": NEEDS_LISTS,
     "too_little_data": message(

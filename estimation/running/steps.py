@@ -12,7 +12,7 @@ from estimation.methods.capture.two_lists import MIN_OVERLAP
 from estimation.methods.serialize import to_json
 from estimation.models import AreaResult, MethodRecord, Run
 from estimation.running import inputs, merges
-from estimation.running.areas import AreaResults, blank_result
+from estimation.running.areas import NEEDS_DATES, AreaResults, blank_result
 from estimation.running.methods import census_records, log_linear_records
 from estimation.running.notices import tell_administrators
 from estimation.running.stages import clear_results, queue_estimates, queue_linking
@@ -92,12 +92,18 @@ def source_warnings(run: Run) -> Iterator[Message]:
         )
 
 
+def lacks_dates(run: Run) -> bool:
+    return bool(run.linkage and run.linkage.summary.get("undated_sources"))
+
+
 def capture(attempt: Attempt, *, run_id: int, area_ids: Sequence[int]) -> None:
     run = running(run_id)
     areas = list(Area.objects.defer("boundary").in_bulk(area_ids).values())
     merged: list[MethodRecord] = []
     if run.linkage is None:
         results = [blank_result(run, area) for area in areas]
+    elif lacks_dates(run):
+        results = [blank_result(run, area, NEEDS_DATES) for area in areas]
     else:
         attempt.progress(0.05, message("Estimating the deaths that every list missed"))
         tallies = tallies_of(run.linkage)
@@ -130,7 +136,7 @@ def methods(attempt: Attempt, *, run_id: int, area_ids: Sequence[int]) -> None:
         if done % 10 == 0:
             attempt.progress(done / len(area_ids), message("Estimating %(area)s", area=area.name))
         deaths = deaths_within(area, counts, paths)
-        if deaths is not None and len(run.sources) >= 3:
+        if deaths is not None and len(run.sources) >= 3 and not lacks_dates(run):
             records += log_linear_records(run, area, deaths, inputs.sources_of(run))
         records += census_records(run, area, deaths)
     with attempt.finishing():

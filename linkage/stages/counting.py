@@ -66,6 +66,22 @@ def stand_in_days(snapshot: Snapshot) -> np.ndarray:
     return days
 
 
+def dated_by_links(traits: pd.DataFrame, clusters: np.ndarray, snapshot: Snapshot) -> pd.DataFrame:
+    """A list with no dates at all is of this year if most of its records match this year's.
+
+    Otherwise only its matched records would count, and the other list would seem to miss nobody.
+    """
+    undated = traits["day"].isna()
+    if not undated.any():
+        return traits
+    first, last = snapshot.linkage.bounds
+    matched = np.isin(clusters, clusters[between(traits["day"].to_numpy(), (first, last))])
+    lists = pd.DataFrame({"undated": undated, "matched": matched})
+    shares = lists.groupby(snapshot.rows["upload_id"]).transform("mean")
+    ours = (shares["undated"] == 1) & (shares["matched"] > 0.5)
+    return traits.assign(day=traits["day"].mask(ours, pd.Timestamp(first + (last - first) // 2)))
+
+
 def ages(rows: pd.DataFrame, earliest: np.ndarray, latest: np.ndarray) -> np.ndarray:
     """From two exact dates, else as stated, else from the middles of partly known dates."""
     born_from, born_until = column_bounds(rows["birth_date"])

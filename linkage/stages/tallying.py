@@ -135,6 +135,11 @@ class Counter:
         years = self.snapshot.rows["upload_id"].iloc[leads].map(self.snapshot.year_of_upload)
         return int((years == self.snapshot.linkage.year).sum())
 
+    def undated_sources(self) -> int:
+        """Sources that are counted mostly where another list dates them: in the overlap alone."""
+        own = self.traits.loc[np.isin(self.clusters, self.counted.index), ["source", "day"]]
+        return int((own["day"].isna().groupby(own["source"]).mean() > 0.5).sum())
+
     def summary(self) -> dict[str, int]:
         standings = self.deaths["standing"].value_counts()
         return {
@@ -143,6 +148,7 @@ class Counter:
             "recovered": int((self.counted["recovered"] > 0).sum()),
             "placed_without_date": int(self.counted["died"].isna().sum()),
             "undated": int(standings.get(Death.Standing.UNDATED, 0)),
+            "undated_sources": self.undated_sources(),
             "stillbirths": int(standings.get(Death.Standing.STILLBIRTH, 0)),
             "abroad": int(standings.get(Death.Standing.ABROAD, 0)),
         }

@@ -19,6 +19,8 @@ from linkage.tallies import AGE_STARTS
 from registry.models import Area, Source
 from registry.years import days_of
 
+DATES = ["death_date", "registration_date"]
+
 
 def warnings(shown):
     return " ".join(map(str, shown.warnings))
@@ -149,3 +151,16 @@ def test_linking_an_earlier_year_outdates_a_run_that_reads_its_deaths(bench, off
     note_change([office.oak.pk], days_of(1400)[0])
     link_earlier_year()
     assert is_outdated(second, office.north) and not is_outdated(second, office.south)
+
+
+@pytest.mark.parametrize("civil_rows", [None, 40])
+def test_a_list_without_dates_does_not_make_registration_look_complete(bench, office, civil_rows):
+    lists = bench.synthetic_lists(200)
+    bench.send(lists["health"].drop(columns=DATES, errors="ignore"), source=office.health)
+    bench.send(lists["civil"][:civil_rows], source=office.civil)
+    oak = bench.shown(bench.finish(bench.start(office.oak)), office.oak)
+    if civil_rows:
+        assert oak.headline is None and "gives no dates of death" in str(oak.reason)
+    else:
+        assert oak.headline.low <= 200 <= oak.headline.high
+        assert oak.completeness.high < 0.97
