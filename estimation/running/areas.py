@@ -85,7 +85,8 @@ class AreaResults:
         leaves = self.tree.leaves(area)
         gap = self._has_gaps(area, leaves, headline["seen"])
         births, withheld = self._births(area, leaves)
-        details = self.capture.details(area.pk) | {"births": births}
+        details = self.capture.details(area.pk)
+        details["births"] = births
         under_age = self.ages.under_age(area)
         if under_age == 1:
             details["children"].pop("under_five", None)

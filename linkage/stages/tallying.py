@@ -77,8 +77,8 @@ class Counter:
     def differences(self, alternatives: Alternatives) -> pd.DataFrame:
         rows = alternatives.rows
         if not len(rows):
-            numbers = dict.fromkeys(("area", "month", "deaths"), int)
-            return pd.DataFrame(columns=["alternative", *CELL, "deaths"], dtype=str).astype(numbers)
+            types = dict.fromkeys(("area", "month", "deaths"), int)
+            return pd.DataFrame(columns=["alternative", *CELL, "deaths"], dtype=str).astype(types)
         names = np.array(["accepted", "rejected", *map(str, range(len(alternatives.draws)))])
         labels = np.vstack([alternatives.accepted, alternatives.rejected, *alternatives.draws])
         base = self.cells(self.deaths.loc[np.unique(self.clusters[rows])])

@@ -58,9 +58,9 @@ def search(request: Request) -> HttpResponse:
         found = deaths_of(members)
         context |= {"found": found[:PAGE_SIZE], "more": more or len(found) > PAGE_SIZE}
         records = Notification.objects.visible_to(request.user)
-        unlinked = find_unlinked(records, text, request.site.calendar, year)
-        context["unlinked"] = list(unlinked.select_related("source", "area")[:PAGE_SIZE])
-        audit(request.user, "death.search", count=len(found[:PAGE_SIZE]) + len(context["unlinked"]))
+        waiting = find_unlinked(records, text, request.site.calendar, year)
+        context["unlinked"] = unlinked = list(waiting.select_related("source", "area")[:PAGE_SIZE])
+        audit(request.user, "death.search", count=len(found[:PAGE_SIZE]) + len(unlinked))
     return render(request, "linkage/search.html", context)
 
 
