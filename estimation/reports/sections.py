@@ -14,7 +14,7 @@ from estimation.reports.scales import Scale, composition
 from estimation.reports.shown import ShownArea, ShownMethod
 from estimation.running.inputs import is_outdated
 from jobs.messages import Message
-from registry.models import Site, Table, TablePart, User
+from registry.models import Site, Source, Table, TablePart, User
 from registry.years import gregorian_year
 
 
@@ -34,6 +34,7 @@ def sections(user: User, site: Site, result: AreaResult, target: float) -> dict[
         "rounding_note": ROUNDED,
         "outdated": is_outdated(run, result.area),
         "warnings": [*shown.warnings, *record.warnings],
+        "registers": [each["id"] for each in run.sources if each["kind"] == Source.Kind.CIVIL],
         "composition": composition(shown.headline),
         "rates": {name: shown.rate(name) for name in ("infant", "under_five")},
         "lists": [each | {"name": names[each["source"]]} for each in shown.lists],

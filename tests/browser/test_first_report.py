@@ -124,6 +124,10 @@ def test_an_empty_site_leads_to_a_report_that_a_district_sees_its_own_part_of(vi
     admin.choose(area="Testland")
     admin.fill(year=1399)
     admin.click("Start the run")
+    admin.control("Publish").wait_for()
+    admin.open("Administration")
+    admin.click("Runs")
+    admin.click("Open the report")
     read_report(admin)
     admin.click("North")
     admin.click("Pine")
@@ -135,6 +139,6 @@ def test_an_empty_site_leads_to_a_report_that_a_district_sees_its_own_part_of(vi
     assert reviewer.figure("Unregistered") == "93"
     assert reviewer.figure("Infant deaths per 1,000 births") == "15.8"
     reviewer.click("Follow up unregistered deaths")
-    reviewer.sees("Open cases (104)")  # 87 in the health list alone, and 17 in the civil
+    reviewer.sees("Open cases (87)")  # 321 - 234, in the health list alone
     expect(reviewer.main).not_to_contain_text("Pine")
     assert reviewer.page.request.get(admin.page.url).status == 404
