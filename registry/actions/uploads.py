@@ -233,3 +233,9 @@ def checked_choices(choices: Mapping[str, Any]) -> dict[str, Any]:
             if not isinstance(each, str | int | None) or "\0" in f"{key}{each}":
                 raise Refusal("The choice %(key)s must be text or a whole number.", key=key)
     return {key: value for key, value in choices.items() if value is not None}
+
+
+def audit_viewing(*, by: User, upload: Upload) -> None:
+    """Samples, notes and reasons for rejection all quote a list, before and after it is stored."""
+    if upload.is_list and upload.layout:
+        audit(by, "upload.view", upload)

@@ -15,7 +15,7 @@ from django_htmx.http import HttpResponseClientRefresh
 
 from jobs.messages import Refusal
 from jobs.models import Job
-from registry.access import Request, audit, for_roles, subject_of
+from registry.access import Request, for_roles, subject_of
 from registry.actions import areas, uploads
 from registry.display import say
 from registry.forms import FileForm, ListForm
@@ -88,8 +88,9 @@ def upload_list(request: Request) -> HttpResponse:
 def upload_detail(request: Request, pk: int) -> HttpResponse:
     upload = upload_for(request, pk)
     context: dict[str, Any] = {"upload": upload, "area": upload.area, "job": current_job(upload)}
+    uploads.audit_viewing(by=request.user, upload=upload)
     if upload.can_be_read_again:
-        context |= reading_context(request, upload)
+        context |= reading_context(upload)
     if not upload.is_busy and upload.status != Upload.Status.FAILED:
         context |= result_context(upload)
     context |= {
@@ -102,9 +103,7 @@ def upload_detail(request: Request, pk: int) -> HttpResponse:
     return render(request, "registry/upload_detail.html", context)
 
 
-def reading_context(request: Request, upload: Upload) -> dict[str, Any]:
-    if upload.is_list and upload.layout:
-        audit(request.user, "upload.preview", upload, rows=len(upload.layout["sample"]))
+def reading_context(upload: Upload) -> dict[str, Any]:
     return {
         "questions": preview.questions_of(upload) if upload.status == "preview" else [],
         "encodings": preview.ENCODINGS,
@@ -139,6 +138,7 @@ def upload_progress(request: Request, pk: int) -> HttpResponse:
 @for_roles(Role.CLERK)
 def upload_set_aside(request: Request, pk: int) -> HttpResponse:
     upload = upload_for(request, pk)
+    uploads.audit_viewing(by=request.user, upload=upload)
     rows = upload.set_aside.defer("cells")
     page = Paginator(rows, 2 * PAGE_ROWS).get_page(request.GET.get("page"))
     return render(request, "registry/set_aside.html", {"upload": upload, "page": page})

@@ -11,17 +11,23 @@ DESKTOP, PHONE = {"width": 1280, "height": 800}, {"width": 360, "height": 740}
 LANGUAGE_NAMES = {"en": "English", "fa": "فارسی"}
 OVERFLOW = "document.documentElement.scrollWidth - document.documentElement.clientWidth"
 BROKEN_IMAGES = "[...document.images].filter(i => i.complete && !i.naturalWidth).map(i => i.src)"
+# What htmx says of a request that a newer one replaced. A failed request has other messages.
+CANCELLED = ("htmx:afterRequest", "htmx:sendAbort")
 
 
 class Person:
     def __init__(self, page):
         self.page, self.main = page, page.locator("main").first
         self.language, self.errors = "en", []
-        page.on("console", lambda said: said.type == "error" and self.errors.append(said.text))
+        page.on("console", self.hear)
         page.on("pageerror", lambda error: self.errors.append(str(error)))
         page.on("dialog", lambda dialog: dialog.accept())
         page.set_viewport_size(DESKTOP)
         page.goto("/")
+
+    def hear(self, said):
+        if said.type == "error" and not said.text.startswith(CANCELLED):
+            self.errors.append(said.text)
 
     def words(self, english):
         with translation.override(self.language):

@@ -169,6 +169,7 @@ class StratifiedEstimate:
         return below + np.maximum(-shift, 0), above + np.maximum(shift, 0)
 
 
+@np.errstate(invalid="ignore")  # a group with no deaths has no completeness
 def _completeness(table: dict[str, np.ndarray]) -> dict[str, np.ndarray]:
     shares = {}
     for name in ("first", "second"):

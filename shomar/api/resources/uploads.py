@@ -11,7 +11,6 @@ from rest_framework.parsers import MultiPartParser
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from registry.access import audit
 from registry.actions import areas, uploads
 from registry.models import Role, SetAsideRow, Source, Upload
 from registry.views import downloads
@@ -179,8 +178,7 @@ class Uploads(ListModelMixin, RetrieveModelMixin, Endpoint):
             }
             for column in columns_of(upload, self.user)
         ]
-        if upload.is_list and upload.can_be_read_again and layout:
-            audit(self.user, "upload.preview", upload, rows=len(layout["sample"]))
+        uploads.audit_viewing(by=self.user, upload=upload)
         shown = layout | {"columns": columns, "quality": upload.summary.get("quality")}
         return Response(PreviewSerializer(shown).data)
 
@@ -220,7 +218,9 @@ class Uploads(ListModelMixin, RetrieveModelMixin, Endpoint):
     @takes("cursor", "page_size")
     def set_aside(self, request: Request, pk: str) -> Response:
         """Each row that was rejected or skipped, and why."""
-        rows = self.paginate_queryset(self.get_object().set_aside.defer("cells"))
+        upload = self.get_object()
+        uploads.audit_viewing(by=self.user, upload=upload)
+        rows = self.paginate_queryset(upload.set_aside.defer("cells"))
         return self.get_paginated_response(SetAsideRowSerializer(rows, many=True).data)
 
     @extend_schema(responses=FILE, parameters=[OpenApiParameter("part", int)])
