@@ -106,7 +106,11 @@ def add_earlier_years(site: ServerSite, years: int) -> None:
             "id": next_key("linkage_span"), "upload_id": upload,
             "year": "CASE year WHEN 0 THEN 0 ELSE year - back END",
         }),
-        "linkage_linkage": (f"id = {linkage}", {"year": "year - back"}),
+        "linkage_linkage": (f"id = {linkage}", {
+            "year": "year - back",
+            "uploads": f"(SELECT jsonb_agg({moved('value::int', 'registry_upload')}) "
+            "FROM jsonb_array_elements(uploads))",
+        }),
         "linkage_death": (of_linkage, {
             "id": f"id + {deaths}", "linkage_id": linkage_id, **earlier("died_on"),
             "lead_id": moved("lead_id", "registry_notification"),

@@ -130,11 +130,11 @@ def staff(site: ServerSite, number: int) -> list[tuple[str, Visitor, list[str]]]
     return people
 
 
-def timed(visitor: Visitor, path: str) -> tuple[bool, float]:
+def timed(visitor: Visitor, path: str, **posted: str) -> tuple[bool, float]:
     """Whether the page came, after any redirect, and in how many milliseconds."""
     began = time.perf_counter()
     try:
-        answer = visitor.get(path)
+        answer = visitor.post(path, **posted) if posted else visitor.get(path)
         if answer.status == 302 and not answer.location.startswith("/login/"):
             answer = visitor.get(answer.location)
         came = answer.status == 200
@@ -146,7 +146,8 @@ def timed(visitor: Visitor, path: str) -> tuple[bool, float]:
 def measure_pages(site: ServerSite) -> None:
     print("\nThe slowest pages, in ms: the median of five visits, and the first")
     results = []
-    for role, visitor, paths in staff(site, 4):
+    people = staff(site, 4)
+    for role, visitor, paths in people:
         for path in paths:
             came, times = zip(*(timed(visitor, path) for _ in range(5)), strict=True)
             assert all(came), f"The {role} could not open {path}"
@@ -154,6 +155,22 @@ def measure_pages(site: ServerSite) -> None:
     for median, first, role, path in sorted(results, reverse=True)[:10]:
         print(f"  {median:6.0f} {first:6.0f}  {role:<14}{path}")
     judge(f"Slowest of {len(results)} pages, ms", max(results)[0], MOST_PAGE_MILLISECONDS)
+    _, first, _, path = max(results, key=lambda result: result[1])
+    print(f"Slowest first visit: {first:,.0f} ms, {path}")
+    measure_searches(site, people[0][1])
+
+
+def measure_searches(site: ServerSite, administrator: Visitor) -> None:
+    national_id, name = site.rows(
+        "SELECT national_id, first_name || ' ' || last_name FROM registry_notification "
+        "WHERE national_id <> '' ORDER BY id DESC LIMIT 1"
+    )[0]
+    for path in ("/deaths/", "/uploads/records/"):
+        for kind, text in (("ID", national_id), ("name", name)):
+            visits = [timed(administrator, path, text=text) for _ in range(5)]
+            assert all(came for came, _ in visits), f"The search at {path} failed"
+            median = statistics.median(time for _, time in visits)
+            print(f"Search of all years at {path} by {kind}: {median:,.0f} ms")
 
 
 def browse_during_run(site: ServerSite) -> None:

@@ -8,10 +8,10 @@ from django.db.models import Exists, OuterRef, Q, QuerySet
 
 from linkage.freshness import unlinked_uploads
 from linkage.models import Member
-from registry.models import Notification
+from registry.models import Notification, Upload
 from registry.models.notifications import NotificationQuerySet
-from registry.reading.text import clean, fold, words
-from registry.search import matching
+from registry.reading.text import fold, words
+from registry.search import named_in
 
 KEY_LETTERS = 7
 LONGEST_NAME = 8  # words
@@ -106,9 +106,7 @@ def find_unlinked(
     records: NotificationQuerySet, text: str, calendar: str, year: int | None
 ) -> NotificationQuerySet:
     """The records that the text names in lists that await linking, which have no keys yet."""
-    uploads = unlinked_uploads(calendar, year)
-    if not (uploads and clean(text)):
-        return records.none()
+    uploads = Upload.objects.filter(pk__in=unlinked_uploads(calendar, year))
     linked = Member.objects.current().filter(notification=OuterRef("pk"))
-    named = records.filter(matching(clean(text))[0], ~Exists(linked), upload__in=uploads)
+    named = records.filter(named_in(uploads, text), ~Exists(linked))
     return named.current().order_by("-pk")

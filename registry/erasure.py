@@ -1,7 +1,8 @@
 """Erases what could identify the dead of one year. Sex, age, area and cause stay."""
 
-from datetime import date
+from datetime import date, timedelta
 
+from django.core.files.storage import default_storage
 from django.db.models import Q, QuerySet
 from django.utils import timezone
 
@@ -14,12 +15,14 @@ from registry.intake.lifecycle import change, clear_rows, locked
 from registry.intake.parsing import forget_parsed
 from registry.models import Area, ErasedYear, Notification, Upload, User
 from registry.models.notifications import held_by
-from registry.models.uploads import LIVE
+from registry.models.uploads import FOLDER, LIVE
 from registry.reading.calendars import date_text
 from registry.reading.fields import NAME_FIELDS
 from registry.signals import identifiers_erased
 from registry.years import days_of
 
+# A younger file with no row may belong to an upload that is being received.
+STRAY_AFTER = timedelta(hours=1)
 BLANKED = ("record_id", "national_id", *NAME_FIELDS, "address", "birth_date", "registration_date")
 ERASED = dict.fromkeys(BLANKED, "") | {
     "other": None,
@@ -45,6 +48,7 @@ def erase_identifiers(attempt: Attempt, *, country: Area, year: int, by: User) -
             audit(by, "year.erase", country, year=year)
     lists = Upload.objects.filter(kind=Upload.Kind.DEATHS, area__in=Area.objects.within(country))
     discard_unstored(attempt, lists, first, last)
+    delete_stray_files()
     rows = Notification.objects.filter(upload__in=lists)
     in_year = rows.filter(died_from__range=(first, last))
     coarse = {"death_date": date_text(first, last), "died_from": first, "died_until": last}
@@ -91,6 +95,17 @@ def discard_unstored(attempt: Attempt, lists: QuerySet[Upload], first: date, las
             cancel(subject_of(upload))
         clear_rows(attempt, upload)
         erase_file(attempt, upload, first, last)
+
+
+def delete_stray_files() -> None:
+    """A web process that dies in an upload can leave a file that no row names."""
+    if not default_storage.exists(FOLDER):
+        return
+    cutoff = timezone.now() - STRAY_AFTER
+    found = {f"{FOLDER}/{name}" for name in default_storage.listdir(FOLDER)[1]}
+    for name in found - set(Upload.objects.values_list("file", flat=True)):
+        if default_storage.get_modified_time(name) < cutoff:
+            default_storage.delete(name)
 
 
 def erase_file(attempt: Attempt, upload: Upload, first: date, last: date) -> None:

@@ -51,20 +51,26 @@ def row_marks(records: pd.DataFrame) -> np.ndarray:
 
 def search(user: User, text: str, year: int | None) -> QuerySet[Notification]:
     """The current records of this user's uploads that match, latest first."""
-    if not (text := clean(text)):
-        return Notification.objects.none()
-    wanted, marks = matching(text)
     uploads = Upload.objects.filter(effective_at__isnull=False)
     if not user.is_administrator:
         uploads = uploads.filter(source=user.source_id)
+    dated = Q()
     if year:
         first, last = days_of(year)
         uploads = uploads.filter(died_from__lte=last, died_until__gte=first)
-        wanted &= Q(died_from__range=(first, last))
+        dated = Q(died_from__range=(first, last))
+    found = Notification.objects.filter(dated, named_in(uploads, text))
+    return found.visible_to(user).current().order_by("-pk")
+
+
+def named_in(uploads: QuerySet[Upload], text: str) -> Q:
+    """The rows of these uploads that the text names."""
+    if not (text := clean(text)):
+        return Q(pk__in=[])
+    wanted, marks = matching(text)
     marked = Q(*(Exact(F("marks").bitand(each), each) for each in marks), _connector=Q.OR)
     candidates = Notification.objects.filter(marked, upload__in=uploads)
-    found = Notification.objects.filter(wanted, pk__in=candidates.values("pk"))
-    return found.visible_to(user).current().order_by("-pk")
+    return Q(wanted, pk__in=candidates.values("pk"))
 
 
 def matching(text: str) -> tuple[Q, set[int]]:

@@ -9,10 +9,12 @@ from registry.models.areas import Area
 from registry.models.people import Role, User
 from registry.models.sources import Source
 
+FOLDER = "uploads"
+
 
 def stored_name(upload: "Upload", name: str) -> str:
     """A user's file name may hold anything, so it never reaches the disk."""
-    return f"uploads/{uuid.uuid4().hex}"
+    return f"{FOLDER}/{uuid.uuid4().hex}"
 
 
 LIVE = ("reading", "preview", "storing", "stored")

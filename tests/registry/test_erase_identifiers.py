@@ -1,3 +1,4 @@
+import os
 from pathlib import Path
 
 import pytest
@@ -45,6 +46,17 @@ def test_no_trace_of_a_name_is_left(office, send, erase):
     assert "date(2020, 8, 2)" not in left
     kept = Notification.objects.current().get(died_from__isnull=False)
     assert (kept.age, kept.sex, kept.area, kept.cause) == (70, "F", office.oak, "I21.9")
+
+
+def test_a_file_left_by_a_crash_goes_too_but_not_one_being_received(send, erase):
+    other_year = Path(send(listing(death(1, death_date="1398/05/12"))).file.path)
+    left, arriving = (other_year.with_name(name) for name in ("left", "arriving"))
+    for path in (left, arriving):
+        path.write_text("Sara")
+    for path in (left, other_year):
+        os.utime(path, (0, 0))
+    erase(1399)
+    assert [path.exists() for path in (left, arriving, other_year)] == [False, True, True]
 
 
 def test_other_years_keep_their_names(send, erase):
