@@ -3,17 +3,20 @@
     python -m benchmarks.linkage_speed --peer-python PATH [--deaths 400000] [--folder DIR]
 
 PATH is the interpreter of an environment that has splink 5.0.0 and pandas. It runs the
-expert-configured baseline in the reference folder (SHOMAR_REFERENCE).
+expert-configured baseline in the reference folder (SHOMAR_REFERENCE). The programs take
+turns, and each ratio is the median of the rounds.
 """
 
 import argparse
 import os
+import statistics
 import subprocess
 import sys
 import tempfile
 import time
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 from benchmarks.linkage_scoring import MANAGE, REFERENCE, reference_names, score_file, verdict
@@ -84,6 +87,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--peer-python", type=Path, help="without it, only Shomar is run")
     parser.add_argument("--deaths", type=int, default=400_000)
+    parser.add_argument("--rounds", type=int, default=5)
     parser.add_argument("--folder", type=Path, help="keep the lists here, and reuse them")
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as scratch:
@@ -91,17 +95,23 @@ def main() -> None:
         small, large = (
             write_lists(folder, size) for size in (options.deaths // 10, options.deaths)
         )
-        tenth, ours = run_shomar(small), run_shomar(large)
-        growth = ours.seconds / tenth.seconds
-        linear = verdict(growth <= 10 * MOST_GROWTH)
-        print(f"Ten times the deaths: {growth:.1f} times the time: {linear}")
+        runs = {"tenth": partial(run_shomar, small), "ours": partial(run_shomar, large)}
         if options.peer_python:
-            peer = run_splink(options.peer_python, large)
-            for name, ratio in (
-                ("Time", ours.seconds / peer.seconds),
-                ("Memory", ours.megabytes / peer.megabytes),
-            ):
-                print(f"{name}: {ratio:.2f} of Splink's, at most 0.5: {verdict(ratio <= 0.5)}")
+            runs["peer"] = partial(run_splink, options.peer_python, large)
+        rounds = [{name: run() for name, run in runs.items()} for _ in range(options.rounds)]
+
+    def judge(label: str, other: str, quantity: str, most: float) -> None:
+        ratios = [getattr(r["ours"], quantity) / getattr(r[other], quantity) for r in rounds]
+        middle = statistics.median(ratios)
+        print(
+            f"{label}: {middle:.2f} ({min(ratios):.2f} to {max(ratios):.2f}), "
+            f"at most {most}: {verdict(middle <= most)}"
+        )
+
+    judge("Time, over a tenth of the deaths", "tenth", "seconds", 10 * MOST_GROWTH)
+    if options.peer_python:
+        judge("Time, over Splink's", "peer", "seconds", 0.5)
+        judge("Memory, over Splink's", "peer", "megabytes", 0.5)
 
 
 if __name__ == "__main__":

@@ -8,13 +8,13 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from pandas.api.types import union_categoricals
 
 from jobs.messages import Message, Refusal, message
 from linkage.engine.arrays import THREADS
 from linkage.engine.table import CHANCE_AGREEMENT
 from registry.reading import FIELDS, Choices, ListReading, read_list
 from registry.reading.flags import require_answers
+from registry.reading.grid import Column
 from registry.reading.text import fold
 
 _PARALLEL_FROM = 5_000_000  # bytes; smaller files are read faster than a process starts
@@ -40,8 +40,11 @@ class Lists:
 @dataclass(frozen=True)
 class _Part:
     file: ListFile
-    columns: dict[str, pd.Series]  # only those that matter, so that the rest can be freed
+    columns: dict[str, Column]  # only those that matter, so that the rest can be freed
     meanings: dict[str, list[str]]  # the columns behind each name that the user gave
+
+    def take(self, name: str) -> Column:
+        return self.columns.pop(name, Column.blank(self.file.records))
 
 
 def read_lists(
@@ -57,9 +60,7 @@ def read_lists(
     names = dict.fromkeys(name for part in parts for name in part.columns)
     if sum(sizes) and not {*compared, *names.keys() & CHANCE_AGREEMENT} - {*ignored}:
         raise Refusal("No column is left to compare. Name the columns to use with --compare.")
-    records = {
-        name: _join([part.columns.pop(name, None) for part in parts], sizes) for name in names
-    }
+    records = {name: _join(name, [part.take(name) for part in parts]) for name in names}
     records["source"] = pd.Categorical.from_codes(np.repeat(range(len(sizes)), sizes), sources)
     return Lists(
         [part.file for part in parts], pd.DataFrame(records, copy=False), compared, ignored
@@ -88,12 +89,16 @@ def _read(path: Path, choices: Choices, compare: Sequence[str], ignore: Sequence
         require_answers(reading.questions)
     except Refusal as refusal:
         raise Refusal("%(file)s: %(problem)s", file=path.name, problem=refusal.message) from None
-    cells = {name: reading.records[name].to_numpy(dtype=object) for name in reading.records}
+    cells = dict(reading.columns)
     for field in ("birth_date", "death_date"):
         # An impossible date such as 1949-13-22 is still mostly right.
-        unread = reading.unread(field).to_numpy(dtype=object)
-        cells[field] = np.where(cells[field] == "", unread, cells[field])
-    kept = {name: cells[name] for name in CHANCE_AGREEMENT if name in cells and cells[name].any()}
+        empty = ~cells[field].filled
+        unread = Column.of(reading.unread(field).to_numpy(dtype=object)[empty])
+        if len(unread):
+            placed = Column(unread.codes[np.cumsum(empty) - 1], unread.values)
+            cells[field] = cells[field].where(empty, placed)
+    known = (name for name in CHANCE_AGREEMENT if name in cells)
+    kept = {name: cells[name] for name in known if cells[name].filled.any()}
     kept |= {"record_id": cells["record_id"], "age_unit": cells["age_unit"]}
     meanings: dict[str, list[str]] = {}
     for asked in (*compare, *ignore):
@@ -103,9 +108,8 @@ def _read(path: Path, choices: Choices, compare: Sequence[str], ignore: Sequence
         meanings[asked] = list(names.values())
         if asked in compare:
             kept |= {name: cells[column] for column, name in names.items()}
-    counts = len(reading.records), len(reading.rejected), len(reading.skipped)
-    columns = {name: _compact(name, column) for name, column in kept.items()}
-    return _Part(ListFile(path.stem, *counts, _warnings(reading, meanings)), columns, meanings)
+    counts = len(reading.origins), len(reading.rejected), len(reading.skipped)
+    return _Part(ListFile(path.stem, *counts, _warnings(reading, meanings)), kept, meanings)
 
 
 def _columns_behind(asked: str, reading: ListReading) -> list[str]:
@@ -155,20 +159,12 @@ def _warnings(reading: ListReading, asked: Iterable[str]) -> list[Message]:
     return warnings
 
 
-def _compact(name: str, cells: np.ndarray) -> pd.Series:
+def _join(name: str, parts: Sequence[Column]) -> pd.Series:
+    """One column from each list's share of it."""
+    values = np.array([value for part in parts for value in part.values], dtype=object)
+    starts = np.cumsum([0, *(len(part.values) for part in parts)])
+    rows = np.concatenate([part.codes + start for part, start in zip(parts, starts, strict=False)])
     if name in ("record_id", "national_id"):  # hardly any value repeats
-        return pd.Series(cells, dtype=object, copy=False)
-    codes, values = pd.factorize(cells)
-    return pd.Series(pd.Categorical.from_codes(codes, pd.Index(values, dtype=object)))
-
-
-def _join(parts: Sequence[pd.Series | None], sizes: Sequence[int]) -> pd.Series:
-    """One column from each list's share of it. A list without the column gives missing cells."""
-    model = next(part for part in parts if part is not None)
-    filled = [
-        model.iloc[:0].reindex(range(size)) if part is None else part
-        for part, size in zip(parts, sizes, strict=True)
-    ]
-    if isinstance(model.dtype, pd.CategoricalDtype):
-        return pd.Series(union_categoricals(filled))
-    return pd.concat(filled, ignore_index=True)
+        return pd.Series(values[rows], dtype=object, copy=False)
+    codes, distinct = pd.factorize(values)
+    return pd.Series(pd.Categorical.from_codes(codes[rows], pd.Index(distinct, dtype=object)))

@@ -3,15 +3,14 @@
 Rows never change, so reading the list of stored uploads once fixes all that follows.
 """
 
-import gc
 from collections.abc import Collection, Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
 
 import pandas as pd
 from django.db.models import Q, Sum
 
+from jobs.memory import collector_paused
 from jobs.messages import Refusal
 from linkage.freshness import measure_uploads
 from linkage.models import Linkage, Span
@@ -45,16 +44,6 @@ def in_batches(values: Collection[int]) -> Iterator[list[int]]:
     ordered = sorted(map(int, values))
     for start in range(0, len(ordered), BATCH_ROWS):
         yield ordered[start : start + BATCH_ROWS]
-
-
-@contextmanager
-def collector_paused() -> Iterator[None]:
-    """Millions of young tuples set off Python's cycle collector, for a quarter of the time."""
-    gc.disable()
-    try:
-        yield
-    finally:
-        gc.enable()
 
 
 @collector_paused()

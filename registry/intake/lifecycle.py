@@ -1,8 +1,5 @@
 """An upload's jobs, and the changes of status that all kinds of upload share."""
 
-import gc
-from collections.abc import Iterator
-from contextlib import contextmanager
 from typing import Any, cast
 
 import pandas as pd
@@ -10,6 +7,7 @@ from django.db import transaction
 from django.utils import timezone
 
 from jobs.attempts import Attempt
+from jobs.memory import collector_paused
 from jobs.messages import message
 from jobs.models import Job
 from jobs.queue import enqueue
@@ -66,23 +64,13 @@ def start_storing(upload: Upload, by: User | None) -> None:
     queue("store_upload", upload, by)
 
 
-@contextmanager
-def without_cycle_collection() -> Iterator[None]:
-    """The collector would walk millions of live cells again and again, to find nothing."""
-    gc.disable()
-    try:
-        yield
-    finally:
-        gc.enable()
-
-
 def prepare(upload: Upload, reading: parsing.Reading) -> PreparedList | PreparedTable:
     if isinstance(reading, ParsedList):
         return prepare_list(upload, reading)
     return TABLE_KINDS[upload.kind].prepare(upload, reading)
 
 
-@without_cycle_collection()
+@collector_paused()
 def read(attempt: Attempt, upload: Upload, *, parsed: bool) -> None:
     """Read the file and make the dry run. `parsed` says that only the dry run is out of date."""
     attempt.progress(0.05, message("Reading the file"))
@@ -119,7 +107,7 @@ def set_aside_rows(upload: Upload, findings: Findings) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["upload_id", "rejected", "sheet", "row", "reason", "cells"])
 
 
-@without_cycle_collection()
+@collector_paused()
 def store(attempt: Attempt, upload: Upload) -> None:
     """Write the rows unseen, then show them and retire any replaced upload in one transaction."""
     clear_rows(attempt, upload)

@@ -137,8 +137,14 @@ def _find_delimiter(start: str, score: HeaderScore) -> str:
 def _count_cells(blocks: _Blocks) -> np.ndarray:
     """The number of cells in each row, which pandas hides by padding."""
     widths: list[int] = []
-    lines = chain.from_iterable(block.split(b"\n")[:-1] for block in blocks)
     delimiter, quote = ord(blocks.delimiter), ord('"')
+    unread = iter(blocks)
+    for block in unread:
+        if quote in block or len(widths) > limits.MAX_ROWS:
+            unread = chain([block], unread)
+            break
+        widths += _count_unquoted(block, delimiter)
+    lines = chain.from_iterable(block.split(b"\n")[:-1] for block in unread)
     waiting: list[bytes] = []
 
     def quoted_lines() -> Iterator[str]:
@@ -149,7 +155,7 @@ def _count_cells(blocks: _Blocks) -> np.ndarray:
 
     quoted_rows = csv.reader(quoted_lines(), delimiter=blocks.delimiter, skipinitialspace=True)
     try:
-        for line in islice(lines, limits.MAX_ROWS + 1):
+        for line in islice(lines, max(limits.MAX_ROWS + 1 - len(widths), 0)):
             if quote in line:
                 waiting.append(line)
                 widths.append(len(next(quoted_rows)))
@@ -159,6 +165,12 @@ def _count_cells(blocks: _Blocks) -> np.ndarray:
         raise _open_quote(len(widths) + 1) from None
     limits.check_shape(len(widths), max(widths, default=0))
     return np.array(widths, dtype=np.int32)
+
+
+def _count_unquoted(block: bytes, delimiter: int) -> list[int]:
+    letters = np.frombuffer(block, np.uint8)
+    delimiters, ends = (np.flatnonzero(letters == mark) for mark in (delimiter, ord("\n")))
+    return (np.diff(np.searchsorted(delimiters, ends), prepend=0) + 1).tolist()
 
 
 def parse_columns(source: Callable[[], object], delimiter: str, width: int) -> list[Column]:

@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import IO, Any
 
 from jobs.messages import gettext_noop
+from registry.reading.formulas import guard_text
 from registry.reading.results import SetAside
 
 Rows = Iterable[Sequence[Any]]
@@ -19,16 +20,6 @@ Rows = Iterable[Sequence[Any]]
 REJECTION_HEADINGS = ("shomar_sheet", "shomar_row", "shomar_reason")
 
 EXCEL_ROWS = 1_048_576
-_FORMULA = re.compile(r"'*\s*[=+\-@]|'*[\t\r]")
-
-
-def guard_text(text: str) -> str:
-    """Put an apostrophe before text that a spreadsheet would run. `unguard_text` undoes it."""
-    return f"'{text}" if _FORMULA.match(text) else text
-
-
-def unguard_text(text: str) -> str:
-    return text[1:] if text.startswith("'") and _FORMULA.match(text) else text
 
 
 def write_csv(stream: IO[str], header: Sequence[str], rows: Rows, *, mark: bool = False) -> None:

@@ -1,7 +1,7 @@
 """A file as sheets of text cells. A column holds each distinct text once, to be read once."""
 
 import re
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import compress, zip_longest
@@ -10,7 +10,7 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
-from registry.reading.export import unguard_text
+from registry.reading.formulas import unguard_text
 from registry.reading.text import clean_all
 
 # How exports keep Excel from eating leading zeros.
@@ -39,6 +39,13 @@ class Column:
 
     def __len__(self) -> int:
         return len(self.codes)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """One long text passes between processes far faster than many short ones."""
+        joined = "\0".join(self.values)
+        if joined.count("\0") != len(self.values) - 1:
+            return Column, (self.codes, self.values)
+        return _split_column, (self.codes, joined)
 
     def __getitem__(self, row: int) -> str:
         return self.values[self.codes[row]]
@@ -85,6 +92,10 @@ class Column:
         return self if values == self.values else self.rewrite(values)
 
 
+def _split_column(codes: np.ndarray, joined: str) -> Column:
+    return Column(codes, joined.split("\0"))
+
+
 def _unwrap(text: str) -> str:
     if formula := _TEXT_FORMULA.fullmatch(text):
         return formula[1].strip()
@@ -129,6 +140,14 @@ class Grid:
     sheets: list[Sheet]
     encoding: str = ""
     delimiter: str = ""
+
+
+def as_frame(columns: Mapping[str, np.ndarray]) -> pd.DataFrame:
+    # Naming the dtype spares pandas from checking every string.
+    series = {
+        name: pd.Series(cells, dtype=cells.dtype, copy=False) for name, cells in columns.items()
+    }
+    return pd.DataFrame(series, copy=False)
 
 
 def column_letter(position: int) -> str:

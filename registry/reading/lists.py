@@ -14,7 +14,7 @@ from registry.reading.choices import Choices, Dialogue, Rules
 from registry.reading.fields import FIELD_LABELS, FIELDS
 from registry.reading.formats import empty_file, open_grid
 from registry.reading.furniture import EMPTY
-from registry.reading.grid import Column, Grid, Sheet
+from registry.reading.grid import Column, Grid, Sheet, as_frame
 from registry.reading.header_rows import Header
 from registry.reading.identifiers import choose_rule
 from registry.reading.list_columns import IDENTIFYING, choose_pages, list_headings
@@ -97,8 +97,8 @@ def _read(grid: Grid, pages: list[Page], dialogue: Dialogue, rules: Rules) -> Li
         layout=body.layout,
         questions=dialogue.questions,
         notices=dialogue.notices,
-        records=_records(fields, body),
-        origins=_frame({"sheet": names[body.page_of], "row": body.rows}),
+        columns=_columns(fields, body),
+        origins=as_frame({"sheet": names[body.page_of], "row": body.rows}),
         notes=_notes(fields, body.uneven),
         rejected=rejected,
         skipped=skipped,
@@ -180,24 +180,16 @@ def _tell_of_whole_columns(fields: Mapping[str, Parsed], body: Body, dialogue: D
             )
 
 
-def _frame(columns: Mapping[str, np.ndarray]) -> pd.DataFrame:
-    # Naming the dtype spares pandas from checking every string.
-    series = {
-        name: pd.Series(cells, dtype=cells.dtype, copy=False) for name, cells in columns.items()
-    }
-    return pd.DataFrame(series, copy=False)
-
-
-def _records(fields: Mapping[str, Parsed], body: Body) -> pd.DataFrame:
+def _columns(fields: Mapping[str, Parsed], body: Body) -> dict[str, Column]:
     blank = Column.blank(len(body))
-    columns = {f: (fields[f].value if f in fields else blank).cells() for f in FIELDS}
+    columns = {f: fields[f].value if f in fields else blank for f in FIELDS}
     for heading, target in body.layout.mapping.items():
         if not target:
             name = heading
             while name in columns:
                 name += "_"
-            columns[name] = body.columns[heading].cells()
-    return _frame(columns)
+            columns[name] = body.columns[heading]
+    return columns
 
 
 def _notes(fields: Mapping[str, Parsed], uneven: np.ndarray) -> pd.DataFrame:
@@ -211,4 +203,4 @@ def _notes(fields: Mapping[str, Parsed], uneven: np.ndarray) -> pd.DataFrame:
     columns = [np.concatenate(arrays) for arrays in zip(*parts, strict=True)]
     order = np.argsort(columns[0], kind="stable")
     names = ("record", "field", "code", "text")
-    return _frame({name: cells[order] for name, cells in zip(names, columns, strict=True)})
+    return as_frame({name: cells[order] for name, cells in zip(names, columns, strict=True)})

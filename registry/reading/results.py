@@ -2,12 +2,14 @@
 
 from collections.abc import Iterator
 from dataclasses import asdict, dataclass
+from functools import cached_property
 from typing import Any
 
 import pandas as pd
 
 from jobs.messages import Message
 from registry.reading.choices import Question
+from registry.reading.grid import Column, as_frame
 from registry.reading.notes import UNREAD_CODES, note_message
 
 
@@ -55,7 +57,7 @@ class ListReading:
     layout: Layout
     questions: list[Question]
     notices: list[Message]  # about the file as a whole
-    records: pd.DataFrame  # `FIELDS`, then the other columns; indexed from 0
+    columns: dict[str, Column]  # `FIELDS`, then the other columns
     origins: pd.DataFrame  # `sheet` and `row` of each record
     notes: pd.DataFrame  # `record` (its index), `field`, `code`, `text`; in order of record
     rejected: list[SetAside]
@@ -63,11 +65,16 @@ class ListReading:
     rows_read: int
     id_rule: str
 
+    @cached_property
+    def records(self) -> pd.DataFrame:
+        """`columns` with a text in every cell, indexed from 0."""
+        return as_frame({name: column.cells() for name, column in self.columns.items()})
+
     def unread(self, field: str) -> pd.Series:
         """For each record, what was written where `field` could not be read; otherwise ""."""
         notes = self.notes[(self.notes["field"] == field) & self.notes["code"].isin(UNREAD_CODES)]
         written = notes.drop_duplicates("record").set_index("record")["text"]
-        return written.reindex(self.records.index, fill_value="").rename(field)
+        return written.reindex(self.origins.index, fill_value="").rename(field)
 
     def note_messages(self) -> Iterator[tuple[int, Message]]:
         """Each note as a sentence, with the index of its record."""

@@ -12,6 +12,7 @@ import numpy as np
 import pandas as pd
 from django.core.management.base import BaseCommand, CommandError
 
+from jobs.memory import collector_paused
 from jobs.messages import Refusal
 from linkage.engine import Linkage, link
 from linkage.engine.files import ListFile, read_lists
@@ -35,6 +36,7 @@ class Command(BaseCommand):
             )
         add_choice_flags(parser)
 
+    @collector_paused()
     def handle(self, *args: Any, **options: Any) -> None:
         folder = options["out"]
         try:
