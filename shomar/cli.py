@@ -1,5 +1,6 @@
 """The `shomar` command."""
 
+import gc
 import io
 import os
 import sys
@@ -23,7 +24,9 @@ def enter_demo_folder() -> None:
 
 def run_stateless(name: str) -> None:
     os.environ.pop("DJANGO_SETTINGS_MODULE", None)
+    gc.disable()  # these are short, and hold millions of cells with no cycles among them
     import_module(f"{STATELESS[name]}.management.commands.{name}").Command().run_from_argv(sys.argv)
+    gc.freeze()  # or Python collects on its way out
 
 
 def run_on_site(name: str) -> None:

@@ -1,6 +1,5 @@
 """Deduplicates and links lists of deaths, with no database."""
 
-import csv
 import json
 import re
 from argparse import ArgumentParser
@@ -12,7 +11,6 @@ import numpy as np
 import pandas as pd
 from django.core.management.base import BaseCommand, CommandError
 
-from jobs.memory import collector_paused
 from jobs.messages import Refusal
 from linkage.engine import Linkage, link
 from linkage.engine.files import ListFile, read_lists
@@ -36,7 +34,6 @@ class Command(BaseCommand):
             )
         add_choice_flags(parser)
 
-    @collector_paused()
     def handle(self, *args: Any, **options: Any) -> None:
         folder = options["out"]
         try:
@@ -117,15 +114,18 @@ def _write(
 
 
 def _write_table(path: Path, columns: Mapping[str, list[Any]]) -> None:
-    rows = zip(*columns.values(), strict=True)
-    texts = [
-        "\n".join(["", *cells]) for cells in columns.values() if cells and isinstance(cells[0], str)
-    ]
+    texts = [cells if cells and isinstance(cells[0], str) else None for cells in columns.values()]
     with path.open("w", encoding="utf-8", newline="") as stream:
-        if any(re.search(r"\n\W|\r", text) for text in texts):
-            write_csv(stream, list(columns), rows)
-        else:
-            # No cell could be taken for a formula, and checking each in turn takes seconds.
-            writer = csv.writer(stream, lineterminator="\n")
-            writer.writerow(columns)
-            writer.writerows(rows)
+        if not all(map(_are_plain, filter(None, texts))):
+            write_csv(stream, list(columns), zip(*columns.values(), strict=True))
+            return
+        # Checking and quoting each cell in turn would take seconds.
+        cells = (text or map(str, each) for text, each in zip(texts, columns.values(), strict=True))
+        lines = map(",".join, zip(*cells, strict=True))
+        stream.write("\n".join([",".join(columns), *lines, ""]))
+
+
+def _are_plain(cells: list[str]) -> bool:
+    """Whether none needs quoting, and none could be taken for a formula."""
+    text = "\0" + "\0".join(cells)
+    return not (any(mark in text for mark in ',"\r\n') or re.search(r"\0\W", text))
