@@ -12,14 +12,18 @@ from jobs.messages import Message, message
 BETWEEN_TWO, AMONG_MANY = 1.96, 2.6
 
 
-def is_lower(one: Deaths, other: Deaths, deviations: float) -> bool:
+def is_lower(one: Deaths, other: Deaths, deviations: float, *, is_part: bool = False) -> bool:
     """Beyond both intervals, and beyond the luck of which deaths happened to be registered."""
     lower, higher = one.completeness, other.completeness
     if lower is None or higher is None:
         return False
     sizes = [known(each.total) or 1 for each in (one, other)]
-    pooled = (lower.value * sizes[0] + higher.value * sizes[1]) / sum(sizes)
-    luck = deviations * math.sqrt(pooled * (1 - pooled) * (1 / sizes[0] + 1 / sizes[1]))
+    if is_part:  # it shares some of its luck with the whole
+        pooled, spread = higher.value, max(1 / sizes[0] - 1 / sizes[1], 0)
+    else:
+        pooled = (lower.value * sizes[0] + higher.value * sizes[1]) / sum(sizes)
+        spread = 1 / sizes[0] + 1 / sizes[1]
+    luck = deviations * math.sqrt(max(pooled * (1 - pooled), 0) * spread)
     return (lower.high or 1) < (higher.low or 0) and higher.value - lower.value > luck
 
 
@@ -30,7 +34,7 @@ def percentage(deaths: Deaths) -> str:
 
 def lagging(parts: Sequence[ShownArea], whole: Deaths | None, level: str) -> Iterator[Message]:
     for part in parts:
-        if whole and part.headline and is_lower(part.headline, whole, AMONG_MANY):
+        if whole and part.headline and is_lower(part.headline, whole, AMONG_MANY, is_part=True):
             yield message(
                 "%(level)s “%(name)s” lags behind, with %(share)s registered.",
                 level=level,
@@ -44,7 +48,8 @@ def most_missed(area: ShownArea, calendar: str) -> Iterator[Message]:
     if whole is None:
         return
     for dimension, name in DIMENSIONS.items():
-        lower = [each for each in area.groups(dimension) if is_lower(each, whole, AMONG_MANY)]
+        groups = area.groups(dimension)
+        lower = [each for each in groups if is_lower(each, whole, AMONG_MANY, is_part=True)]
         for deaths in lower:
             yield message(
                 "%(dimension)s: “%(group)s” is missed more often, with %(share)s registered.",

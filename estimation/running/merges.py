@@ -42,7 +42,7 @@ def merge_records(
             if holder in wanted:
                 rows[holder].append([members, *describe(stratum, run.calendar)])
     for pk, own in rows.items():
-        outcome = Outcome({}, tables=[Table(TITLE, COLUMNS, own)])
+        outcome = Outcome({}, tables=[Table(message("Groups"), COLUMNS, own)])
         yield MethodRecord(
             run=run, area_id=pk, slug=SLUG, title=to_json(TITLE), outcome=outcome_to_json(outcome)
         )

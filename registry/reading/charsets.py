@@ -102,7 +102,8 @@ def _guess(sample: bytes, dialogue: Dialogue) -> str:
     letters = sum(letter.isalpha() for letter in whole_words)
     western = [letter for letter in sample.decode("cp1252", "replace") if not letter.isascii()]
     if letters > 2 * len(_LATIN_LETTER.findall(sample)):
-        if arabic >= 0.95 * letters:
+        # East Asian text comes out as a few Arabic letters among many symbols.
+        if arabic >= max(0.95 * letters, 0.6 * len(whole_words)):
             return "cp1256"
     elif all(letter.lower() in _WESTERN for letter in western):
         dialogue.tell(message("The file was read as Windows-1252: check its accented letters."))

@@ -61,7 +61,7 @@ def find_furniture(
             row = sheet.row(position)
             if tuple(row) in printed or _repeats_header(row, position, header, known):
                 reasons[position] = _REPEATED
-            elif _is_total(row, labels):
+            elif _is_total(row, labels) or _sums_columns(row, header, known):
                 reasons[position] = _TOTAL
             elif _is_footnote(row, labels):
                 reasons[position] = _FOOTNOTE
@@ -153,6 +153,14 @@ def _is_total(row: list[str], labels: Collection[int] | None) -> bool:
     # Total, Sum and کل are also names, and a person has more words beside them.
     only_counts = all(re.search(r"\d", cell) for cell in worded[1:])
     return only_counts or (worded[0] == cells[0] and worded[0].startswith(("جمع", "مجموع")))
+
+
+def _sums_columns(row: list[str], header: Header, known: Headings) -> bool:
+    """A sum of IDs or dates looks like one, so here the word must stand where no name does."""
+    if not (_IS_BARE_TOTAL.fullmatch(row[0]) and header.rows and header.cells):
+        return False
+    opens_with_number = known.target(header.cells[0]) in ("record_id", "national_id")
+    return opens_with_number and all(map(_COUNT.fullmatch, row[1:]))
 
 
 def _is_footnote(row: list[str], labels: Collection[int] | None) -> bool:

@@ -7,6 +7,7 @@ from collections.abc import Iterable
 import numpy as np
 
 ZWNJ = "\u200c"
+_HAMZA = "\u0654"
 
 _REPLACEMENTS = {
     **{chr(zero + digit): str(digit) for zero in (0x660, 0x6F0) for digit in range(10)},
@@ -52,6 +53,8 @@ def clean_all(texts: Iterable[str]) -> list[str]:
     if ZWNJ in present:
         joined = _STRAY_ZWNJ.sub("", joined)
     joined = unicodedata.normalize("NFC", joined)
+    if _HAMZA in present:  # only the Arabic yeh composes with it
+        joined = joined.replace(f"ی{_HAMZA}", "ئ")
     if any(map(str.isspace, present)):
         while "  " in joined:
             joined = joined.replace("  ", " ")

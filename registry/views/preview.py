@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from datetime import date
+from math import ceil
 from typing import Any
 
 from django.http import QueryDict
@@ -183,7 +184,7 @@ class MonthChart:
     def of(cls, months: list[dict[str, Any]]) -> "MonthChart":
         step = cls.width / max(len(months), 6)
         most = max((month["deaths"] for month in months), default=0) or 1
-        labelled_every = max(1, round(55 / step)) if step < 48 else 1
+        labelled_every = max(1, ceil(62 / step)) if step < 48 else 1
         bars = []
         for place, month in enumerate(months):
             height = max(round(cls.tallest * month["deaths"] / most), min(month["deaths"], 1))

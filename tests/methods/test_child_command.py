@@ -38,6 +38,14 @@ def test_iran_2011_mothers_aged_30_to_34(tmp_path):
     assert (group["e0"], group["date"]) == pytest.approx((72.1, 2005.5), abs=0.1)
 
 
+def test_a_headline_names_the_year_it_describes_and_not_only_the_census(tmp_path):
+    (tmp_path / "children.csv").write_text(IRAN_2011)
+    output = io.StringIO()
+    arguments = ["child", str(tmp_path / "children.csv"), "--census-date", "2011-10"]
+    call_command("estimate", *arguments, stdout=output)
+    assert "Infant mortality (1q0) around 2005" in output.getvalue()
+
+
 def test_the_logit_conversion_gives_lower_infant_mortality_and_no_e0(tmp_path):
     group = child(tmp_path, IRAN_2011, "--conversion", "logit")["groups"][3]
     assert (group["q1"], group["e0"]) == (pytest.approx(0.0183, abs=0.0001), None)

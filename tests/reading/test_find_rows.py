@@ -199,3 +199,10 @@ def test_row_of_units_belongs_to_the_header(save, read):
 def test_row_of_dashes_is_no_death(save, read):
     reading = read(save("surname,age,dod\n-----,--,-\nA,-,2020-04-03\n"))
     assert (list(reading.records["last_name"]), len(reading.skipped)) == (["A"], 1)
+
+
+def test_a_total_of_ids_is_no_death_but_a_person_named_total_is(save, read):
+    summed = read(save("id,national_id,surname\n1,1471967662,Karimi\nTotal,1471967662,\n"))
+    assert ([row.row for row in summed.skipped], len(summed.records)) == ([3], 1)
+    named = read(save("surname,national_id\nKarimi,0327998121\nTotal,1471967662\n"))
+    assert list(named.records["last_name"]) == ["Karimi", "Total"]

@@ -1,5 +1,6 @@
 import io
 import sys
+import unicodedata
 import zipfile
 from datetime import date, datetime
 from email.message import EmailMessage
@@ -196,3 +197,22 @@ def test_parser_that_aborts_for_memory_is_a_refusal(save, read):
     book.write(stream)
     with pytest.raises(Refusal, match="unpacks or spreads"):
         read(save(stream.getvalue()))
+
+
+def test_decomposed_letters_read_as_composed(save, read):
+    reading = read(save(unicodedata.normalize("NFD", "نام,نام خانوادگی\nمائده,آرمیده\n")))
+    assert reading.records.loc[0, ["first_name", "last_name"]].tolist() == ["مائده", "آرمیده"]
+
+
+def test_korean_is_not_taken_for_persian(save, read):
+    reading = read(save("surname,given name\n쇤왠쉴,슝꺼\n", "cp949"))
+    assert [question.key for question in reading.questions] == ["encoding"]
+
+
+def test_cells_are_counted_alike_before_and_after_the_first_quotation(save, read, monkeypatch):
+    monkeypatch.setattr(limits, "MEGABYTE", 64)
+    rows = ["Karimi,Ali,70"] * 20
+    rows[3] = rows[17] = "Karimi,Ali,70,shifted"
+    rows[12] = '"Karimi, Jr",Ali,70'
+    reading = read(save("\n".join(["surname,given name,age", *rows])))
+    assert [row.row for row in reading.rejected] == [5, 19]

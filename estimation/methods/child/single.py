@@ -49,7 +49,10 @@ def run(children: pd.DataFrame, census_date: When, **options: Any) -> Outcome:
     settings = Settings(**options)
     census = analyse(children, census_date, settings)
     values = census_values(census, settings)
-    figures = [Figure(label, values[key], "per_1000") for key, label in CHILD_INDICES.items()]
+    figures = [
+        Figure(around(values["date"], label), values[key], "per_1000")
+        for key, label in CHILD_INDICES.items()
+    ]
     if values["e0"] is not None:
         figures.append(Figure(MODEL_E0, values["e0"], "decimal"))
     figures.append(Figure(REFERENCE_DATE, values["date"], "year"))
@@ -61,6 +64,11 @@ def run(children: pd.DataFrame, census_date: When, **options: Any) -> Outcome:
     chart = trend_chart(message("Child mortality before the census"), series)
     table = table_of(describe(settings), COLUMNS, values["groups"])
     return Outcome(values, figures, [table], [chart], census.warnings)
+
+
+def around(date: float | None, what: Message) -> Message:
+    """An estimate describes a time years before its census, and must not pass for the census's."""
+    return what if date is None else message("%(what)s around %(year)s", what=what, year=int(date))
 
 
 def describe(settings: Settings) -> Message:

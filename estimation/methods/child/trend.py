@@ -22,9 +22,10 @@ def run(censuses: list[pd.DataFrame], census_dates: str | None = None, **options
     analysed = analyse_all(_dated_tables(censuses, census_dates), settings)
     values = [single.census_values(census, settings) for census in analysed]
     overlaps = [found for pair in combinations(analysed, 2) if (found := overlap(*pair))]
+    q5 = single.CHILD_INDICES["q5"]
     figures = [
-        Figure(of_census(census, single.CHILD_INDICES["q5"]), value["q5"], "per_1000")
-        for census, value in zip(analysed, values, strict=True)
+        Figure(of_census(census, single.around(value["date"], q5)), value["q5"], "per_1000")
+        for census, value in zip(analysed[::-1], values[::-1], strict=True)
     ]
     tables = [
         table_of(of_census(census, single.describe(settings)), single.COLUMNS, of["groups"])
