@@ -23,8 +23,9 @@ def cautions(table: Table, training: Training, crowded: int, contradictions: int
     if bare := _rows_saying_too_little(table):
         found.append(
             message(
-                "%(count)s records say too little to be matched with any certainty. "
-                "Add names, dates or IDs to them if you can.",
+                "%(count)s records say too little to be matched with any certainty, and each "
+                "missed match makes the estimated total too high. Add names, dates or IDs to "
+                "them if you can.",
                 count=bare,
             )
         )

@@ -10,6 +10,7 @@ from linkage.engine.scales import EXACT
 from linkage.engine.table import Column, Table
 
 _SAMPLE = 1500
+_CROWD = 10  # rows with one value, which are too many to be one person
 _PERSONAL = ("national_id", "first_name", "last_name", "birth_date", "death_date")
 
 
@@ -49,7 +50,11 @@ def find_dependences(table: Table) -> dict[str, Dependence]:
                 continue
             if {name, parent_name} <= {"birth_date", "death_date", "age"}:
                 continue  # `Table.lifespan_share` covers these
+            if personal[parent] and personal[child]:
+                continue  # two who share both are one person, or relatives
             others = telling & ~np.isin(names, (name, parent_name))
+            if others.sum() < 2 and commonness[parent_name] * len(table) < _CROWD:
+                continue  # those who agree are mostly duplicates, and one error makes no stranger
             strangers = (levels >= unlike)[:, others].sum(axis=1) >= np.clip(others.sum(), 1, 2)
             strangers &= ~(levels == EXACT)[:, others & personal].any(axis=1)
             strangers &= levels[:, child] > 0

@@ -86,6 +86,9 @@ def _meant(names: Sequence[str], parts: Sequence[_Part]) -> list[str]:
 def _read(path: Path, choices: Choices, compare: Sequence[str], ignore: Sequence[str]) -> _Part:
     try:
         reading = read_list(path, choices)
+        if _is_header_named(reading, compare):
+            row = next(each for each in reading.questions if each.key == "header_row").options[0]
+            reading = read_list(path, {**choices, "header_row": int(row.value)})
         require_answers(reading.questions)
     except Refusal as refusal:
         raise Refusal("%(file)s: %(problem)s", file=path.name, problem=refusal.message) from None
@@ -110,6 +113,12 @@ def _read(path: Path, choices: Choices, compare: Sequence[str], ignore: Sequence
             kept |= {name: cells[column] for column, name in names.items()}
     counts = len(reading.origins), len(reading.rejected), len(reading.skipped)
     return _Part(ListFile(path.stem, *counts, _warnings(reading, meanings)), kept, meanings)
+
+
+def _is_header_named(reading: ListReading, compare: Sequence[str]) -> bool:
+    """Whether the reader knows none of the headings, but the user has named some."""
+    unsure = any(question.key == "header_row" for question in reading.questions)
+    return unsure and not set(map(fold, compare)).isdisjoint(map(fold, reading.layout.headings))
 
 
 def _columns_behind(asked: str, reading: ListReading) -> list[str]:

@@ -133,7 +133,9 @@ class Model:
 
         def learn_field(name: str) -> None:
             field = self.fields[name]
-            field.frequencies = Frequencies.count(field.column, units)
+            # But an ID is meant to be one person's: doubt about a link must not make it common.
+            people = clusters if name == "national_id" else units
+            field.frequencies = Frequencies.count(field.column, people)
             own = self._field_contexts(field, contexts, levels)
             graded = levels[:, self.index[name]]
             # Doubtful links must not teach that a field can be anything, or they breed more.

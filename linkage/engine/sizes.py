@@ -77,7 +77,8 @@ class Sizes:
             both = np.flatnonzero((first[:, source] > 0) & (second[:, source] > 0))
             one, other = (np.minimum(side[both, source], _LONGEST) for side in (first, second))
             onward = repeats[np.minimum(np.arange(2 * _LONGEST), 2)]
-            exactly = np.log2(np.append([1, 1], np.cumprod(onward)[:-1]) * np.append(1, 1 - onward))
+            exactly = np.append([0, 0], np.cumsum(np.log2(onward))[:-1])
+            exactly[1:] += np.log2(1 - onward)
             odds[both] += exactly[one + other] - exactly[one] - exactly[other]
             caught = self.caught[baby[both], source]
             odds[both] += np.log2((one + other) * (1 - caught) / caught)

@@ -17,6 +17,7 @@ _PRIOR_MATCHES = 25  # a prior counts as this many pairs
 _PRIOR_STRANGERS = 200
 _RAREST_ERROR = 2e-4  # so that no single field can veto a link
 _MOTHERS = ("national_id", "last_name")  # a baby is often entered under these of its mother
+_ROWS_OF_ONE_ID = 4  # taken for one person until there are clusters to count
 _BORROWED = 0.01  # even a unique value may be on another person's record
 
 
@@ -32,6 +33,8 @@ class Frequencies:
         codes = column.codes if clusters is None else distinct(pack(column.codes, clusters)) >> 32
         counts = np.bincount(codes, minlength=len(column.scale.values))
         counts[0] = 0
+        if clusters is None and column.name == "national_id":
+            counts = -(-counts // _ROWS_OF_ONE_ID)
         total, typical = counts.sum(), column.chance_agreement
         expected = np.arange(counts.max() + 7) - 1 + min(0.5, total * typical)
         if clusters is not None:

@@ -30,6 +30,7 @@ _NOBODY = message("The row has too little to stand for a death. Add a name, an I
 # A note says so when one of these is empty, if the list has it at all.
 _EXPECTED = ("national_id", "first_name", "last_name", "sex", "death_date", "age", "district")
 _FEW_COLUMNS = 3
+_NUMBERED = re.compile(r"^\S*\d\S*$")
 _LIKE_AN_ID = re.compile(r"[A-Za-z]*\d[\dA-Za-z-]{5,}")
 
 
@@ -116,13 +117,16 @@ def _sort_rows(body: Body) -> tuple[np.ndarray, np.ndarray]:
         filled += column.filled & (mapping[heading] != "record_id")
         identifying += column.filled & (mapping[heading] in IDENTIFYING)
     nobody = filled <= (len(mapping) > _FEW_COLUMNS)
+    numbers = by_target.get("record_id")
     if dated := by_target.get("death_date", by_target.get("death_year")):
         nobody |= (identifying == 0) | ((filled == 1) & ~dated.filled)
+    elif numbers:
+        nobody[nobody] = ~((identifying > 0)[nobody] & numbers.take(nobody).test(_NUMBERED.search))
     # A lone cell is a subheading or a remark, unless it is an ID.
     if ids := by_target.get("national_id"):
         nobody[nobody] = ~ids.take(nobody).test(_LIKE_AN_ID.fullmatch)
     unused = (filled == 0) & ~body.overflowing & (body.layout.format != "record")
-    if numbers := by_target.get("record_id"):
+    if numbers:
         unused[unused] = numbers.take(unused).test(str.isdecimal)
     return nobody, unused
 

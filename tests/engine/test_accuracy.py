@@ -87,3 +87,23 @@ def test_the_rate_of_errors_is_learnt():
     second["last_name"] = [name + "x" * (random.random() < 0.3) for name in second["last_name"]]
     model = link(pd.concat([first, second])).model
     assert model["fields"]["last_name"]["match_shares"]["exact"] == pytest.approx(0.7, abs=0.04)
+
+
+def test_duplicates_with_one_name_changed_do_not_make_names_follow_from_birth_dates():
+    originals, random = people(1000), Random(1)
+    copies = [
+        person | {field: random.choice(originals)[field]} if field else person
+        for person in originals[:200]
+        for field in random.sample(["first_name", "last_name", "", ""], 2)
+    ]
+    records = pd.DataFrame([*originals, *copies]).assign(source="a")
+    assert {each["depends_on"] for each in link(records).model["fields"].values()} == {None}
+    assert accuracy(records).f1 > 0.9
+
+
+@pytest.mark.parametrize("sources", [["health"], ["health", "civil"]])
+def test_lists_of_ids_alone_link_at_least_their_equal_ids(sources):
+    records = synthetic(1500)[["source", "person_id", "national_id"]]
+    records = records[records["source"].isin(sources) & (records["national_id"] != "")]
+    clusters = pd.Series(link(records).clusters, records["national_id"])
+    assert clusters.groupby(level=0).nunique().max() == 1

@@ -102,3 +102,18 @@ def test_files_read_side_by_side_link_alike(tmp_path, monkeypatch):
     paths["civil"].write_text("")
     with pytest.raises(CommandError, match=r"civil\.csv"):
         call_command("link", paths["health"], paths["civil"], out=tmp_path)
+
+
+def test_headings_named_for_comparing_need_not_be_known(run):
+    rows = "k1,k2,k3\nGrace,Okafor,Enugu\nTom,Reed,Leeds\nGrace,Okafor,Enugu\n"
+    clusters, _ = run("--compare=k1", "--compare=k2", "--compare=k3", a=rows)
+    assert clusters["cluster_id"].tolist() == ["1", "2", "1"]
+
+
+def test_a_numbered_record_with_one_field_keeps_its_place(run):
+    clusters, _ = run(a=f"{HEADER}1,{GRACE}2,,Reed,,\n")
+    assert clusters["record_id"].tolist() == ["1", "2"]
+
+
+def test_a_record_number_with_a_comma_is_quoted(run):
+    assert run(a=f'{HEADER}"1,2",{GRACE}')[0]["record_id"].tolist() == ["1,2"]
