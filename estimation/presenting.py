@@ -15,8 +15,8 @@ from django.utils.safestring import SafeString
 from django.utils.translation import get_language, get_language_bidi, gettext
 
 from estimation.methods.outcome import Cell, Chart, Format, Outcome, Table
-from estimation.methods.serialize import format_value, to_json
-from jobs.messages import Message, message
+from estimation.methods.serialize import format_value, to_json, with_unit
+from jobs.messages import Message
 from registry.display import numerals, say
 
 CHART_SECONDS = 24 * 3600
@@ -30,13 +30,6 @@ def spell(cell: Cell, format: Format) -> str:
         return say(cell)
     text = format_value(cell, format)
     return numerals(text) if _FIGURES_ONLY.fullmatch(text) else text
-
-
-def with_unit(label: Message, format: Format) -> Message:
-    """A percentage carries its sign, but a rate per 1,000 would pass for any number."""
-    if format != "per_1000" or "1,000" in str(label):
-        return label
-    return message("%(label)s, per 1,000", label=label)
 
 
 @dataclass(frozen=True)

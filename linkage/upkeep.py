@@ -13,7 +13,7 @@ from linkage.freshness import STRAY, is_erased, is_outdated, measure_uploads, no
 from linkage.models import Case, CaseExport, Death, Linkage, Member, Pair, Span
 from linkage.models.common import touching
 from linkage.stages.snapshot import in_batches
-from registry.bulk import delete_rows
+from registry.bulk import BATCH_ROWS, delete_rows
 from registry.models import Area, Upload
 
 EXPORT_LIFE = timedelta(days=1)
@@ -23,7 +23,8 @@ def upload_changed(upload: Upload) -> None:
     if upload.kind != Upload.Kind.DEATHS:
         return
     note_upload(upload)
-    if Linkage.objects.current().exists():
+    # The job also measures the list, which for a large one would hold up the next page.
+    if upload.summary.get("accepted", 0) > BATCH_ROWS or Linkage.objects.current().exists():
         enqueue("linkage.follow_upload", subject=f"span:{upload.pk}", owner=None, upload=upload.pk)
 
 

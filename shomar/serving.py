@@ -96,6 +96,8 @@ def embedded_workers() -> Iterator[None]:
 
 def listen(host: str, port: int) -> Any:
     """Bind the port; the returned server's `run` serves until Ctrl-C or SIGTERM."""
+    if port not in range(65536):  # the system would wrap it round to another
+        raise CommandError(f"There is no port {port}. Choose one up to 65535 with --port.")
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
         return create_server(

@@ -7,9 +7,8 @@ from django.utils.translation import get_language_bidi, gettext
 
 from estimation.methods.catalog import find_method
 from estimation.methods.outcome import Cell, Format, Outcome, Table
-from estimation.methods.serialize import outcome_from_json, script_values
+from estimation.methods.serialize import outcome_from_json, script_values, with_unit
 from estimation.models import Analysis
-from estimation.presenting import with_unit
 from jobs.messages import Message
 from registry.reading.export import write_xlsx
 

@@ -7,7 +7,7 @@ from datetime import date
 from typing import Any
 
 from estimation.methods.outcome import Cell, Chart, Column, Figure, Format, Outcome, Series, Table
-from jobs.messages import Message, gettext_noop
+from jobs.messages import Message, gettext_noop, message
 
 NO_VALUE = "–"
 
@@ -33,6 +33,13 @@ def format_value(
         return str(value)
     scale, pattern = _PATTERNS[format]
     return pattern.format(value * scale)
+
+
+def with_unit(label: Message, format: Format) -> Message:
+    """A percentage carries its sign, but a rate per 1,000 would pass for any number."""
+    if format != "per_1000" or "1,000" in str(label):
+        return label
+    return message("%(label)s, per 1,000", label=label)
 
 
 def to_json(value: Any) -> Any:

@@ -6,8 +6,8 @@ from typing import Any
 
 from estimation.methods.capture import wording
 from estimation.methods.outcome import Format
+from estimation.methods.serialize import with_unit
 from estimation.models import AreaResult
-from estimation.presenting import with_unit
 from estimation.reports.counts import ROUNDED, Count, Ratio, known, rounded
 from estimation.reports.disclosure import disclose
 from estimation.reports.sections import methods_of, parts_of

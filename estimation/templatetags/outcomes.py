@@ -3,7 +3,8 @@ from typing import Any
 from django import template
 
 from estimation.methods.outcome import Outcome
-from estimation.presenting import present, spell, with_unit
+from estimation.methods.serialize import with_unit
+from estimation.presenting import present, spell
 
 register = template.Library()
 register.filter(spell)

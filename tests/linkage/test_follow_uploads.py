@@ -10,7 +10,7 @@ from jobs.messages import Refusal
 from linkage.actions.cases import export_cases
 from linkage.actions.decisions import merge_deaths, split_record
 from linkage.freshness import is_outdated
-from linkage.models import Case, CaseExport, Decision, Member
+from linkage.models import Case, CaseExport, Decision, Member, Span
 from linkage.stages.snapshot import take_snapshot
 from registry.actions.areas import map_area_name
 from registry.actions.records import correct_record
@@ -103,3 +103,11 @@ def test_an_erased_year_keeps_its_counts_and_nothing_that_finds_a_person(
         split_record(by=office.admin, notification=record)
     page = client_of(office.oak_reviewer).get(reverse("review_queue"), {"year": 2023})
     assert "have been erased" in page.text
+
+
+def test_a_large_first_list_is_measured_by_a_job_and_not_by_the_next_page(
+    desk, office, send, monkeypatch
+):
+    monkeypatch.setattr("linkage.upkeep.BATCH_ROWS", 2)
+    upload = send(office.health_clerk, desk.people(range(3)))
+    assert Span.objects.filter(upload=upload).exists()

@@ -43,7 +43,7 @@ def test_a_headline_names_the_year_it_describes_and_not_only_the_census(tmp_path
     output = io.StringIO()
     arguments = ["child", str(tmp_path / "children.csv"), "--census-date", "2011-10"]
     call_command("estimate", *arguments, stdout=output)
-    assert "Infant mortality (1q0) around 2005" in output.getvalue()
+    assert "Infant mortality (1q0) around 2005, per 1,000: 21.8" in output.getvalue()
 
 
 def test_the_logit_conversion_gives_lower_infant_mortality_and_no_e0(tmp_path):

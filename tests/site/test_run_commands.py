@@ -45,6 +45,11 @@ def test_help_lists_every_command_and_makes_no_folder(shomar, tmp_path):
     assert not (tmp_path / "home").exists()
 
 
+def test_a_port_that_does_not_exist_is_refused(shomar):
+    done = shomar("demo", "--port", "99999")
+    assert (done.returncode, "There is no port 99999" in done.stderr) == (1, True)
+
+
 def test_server_mode_passes_the_deployment_checks(shomar):
     check = ("check", "--deploy", "--fail-level", "WARNING")
     done = shomar(*check, SHOMAR_HOSTS="deaths.example.org", EMAIL_URL="smtp+tls://localhost:587")

@@ -12,7 +12,7 @@ from estimation.methods.catalog import METHODS, run_method
 from estimation.methods.input_files import read_input
 from estimation.methods.method import Input, Method, Option
 from estimation.methods.outcome import Figure, Outcome, Table
-from estimation.methods.serialize import format_value, script_values
+from estimation.methods.serialize import format_value, script_values, with_unit
 from jobs.messages import Message, Refusal
 from registry.reading.flags import add_choice_flags, choices_from_flags
 
@@ -131,10 +131,11 @@ def _figure_line(figure: Figure) -> str:
     value, low, high = (
         format_value(number, figure.format) for number in (figure.value, figure.low, figure.high)
     )
+    label = with_unit(figure.label, figure.format)
     if figure.low is None and figure.high is None:
-        return f"{figure.label}: {value}"
+        return f"{label}: {value}"
     kind = f"{figure.interval}: " if figure.interval else ""
-    return f"{figure.label}: {value} ({kind}{low} to {high})"
+    return f"{label}: {value} ({kind}{low} to {high})"
 
 
 def _table_lines(table: Table) -> Iterator[str]:
@@ -147,3 +148,5 @@ def _table_lines(table: Table) -> Iterator[str]:
         columns.append([pad(text, width) for text in (label, "-" * width, *cells)])
     for line in zip(*columns, strict=True):
         yield "  ".join(line).rstrip()
+    if rates := [str(c.label) for c in table.columns if with_unit(c.label, c.format) != c.label]:
+        yield f"Per 1,000: {', '.join(rates)}"
