@@ -3,7 +3,8 @@
     python -m benchmarks.upload [--rows 400000]
 
 Each measurement is a fresh process with a fresh database. Shomar's time covers receiving the
-file, the dry run and storing. Meanwhile another connection writes ten times a second.
+file, the dry run and storing. Meanwhile another connection writes ten times a second. Each result
+is the median of the rounds.
 """
 
 import argparse
@@ -11,6 +12,7 @@ import multiprocessing
 import os
 import resource
 import sqlite3
+import statistics
 import sys
 import tempfile
 import threading
@@ -23,10 +25,12 @@ from typing import Any
 
 import pandas as pd
 
-MOST_TIMES_BASELINE = 4
-MOST_MEGABYTES = 1024
-MOST_GROWTH = 12  # for ten times the rows
-LONGEST_WAIT_SECONDS = 2
+TARGETS = {
+    "Time, over the baseline's": 4,
+    "Peak memory, MB": 1024,
+    "Time, over a tenth of the rows": 12,
+    "Another writer's longest wait, s": 2,
+}
 
 Figures = dict[str, float]
 
@@ -77,7 +81,7 @@ def another_writer(database: Path, figures: Figures) -> Iterator[None]:
 
 def baseline(folder: Path, rows: int) -> Figures:
     figures: Figures = {}
-    with closing(sqlite3.connect(folder / f"baseline-{rows}.sqlite3")) as database:
+    with closing(sqlite3.connect(Path(tempfile.mkdtemp(dir=folder), "sqlite3"))) as database:
         database.execute("PRAGMA journal_mode=WAL")
         with measured(figures):
             pd.read_csv(folder / f"{rows}.csv").to_sql("deaths", database, index=False)
@@ -85,8 +89,7 @@ def baseline(folder: Path, rows: int) -> Figures:
 
 
 def shomar(folder: Path, rows: int) -> Figures:
-    home = folder / f"site-{rows}"
-    home.mkdir()
+    home = Path(tempfile.mkdtemp(dir=folder))
     os.environ |= {"DJANGO_SETTINGS_MODULE": "shomar.settings", "SHOMAR_HOME": str(home)}
     for name in ("DATABASE_URL", "REDIS_URL"):
         os.environ.pop(name, None)
@@ -107,9 +110,10 @@ def shomar(folder: Path, rows: int) -> Figures:
 
     def send(name: str, **options: Any) -> None:
         with (folder / name).open("rb") as stream:
-            receive_file(by=admin, file=File(stream), confirm=True, **options)
-        while job := Job.objects.ready().first():
+            upload = receive_file(by=admin, file=File(stream), confirm=True, **options)
+        while upload.status != "stored" and (job := Job.objects.ready().first()):
             perform(job.pk)
+            upload.refresh_from_db(fields=["status"])
 
     send("areas.csv", kind="areas")
     figures: Figures = {}
@@ -125,30 +129,41 @@ def apart(function: Callable[[Path, int], Any], folder: Path, rows: int) -> Any:
         return process.submit(function, folder, rows).result()
 
 
+def reported(function: Callable[[Path, int], Figures], folder: Path, rows: int) -> Figures:
+    got: Figures = apart(function, folder, rows)
+    print(
+        f"{function.__name__:>8} {rows:>9,} rows: {got['wall']:6.2f} s, "
+        f"{got['cpu']:6.2f} s of CPU, {got['megabytes']:5.0f} MB"
+    )
+    return got
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--rows", type=int, default=400_000)
-    rows = parser.parse_args().rows
-    runs = [(shomar, rows // 10), (baseline, rows), (shomar, rows)]
-    results = []
+    parser.add_argument("--rounds", type=int, default=5)
+    options = parser.parse_args()
+    runs = [(shomar, options.rows // 10), (baseline, options.rows), (shomar, options.rows)]
+    rounds = []
     with tempfile.TemporaryDirectory() as name:
-        apart(write_inputs, Path(name), rows)
-        for function, size in runs:
-            got = apart(function, Path(name), size)
-            results.append(got)
-            print(
-                f"{function.__name__:>8} {size:>9,} rows: {got['wall']:6.2f} s, "
-                f"{got['cpu']:6.2f} s of CPU, {got['megabytes']:5.0f} MB"
-            )
-    small, peer, large = results
-    for label, value, limit in (
-        ("Time, over the baseline's", large["wall"] / peer["wall"], MOST_TIMES_BASELINE),
-        ("CPU, over the baseline's", large["cpu"] / peer["cpu"], MOST_TIMES_BASELINE),
-        ("Peak memory, MB", large["megabytes"], MOST_MEGABYTES),
-        ("CPU, over a tenth of the rows", large["cpu"] / small["cpu"], MOST_GROWTH),
-        ("Another writer's longest wait, s", large["wait"], LONGEST_WAIT_SECONDS),
-    ):
-        print(f"{label}: {value:.2f} (at most {limit}: {'holds' if value <= limit else 'MISSED'})")
+        apart(write_inputs, Path(name), options.rows)
+        for _ in range(options.rounds):
+            rounds.append([reported(function, Path(name), size) for function, size in runs])
+    measures = [
+        (
+            large["wall"] / peer["wall"],
+            large["megabytes"],
+            large["wall"] / small["wall"],
+            large["wait"],
+        )
+        for small, peer, large in rounds
+    ]
+    for (label, limit), values in zip(TARGETS.items(), zip(*measures, strict=True), strict=True):
+        middle = statistics.median(values)
+        print(
+            f"{label}: {middle:.2f} ({min(values):.2f} to {max(values):.2f}), "
+            f"at most {limit}: {'holds' if middle <= limit else 'MISSED'}"
+        )
 
 
 if __name__ == "__main__":

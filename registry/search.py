@@ -7,6 +7,7 @@ all the bits of its text. The marks are stored, so how they are made must never 
 """
 
 import re
+from collections.abc import Mapping
 from itertools import pairwise
 
 import numpy as np
@@ -15,6 +16,7 @@ from django.db.models import F, Q, QuerySet
 from django.db.models.lookups import Exact
 
 from registry.models import Notification, Upload, User
+from registry.reading.grid import Column
 from registry.reading.text import ZWNJ, clean
 from registry.years import days_of
 
@@ -39,13 +41,12 @@ def number_marks(numbers: np.ndarray) -> np.ndarray:
     return np.where(numbers == "", 0, marks)
 
 
-def row_marks(records: pd.DataFrame) -> np.ndarray:
-    marks = np.zeros(len(records), dtype="int64")
-    for field in ("national_id", "record_id"):
-        marks |= number_marks(records[field].to_numpy(dtype=object))
-    for field in ("first_name", "last_name"):
-        codes, names = pd.factorize(records[field].to_numpy(dtype=object))
-        marks |= np.array([name_marks(name) for name in names], dtype="int64")[codes]
+def row_marks(columns: Mapping[str, Column]) -> np.ndarray:
+    marks = np.zeros(len(columns["record_id"]), dtype="int64")
+    for column in (columns["national_id"], columns["record_id"]):
+        marks |= number_marks(np.array(column.values, dtype=object))[column.codes]
+    for column in (columns["first_name"], columns["last_name"]):
+        marks |= column.spread(map(name_marks, column.values), "int64")
     return marks
 
 

@@ -3,7 +3,7 @@
 import hashlib
 import json
 from collections import defaultdict
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from functools import partial
 from typing import Any
 
@@ -12,6 +12,7 @@ import pandas as pd
 
 from registry.reading import FIELDS, ListReading
 from registry.reading.calendars import column_bounds
+from registry.reading.grid import Column
 from registry.search import row_marks
 
 to_json = partial(json.dumps, ensure_ascii=False, separators=(",", ":"))
@@ -24,12 +25,13 @@ def map_distinct(values: Any, function: Callable[[Any], Any]) -> np.ndarray:
 
 def notification_columns(reading: ListReading) -> pd.DataFrame:
     """Every column but those of the upload and of the areas."""
-    records = reading.records
+    records, coded = reading.records, dict(reading.columns)
     if "record_id" not in reading.layout.mapping.values():
         records = records.assign(record_id="")  # the reader's numbering would hide repeats
+        coded["record_id"] = Column.blank(len(records))
     others = [heading for heading in records if heading not in FIELDS]
     earliest, latest = column_bounds(records["death_date"])
-    likeness = hash_columns(records, (field for field in FIELDS if field != "record_id"))
+    likeness = hash_columns(coded, (field for field in FIELDS if field != "record_id"))
     columns = {field: records[field].to_numpy(dtype=object) for field in FIELDS} | {
         "age": map_distinct(records["age"], lambda age: int(age) if age else None),
         "stillbirth": records["stillbirth"].to_numpy(dtype=object) != "",
@@ -38,8 +40,8 @@ def notification_columns(reading: ListReading) -> pd.DataFrame:
         "sheet": reading.origins["sheet"].to_numpy(dtype=object),
         "row": reading.origins["row"].to_numpy(),
         "likeness": likeness.view("int64"),
-        "fingerprint": (likeness + hash_columns(records, ["record_id", *others])).view("int64"),
-        "marks": row_marks(records),
+        "fingerprint": (likeness + hash_columns(coded, ["record_id", *others])).view("int64"),
+        "marks": row_marks(coded),
         "other": other_json(records, others),
         "notes": notes_json(reading.notes, len(records)),
     }
@@ -56,11 +58,11 @@ def iso_days(days: np.ndarray) -> np.ndarray:
     return map_distinct(days.view("int64"), iso)
 
 
-def hash_columns(records: pd.DataFrame, names: Iterable[str]) -> np.ndarray:
+def hash_columns(columns: Mapping[str, Column], names: Iterable[str]) -> np.ndarray:
     """A hash of each row that depends neither on the order of the columns nor on empty ones."""
-    total = np.zeros(len(records), dtype="uint64")
+    total = np.zeros(len(columns["record_id"]), dtype="uint64")
     for name in names:
-        codes, distinct = pd.factorize(records[name].to_numpy(dtype=object))
+        codes, distinct = columns[name].codes, np.array(columns[name].values, dtype=object)
         key = hashlib.sha256(name.encode()).hexdigest()[:16]
         hashes = pd.util.hash_array(distinct, hash_key=key, categorize=False)
         total += np.where(distinct == "", np.uint64(0), hashes)[codes]

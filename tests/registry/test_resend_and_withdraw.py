@@ -1,6 +1,5 @@
 import random
 
-import pandas as pd
 import pytest
 
 from jobs.messages import Refusal
@@ -8,6 +7,7 @@ from registry.actions.records import correct_record
 from registry.actions.uploads import AlreadySent, change_choices, confirm_upload, withdraw_upload
 from registry.intake.rows import hash_columns
 from registry.models import Notification
+from registry.reading.grid import Column
 from tests.registry.lists import counted, death, listing
 
 BABY = {"first_name": "Baby", "last_name": "Ash", "age": 1, "age_unit": "day"}
@@ -150,8 +150,9 @@ def test_what_counts_is_always_the_union_of_the_stored_files(office, send, seed)
 
 
 def test_fingerprints_do_not_change_between_versions():
-    records = pd.DataFrame({"first_name": ["سارا"], "sex": ["F"], "address": [""]}, dtype=object)
-    assert hash_columns(records, records).tolist() == [12931951083430913969]
+    row = {"record_id": "", "first_name": "سارا", "sex": "F", "address": ""}
+    columns = {name: Column.of([text]) for name, text in row.items()}
+    assert hash_columns(columns, columns).tolist() == [12931951083430913969]
 
 
 def test_namesakes_from_two_offices_that_name_no_district_stay_two(office, send):

@@ -1,7 +1,7 @@
-import pandas as pd
 import pytest
 
 from registry.actions.records import correct_record
+from registry.reading.grid import Column
 from registry.search import row_marks, search
 
 LIST = """record_id,national_id,first_name,last_name,death_date
@@ -39,4 +39,5 @@ def test_a_corrected_record_is_found_by_its_new_name_alone(office, send):
 
 def test_marks_do_not_change_between_versions():
     row = {"national_id": "0012345679", "record_id": "", "first_name": "سارا", "last_name": "Lee"}
-    assert row_marks(pd.DataFrame([row])).tolist() == [91831219750175808]
+    columns = {name: Column.of([text]) for name, text in row.items()}
+    assert row_marks(columns).tolist() == [91831219750175808]
