@@ -102,7 +102,7 @@ def rows_by_month(country: Area, year: int, calendar: str) -> pd.DataFrame:
     # The test of the upload's dates only lets the database skip other years' rows by an index.
     uploads = Upload.objects.filter(kind=Upload.Kind.DEATHS).exclude(died_until__lt=first)
     keys = list(uploads.exclude(died_from__gt=last).values_list("pk", flat=True))
-    # No join: one with a small table that PostgreSQL has misjudged took twenty times as long.
+    # With no join, the database cannot choose to read the rows once for each area.
     rows = Notification.objects.current().filter(
         upload__in=keys, died_from__lte=last, died_until__gte=first, stillbirth=False
     )

@@ -12,7 +12,7 @@ from jobs.messages import message
 from jobs.models import Job
 from jobs.queue import enqueue
 from registry.access import audit, subject_of
-from registry.bulk import delete_rows, insert_frame
+from registry.bulk import delete_rows, insert_frame, refresh_statistics
 from registry.intake import parsing, placing
 from registry.intake.deaths import PreparedList, prepare_list
 from registry.intake.findings import Findings
@@ -132,6 +132,9 @@ def store(attempt: Attempt, upload: Upload) -> None:
         if findings.summary.get("repeated"):
             queue("place_upload", upload, attempt.job.owner)
     parsing.forget_parsed(upload)
+    # Small, but joined in nearly every query, and too quiet for PostgreSQL to look at them soon.
+    refresh_statistics(Area)
+    refresh_statistics(Upload)
 
 
 def clear_rows(attempt: Attempt, upload: Upload) -> None:
