@@ -5,7 +5,6 @@ All that is marked belongs to the district Oak. Palm lies in another province.
 
 import hashlib
 import json
-import re
 from contextlib import contextmanager
 from datetime import date, timedelta
 from types import SimpleNamespace
@@ -35,7 +34,8 @@ from shomar.setup.actions import add_usual_sources, save_conventions
 from tests.analyses import steady
 
 YEAR = 2015
-NAME, NATIONAL_ID, ADDRESS, CAUSE, FILE = "Zyxq", "77319055", "Vuqstreet", "Qozitis", "Xaqfile"
+# Long enough that no random token or cookie spells one by chance.
+NAME, NATIONAL_ID, ADDRESS, CAUSE, FILE = "Zyxqwvz", "77319055", "Vuqstreet", "Qozitis", "Xaqfile"
 MARKERS = {"name": NAME, "id": NATIONAL_ID, "address": ADDRESS, "cause": CAUSE, "file": FILE}
 BOTH, HEALTH_ONLY, CIVIL_ONLY = range(40), range(40, 52), range(52, 55)
 
@@ -256,8 +256,3 @@ def browser_of(user):
     if user:
         client.force_login(user, backend="django.contrib.auth.backends.ModelBackend")
     return client
-
-
-def without_tokens(text):
-    """Random strings, which could spell a marker by chance."""
-    return re.sub(r"\b[A-Za-z0-9]{64}\b", "", text)

@@ -10,7 +10,7 @@ from urllib.parse import unquote
 
 from django.db import connection
 
-from tests.access.populated import browser_of, undone, without_tokens
+from tests.access.populated import browser_of, undone
 from tests.access.routes import Address, requests
 
 WRITE = re.compile(r'\s*(?:INSERT(?: OR \w+)? INTO|UPDATE|DELETE FROM) "?(\w+)')
@@ -34,7 +34,7 @@ class Visit:
 
     @cached_property
     def text(self):
-        return without_tokens("\n".join([*self.parts.values(), unquote(str(self.headers))]))
+        return "\n".join([*self.parts.values(), unquote(str(self.headers))])
 
     @property
     def media_type(self):
