@@ -42,7 +42,8 @@ def test_no_trace_of_a_name_is_left(office, send, erase):
     assert erase(1399) == 3
     assert not any(path.exists() for path in paths)
     left = everything_stored()
-    assert [word for word in ("Sara", "Family", "Zebra", "R1", "2020-08-02") if word in left] == []
+    traces = ("Sara", "Family", "Zebra", "'R1'", "2020-08-02")  # a bare R1 may be in a password
+    assert [word for word in traces if word in left] == []
     assert "date(2020, 8, 2)" not in left
     kept = Notification.objects.current().get(died_from__isnull=False)
     assert (kept.age, kept.sex, kept.area, kept.cause) == (70, "F", office.oak, "I21.9")
