@@ -9,7 +9,6 @@ turns, and each ratio is the median of the rounds.
 
 import argparse
 import os
-import statistics
 import subprocess
 import sys
 import tempfile
@@ -19,7 +18,8 @@ from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
-from benchmarks.linkage_scoring import MANAGE, REFERENCE, reference_names, score_file, verdict
+from benchmarks.linkage_scoring import MANAGE, REFERENCE, reference_names, score_file
+from benchmarks.rounds import judge
 from shomar.synthetic import Plan, generate
 
 MOST_GROWTH = 1.25  # in time per row, from a tenth of the size
@@ -99,19 +99,13 @@ def main() -> None:
         if options.peer_python:
             runs["peer"] = partial(run_splink, options.peer_python, large)
         rounds = [{name: run() for name, run in runs.items()} for _ in range(options.rounds)]
-
-    def judge(label: str, other: str, quantity: str, most: float) -> None:
-        ratios = [getattr(r["ours"], quantity) / getattr(r[other], quantity) for r in rounds]
-        middle = statistics.median(ratios)
-        print(
-            f"{label}: {middle:.2f} ({min(ratios):.2f} to {max(ratios):.2f}), "
-            f"at most {most}: {verdict(middle <= most)}"
-        )
-
-    judge("Time, over a tenth of the deaths", "tenth", "seconds", 10 * MOST_GROWTH)
+    growth = [each["ours"].seconds / each["tenth"].seconds for each in rounds]
+    judge("Time, over a tenth of the deaths", growth, 10 * MOST_GROWTH)
     if options.peer_python:
-        judge("Time, over Splink's", "peer", "seconds", 0.5)
-        judge("Memory, over Splink's", "peer", "megabytes", 0.5)
+        pairs = [(each["ours"], each["peer"]) for each in rounds]
+        judge("Time, over Splink's", [ours.seconds / peer.seconds for ours, peer in pairs], 0.5)
+        memory = [ours.megabytes / peer.megabytes for ours, peer in pairs]
+        judge("Memory, over Splink's", memory, 0.5)
 
 
 if __name__ == "__main__":

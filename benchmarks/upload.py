@@ -3,8 +3,8 @@
     python -m benchmarks.upload [--rows 400000]
 
 Each measurement is a fresh process with a fresh database. Shomar's time covers receiving the
-file, the dry run and storing. Meanwhile another connection writes ten times a second. Each result
-is the median of the rounds.
+file, the dry run and storing. Meanwhile another connection writes ten times a second. Ratios are
+judged by the median of the rounds, and limits by the worst.
 """
 
 import argparse
@@ -12,7 +12,6 @@ import multiprocessing
 import os
 import resource
 import sqlite3
-import statistics
 import sys
 import tempfile
 import threading
@@ -25,12 +24,12 @@ from typing import Any
 
 import pandas as pd
 
-TARGETS = {
-    "Time, over the baseline's": 4,
-    "Peak memory, MB": 1024,
-    "Time, over a tenth of the rows": 12,
-    "Another writer's longest wait, s": 2,
-}
+from benchmarks.rounds import judge
+
+MOST_TIMES_BASELINE = 4
+MOST_MEGABYTES = 1024
+MOST_GROWTH = 12  # for ten times the rows
+LONGEST_WAIT_SECONDS = 2
 
 Figures = dict[str, float]
 
@@ -149,21 +148,13 @@ def main() -> None:
         apart(write_inputs, Path(name), options.rows)
         for _ in range(options.rounds):
             rounds.append([reported(function, Path(name), size) for function, size in runs])
-    measures = [
-        (
-            large["wall"] / peer["wall"],
-            large["megabytes"],
-            large["wall"] / small["wall"],
-            large["wait"],
-        )
-        for small, peer, large in rounds
-    ]
-    for (label, limit), values in zip(TARGETS.items(), zip(*measures, strict=True), strict=True):
-        middle = statistics.median(values)
-        print(
-            f"{label}: {middle:.2f} ({min(values):.2f} to {max(values):.2f}), "
-            f"at most {limit}: {'holds' if middle <= limit else 'MISSED'}"
-        )
+    small, peer, large = map(pd.DataFrame, zip(*rounds, strict=True))
+    judge("Time, over the baseline's", list(large["wall"] / peer["wall"]), MOST_TIMES_BASELINE)
+    judge("CPU, over the baseline's", list(large["cpu"] / peer["cpu"]), MOST_TIMES_BASELINE)
+    judge("Peak memory, MB", list(large["megabytes"]), MOST_MEGABYTES, by_worst=True)
+    judge("CPU, over a tenth of the rows", list(large["cpu"] / small["cpu"]), MOST_GROWTH)
+    waits = list(large["wait"])
+    judge("Another writer's longest wait, s", waits, LONGEST_WAIT_SECONDS, by_worst=True)
 
 
 if __name__ == "__main__":

@@ -9,7 +9,7 @@ from jobs.queue import enqueue
 from registry.actions.records import correct_record
 from registry.erasure import erase_identifiers
 from registry.intake.parsing import parsed_path
-from registry.models import Notification
+from registry.models import Notification, User
 from registry.signals import identifiers_erased
 from tests.registry.lists import HEADER, death, listing
 
@@ -24,6 +24,7 @@ def erase(office):
 
 
 def everything_stored():
+    User.objects.update(password="")  # random text, which can spell a short word by chance
     models = [m for app in ("registry", "jobs") for m in apps.get_app_config(app).get_models()]
     return str([list(model.objects.values()) for model in models])
 
@@ -42,8 +43,7 @@ def test_no_trace_of_a_name_is_left(office, send, erase):
     assert erase(1399) == 3
     assert not any(path.exists() for path in paths)
     left = everything_stored()
-    traces = ("Sara", "Family", "Zebra", "'R1'", "2020-08-02")  # a bare R1 may be in a password
-    assert [word for word in traces if word in left] == []
+    assert [word for word in ("Sara", "Family", "Zebra", "R1", "2020-08-02") if word in left] == []
     assert "date(2020, 8, 2)" not in left
     kept = Notification.objects.current().get(died_from__isnull=False)
     assert (kept.age, kept.sex, kept.area, kept.cause) == (70, "F", office.oak, "I21.9")
