@@ -10,6 +10,8 @@ from django.utils.translation import get_language, get_language_bidi, gettext
 from persiantools.jdatetime import JalaliDate
 
 from jobs.messages import Message
+from registry.models import Site
+from registry.reading.calendars import format_date
 
 PERSIAN_NUMERALS = str.maketrans("0123456789.,%", "۰۱۲۳۴۵۶۷۸۹٫٬٪")
 NUMERIC = re.compile(r"[-+]?\d[\d.,%/:–-]*")
@@ -73,3 +75,13 @@ def moment(time: dt.datetime | None) -> str:
     if time is None:
         return NO_VALUE
     return f"{day(time)} {numerals(f'{timezone.localtime(time):%H:%M}')}"
+
+
+def in_calendar(value: dt.date | str | None, site: Site) -> str:
+    """A record's date, perhaps partly known, in the calendar that the site counts in."""
+    return digits(format_date(value, site.calendar)) if value else NO_VALUE
+
+
+def digits(text: str) -> str:
+    """Part of a date or an ID: its digits follow the language, and its marks stay as they are."""
+    return "".join(numerals(letter) if letter.isdigit() else letter for letter in text)

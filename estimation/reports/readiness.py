@@ -101,14 +101,15 @@ def rows_by_month(country: Area, year: int, calendar: str) -> pd.DataFrame:
     )
     # The test of the upload's dates only lets the database skip other years' rows by an index.
     uploads = Upload.objects.filter(kind=Upload.Kind.DEATHS).exclude(died_until__lt=first)
-    keys = list(uploads.exclude(died_from__gt=last).values_list("pk", flat=True))
-    # With no join, the database cannot choose to read the rows once for each area.
     rows = Notification.objects.current().filter(
-        upload__in=keys, died_from__lte=last, died_until__gte=first, stillbirth=False
+        upload__in=uploads.exclude(died_from__gt=last),
+        area__in=areas,
+        died_from__lte=last,
+        died_until__gte=first,
+        stillbirth=False,
     )
     counted = rows.values("area", "source", month=month).annotate(deaths=Count("pk")).order_by()
     frame = pd.DataFrame(list(counted), columns=COLUMNS).astype(int)
-    frame = frame[frame["area"].isin(list(areas.values_list("pk", flat=True)))]
     cache.set(f"readiness:{key}", frame)
     return frame
 

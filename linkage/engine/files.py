@@ -86,20 +86,16 @@ def _meant(names: Sequence[str], parts: Sequence[_Part]) -> list[str]:
 def _read(path: Path, choices: Choices, compare: Sequence[str], ignore: Sequence[str]) -> _Part:
     try:
         reading = read_list(path, choices)
-        if _is_header_named(reading, compare):
-            row = next(each for each in reading.questions if each.key == "header_row").options[0]
-            reading = read_list(path, {**choices, "header_row": int(row.value)})
+        if row := _named_header_row(reading, compare):
+            reading = read_list(path, {**choices, "header_row": row})
         require_answers(reading.questions)
     except Refusal as refusal:
         raise Refusal("%(file)s: %(problem)s", file=path.name, problem=refusal.message) from None
     cells = dict(reading.columns)
     for field in ("birth_date", "death_date"):
         # An impossible date such as 1949-13-22 is still mostly right.
-        empty = ~cells[field].filled
-        unread = Column.of(reading.unread(field).to_numpy(dtype=object)[empty])
-        if len(unread):
-            placed = Column(unread.codes[np.cumsum(empty) - 1], unread.values)
-            cells[field] = cells[field].where(empty, placed)
+        unread = Column.of(reading.unread(field).to_numpy(dtype=object))
+        cells[field] = cells[field].where(~cells[field].filled, unread)
     known = (name for name in CHANCE_AGREEMENT if name in cells)
     kept = {name: cells[name] for name in known if cells[name].filled.any()}
     kept |= {"record_id": cells["record_id"], "age_unit": cells["age_unit"]}
@@ -115,10 +111,12 @@ def _read(path: Path, choices: Choices, compare: Sequence[str], ignore: Sequence
     return _Part(ListFile(path.stem, *counts, _warnings(reading, meanings)), kept, meanings)
 
 
-def _is_header_named(reading: ListReading, compare: Sequence[str]) -> bool:
-    """Whether the reader knows none of the headings, but the user has named some."""
-    unsure = any(question.key == "header_row" for question in reading.questions)
-    return unsure and not set(map(fold, compare)).isdisjoint(map(fold, reading.layout.headings))
+def _named_header_row(reading: ListReading, compare: Sequence[str]) -> int:
+    """The row that the reader asks about, if the user has named one of its cells; otherwise 0."""
+    if set(map(fold, compare)).isdisjoint(map(fold, reading.layout.headings)):
+        return 0
+    asked = (each for each in reading.questions if each.key == "header_row")
+    return next((int(question.options[0].value) for question in asked), 0)
 
 
 def _columns_behind(asked: str, reading: ListReading) -> list[str]:

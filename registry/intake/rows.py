@@ -12,7 +12,7 @@ import pandas as pd
 
 from registry.reading import FIELDS, ListReading
 from registry.reading.calendars import column_bounds
-from registry.reading.grid import Column
+from registry.reading.grid import Column, as_frame
 from registry.search import row_marks
 
 to_json = partial(json.dumps, ensure_ascii=False, separators=(",", ":"))
@@ -45,9 +45,7 @@ def notification_columns(reading: ListReading) -> pd.DataFrame:
         "other": other_json(records, others),
         "notes": notes_json(reading.notes, len(records)),
     }
-    # Naming the type keeps pandas from turning None into NaN, and from copying the text.
-    series = {name: pd.Series(c, dtype=c.dtype, copy=False) for name, c in columns.items()}
-    return pd.DataFrame(series, copy=False)
+    return as_frame(columns)
 
 
 def iso_days(days: np.ndarray) -> np.ndarray:

@@ -143,7 +143,7 @@ class Grid:
 
 
 def as_frame(columns: Mapping[str, np.ndarray]) -> pd.DataFrame:
-    # Naming the dtype spares pandas from checking every string.
+    # Naming the dtype keeps pandas from checking every string, and from turning None into NaN.
     series = {
         name: pd.Series(cells, dtype=cells.dtype, copy=False) for name, cells in columns.items()
     }

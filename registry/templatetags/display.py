@@ -11,5 +11,7 @@ for shown in (
     display.percent,
     display.day,
     display.moment,
+    display.in_calendar,
+    display.digits,
 ):
     register.filter(shown.__name__, shown)

@@ -17,12 +17,11 @@ from jobs.messages import Refusal
 from jobs.models import Job
 from registry.access import Request, for_roles, subject_of
 from registry.actions import areas, uploads
-from registry.display import numerals, say
+from registry.display import say
 from registry.forms import FileForm, ListForm
 from registry.models import Area, Role, Upload
 from registry.models.uploads import LIVE
 from registry.reading import limits
-from registry.reading.calendars import format_date
 from registry.views import preview
 
 PAGE_ROWS = 50
@@ -93,7 +92,7 @@ def upload_detail(request: Request, pk: int) -> HttpResponse:
     if upload.can_be_read_again:
         context |= reading_context(upload)
     if not upload.is_busy and upload.status != Upload.Status.FAILED:
-        context |= result_context(upload, request.site.calendar)
+        context |= result_context(upload)
     context |= {
         "columns": preview.columns_of(upload, request.user),
         "answers": preview.answers_of(upload),
@@ -112,13 +111,12 @@ def reading_context(upload: Upload) -> dict[str, Any]:
     }
 
 
-def result_context(upload: Upload, calendar: str) -> dict[str, Any]:
-    summary, days = upload.summary, (upload.died_from, upload.died_until)
+def result_context(upload: Upload) -> dict[str, Any]:
+    summary = upload.summary
     set_aside = upload.set_aside.defer("cells")
     can_map = upload.status == "preview" or (upload.status == "stored" and upload.is_list)
     return {
         "summary": summary,
-        "died": [numerals(format_date(day, calendar)) for day in days if day],
         "rejected": set_aside.filter(rejected=True)[:SET_ASIDE_SHOWN],
         "skipped": set_aside.filter(rejected=False)[:SET_ASIDE_SHOWN],
         "workbooks": range(1, 1 - (-summary.get("rejected", 0) // WORKBOOK_ROWS)),

@@ -18,6 +18,7 @@ from django.db import connection, transaction
 from django.db.models import Model
 from django.utils import timezone
 
+from registry.models.uploads import FOLDER
 from shomar import __version__
 from shomar.backups import schema
 from shomar.backups.manifest import Manifest, file_entry, table_entry
@@ -26,7 +27,7 @@ from shomar.storage import flush_to_disk
 BATCH_ROWS = 2_000
 # Whoever held a backup could otherwise act as anyone who was logged in.
 LEFT_OUT_TABLES = {"django_session"}
-CACHE_FOLDER, UPLOAD_FOLDER = "parsed/", "uploads/"
+CACHE_FOLDER, UPLOAD_FOLDER = "parsed/", f"{FOLDER}/"
 
 
 def write_backup(target: Path) -> Manifest:
