@@ -15,9 +15,11 @@ from jobs.messages import Refusal
 from linkage.freshness import measure_uploads
 from linkage.models import Linkage, Span
 from linkage.periods import between, middle_days, window
+from linkage.stages._other_columns import filled_from, spread
 from registry.bulk import BATCH_ROWS, select_frame
 from registry.models import Area, Notification, Source, Upload
 from registry.models.notifications import Repeat
+from registry.reading._other_columns import names_a_cause
 from registry.reading.notes import UNREAD_CODES
 
 IDENTITY = (
@@ -35,6 +37,8 @@ TYPES = {
     **dict.fromkeys(("stillbirth", "erased"), "bool"),
     "age": "float64",
     **dict.fromkeys(TEXTS, "object"),
+    "death_area_id": "float64",
+    **dict.fromkeys(("death_province", "death_district", "cause", "other"), "object"),
 }
 # A list is "of" a year when this share of its dated rows lies in that year.
 MOSTLY = 0.9
@@ -77,6 +81,11 @@ class Snapshot:
     def keys(self) -> pd.Index:
         return pd.Index(self.rows["id"])
 
+    @cached_property
+    def other_columns(self) -> pd.DataFrame:
+        """The columns that are no known field, in line with `rows`. Some may hold causes."""
+        return spread(self.rows["other"])
+
     def counts_now(self, rows: pd.DataFrame) -> pd.Series:
         """`Notification.objects.current()`, as of the snapshot."""
         held = held_by(self.stored, rows["id"], rows["upload_id"])
@@ -88,6 +97,7 @@ class Snapshot:
         if len(new):
             self.rows = pd.concat([self.rows, new], ignore_index=True)
             del self.keys
+            vars(self).pop("other_columns", None)
 
     def records(self) -> pd.DataFrame:
         """The rows as the engine takes them. Areas go by key, since their spellings vary."""
@@ -96,13 +106,22 @@ class Snapshot:
             "district": areas.index.to_series().where(areas["level"] == Area.Level.DISTRICT),
             "province": areas["province"],
         }
-        return rows[list(TEXTS)].assign(
+        places_of_death = {
+            f"death_{name}": filled_from(
+                number_text(rows["death_area_id"].map(keys)), pd.Categorical(rows[f"death_{name}"])
+            )
+            for name, keys in labels.items()
+        }
+        fields = rows[list(TEXTS)].assign(
+            **places_of_death,
             **self.dates_as_written(),
             source=number_text(rows["source_id"]),
             age=number_text(rows["age"]),
             stillbirth=pd.Categorical.from_codes(rows["stillbirth"].astype(int), ["", "yes"]),
             **{name: number_text(rows["area_id"].map(keys)) for name, keys in labels.items()},
         )
+        others = [name for name in self.other_columns if not names_a_cause(str(name))]
+        return pd.concat([fields, self.other_columns[others]], axis=1)
 
     def dates_as_written(self) -> dict[str, pd.Series]:
         """A date that could not be read is given as it stood, for its digits are still evidence."""
