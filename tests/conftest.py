@@ -1,3 +1,4 @@
+import gc
 from types import SimpleNamespace
 
 import pytest
@@ -15,6 +16,11 @@ def pytest_collection_modifyitems(items):
         uses = {"db", "transactional_db", "django_db_setup"}.intersection(item.fixturenames)
         if uses or item.get_closest_marker("django_db"):
             item.add_marker("database")
+
+
+def pytest_collection_finish():
+    """Spare the collector from walking the imported libraries again and again."""
+    gc.freeze()
 
 
 @pytest.fixture
