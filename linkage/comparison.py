@@ -5,40 +5,22 @@ from dataclasses import dataclass
 from difflib import SequenceMatcher
 
 from django.utils.text import capfirst
-from django.utils.translation import gettext, gettext_lazy, ngettext_lazy
+from django.utils.translation import gettext, ngettext_lazy
 
 from registry.display import say
 from registry.models import Notification, User
 from registry.reading.calendars import format_date
-from registry.reading.fields import DATE_FIELDS, FIELD_LABELS
+from registry.reading.fields import DATE_FIELDS, FIELD_LABELS, FIELD_TABLE, RESTRICTED_FIELDS
 from registry.reading.text import ZWNJ
 
-FIELDS = (
-    "national_id",
-    "first_name",
-    "last_name",
-    "father_name",
-    "mother_name",
-    "sex",
-    "birth_date",
-    "death_date",
-    "age",
-    "district",
-    "residence",
-    "address",
-    "stillbirth",
-    "cause",
-    "registration_date",
-    "record_id",
+# What linkage compares comes first.
+FIELDS = tuple(
+    field.name
+    for field in sorted(FIELD_TABLE.values(), key=lambda field: not field.compared)
+    if field.reviewed
 )
 # Each source has its own, so a difference means nothing.
 UNCOMPARED = ("registration_date", "record_id")
-WORDS = {
-    "M": gettext_lazy("Male"),
-    "F": gettext_lazy("Female"),
-    "urban": gettext_lazy("Urban"),
-    "rural": gettext_lazy("Rural"),
-}
 AGES = {
     "hour": ngettext_lazy("%(age)s hour", "%(age)s hours", "age"),
     "day": ngettext_lazy("%(age)s day", "%(age)s days", "age"),
@@ -68,7 +50,8 @@ def field_text(record: Notification, field: str, calendar: str) -> str:
         return f"{record.area.name} ({value})" if record.unplaced and value else record.area.name
     if field == "stillbirth":
         return gettext("Yes") if value else ""
-    return str(WORDS.get(value, value) if field in ("sex", "residence") else value)
+    coding = FIELD_TABLE[field].coding
+    return say(coding.labels.get(value, value)) if coding else str(value)
 
 
 def pieces(text: str, other: str) -> Pieces:
@@ -93,7 +76,7 @@ def compare(
     lines = []
     for field in FIELDS:
         texts = [field_text(record, field, calendar) for record in records]
-        if field == "cause" and not user.sees_cause:
+        if field in RESTRICTED_FIELDS and not user.sees_cause:
             continue
         if any(texts):
             compared = field not in UNCOMPARED

@@ -18,22 +18,9 @@ from linkage.models import Case, CaseExport
 from registry.display import say
 from registry.models import Site
 from registry.reading.export import write_csv, write_xlsx
-from registry.reading.fields import FIELD_LABELS
+from registry.reading.fields import FIELD_LABELS, FIELD_TABLE
 
-# Never the cause of death: these lists leave the office.
-FIELDS = (
-    "record_id",
-    "national_id",
-    "first_name",
-    "last_name",
-    "father_name",
-    "mother_name",
-    "sex",
-    "birth_date",
-    "death_date",
-    "age",
-    "address",
-)
+FIELDS = tuple(name for name, field in FIELD_TABLE.items() if field.chased)
 BATCH = 2_000
 
 

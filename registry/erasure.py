@@ -17,13 +17,13 @@ from registry.models import Area, ErasedYear, Notification, Upload, User
 from registry.models.notifications import held_by
 from registry.models.uploads import FOLDER, LIVE
 from registry.reading.calendars import date_text
-from registry.reading.fields import NAME_FIELDS
+from registry.reading.fields import FIELD_TABLE
 from registry.signals import identifiers_erased
 from registry.years import days_of
 
 # A younger file with no row may belong to an upload that is being received.
 STRAY_AFTER = timedelta(hours=1)
-BLANKED = ("record_id", "national_id", *NAME_FIELDS, "address", "birth_date", "registration_date")
+BLANKED = tuple(name for name, field in FIELD_TABLE.items() if field.identifies)
 ERASED = dict.fromkeys(BLANKED, "") | {
     "other": None,
     "notes": None,

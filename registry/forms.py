@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from django import forms
+from django.utils.functional import lazy
 from django.utils.text import capfirst
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
@@ -12,14 +13,16 @@ from django.utils.translation import gettext_lazy as _
 from registry.display import number, say
 from registry.models import Area, Source, Upload, User
 from registry.reading import DATE_FIELDS, FIELDS
-from registry.reading.fields import FIELD_LABELS
+from registry.reading.fields import FIELD_LABELS, FIELD_TABLE, RESTRICTED_FIELDS
 from registry.reading.limits import MAX_FILE_BYTES, MEGABYTE
 from registry.years import validate_year
 
 VALUE_LABELS = {
-    "sex": {"F": _("Female"), "M": _("Male")},
+    name: {value: lazy(say, str)(label) for value, label in field.coding.labels.items()}
+    for name, field in FIELD_TABLE.items()
+    if field.coding
+} | {
     "age_unit": {"year": _("years"), "month": _("months"), "day": _("days"), "hour": _("hours")},
-    "residence": {"urban": _("Urban"), "rural": _("Rural")},
     "stillbirth": {"yes": _("Yes")},
 }
 
@@ -92,7 +95,7 @@ class RecordForm(forms.Form):
         if is_new:
             add_sender_fields(self, user)
         for name in FIELDS:
-            if name != "cause" or user.sees_cause:
+            if name not in RESTRICTED_FIELDS or user.sees_cause:
                 self.fields[name] = record_field(name)
 
     def changed_fields(self) -> dict[str, str]:

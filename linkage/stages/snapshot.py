@@ -20,6 +20,7 @@ from registry.bulk import BATCH_ROWS, select_frame
 from registry.models import Area, Notification, Source, Upload
 from registry.models.notifications import Repeat
 from registry.reading._other_columns import names_a_cause
+from registry.reading.fields import FIELD_TABLE
 from registry.reading.notes import UNREAD_CODES
 
 IDENTITY = (
@@ -31,7 +32,11 @@ IDENTITY = (
     "birth_date",
     "death_date",
 )
-TEXTS = (*IDENTITY, "record_id", "sex", "registration_date", "age_unit", "residence", "address")
+# What linkage compares, with what tallies need. Places go by their areas, and age is a number.
+TEXTS = (
+    *(name for name, f in FIELD_TABLE.items() if f.compared not in (None, "place", "age")),
+    *("record_id", "registration_date", "age_unit"),
+)
 TYPES = {
     **dict.fromkeys(("id", "upload_id", "source_id", "area_id", "fingerprint"), "int64"),
     **dict.fromkeys(("stillbirth", "erased"), "bool"),

@@ -27,6 +27,7 @@ from registry.intake.repeats import NEW
 from registry.intake.rows import to_json
 from registry.models import Area, Notification, Role, Site, Source, Upload, User
 from registry.reading import FIELDS, read_record
+from registry.reading.fields import RESTRICTED_FIELDS
 from registry.reading.notes import UNREAD_CODES, note_message
 
 Channel = Upload.Channel
@@ -63,7 +64,8 @@ def correct_record(*, by: User, record: Notification, fields: Mapping[str, str])
     """Supersede a record by a new version. Fields that are not given stay as they are."""
     require(by, Role.CLERK)
     same = Notification.objects.filter(pk=record.pk)
-    if not same.visible_to(by).exists() or ("cause" in fields and not by.sees_cause):
+    restricted = fields.keys() & RESTRICTED_FIELDS
+    if not same.visible_to(by).exists() or (restricted and not by.sees_cause):
         raise PermissionDenied
     record = same.select_for_update().get()
     if record.erased or not same.current().exists():

@@ -19,10 +19,18 @@ from registry.intake.placing import describe_unknown, place_rows
 from registry.models import Area, ErasedYear, Notification, Repeat, Upload
 from registry.places import Gazetteer
 from registry.reading import Option, Question
+from registry.reading.fields import FIELDS, FIRST_FIELDS
 from registry.years import days_of
 
 # Left to their defaults when a list lacks them, which is quicker than sending empty values.
-OFTEN_ABSENT = ("other", "sheet", "death_province", "death_district", "death_area_id")
+OFTEN_ABSENT = (
+    "other",
+    "sheet",
+    "death_province",
+    "death_district",
+    "death_area_id",
+    *FIELDS[len(FIRST_FIELDS) :],
+)
 
 
 @dataclass(frozen=True)

@@ -12,6 +12,7 @@ import pandas as pd
 
 from registry.reading import FIELDS, ListReading
 from registry.reading.calendars import column_bounds
+from registry.reading.fields import FIRST_FIELDS
 from registry.reading.grid import Column, as_frame
 from registry.search import row_marks
 
@@ -31,7 +32,10 @@ def notification_columns(reading: ListReading) -> pd.DataFrame:
         coded["record_id"] = Column.blank(len(records))
     others = [heading for heading in records if heading not in FIELDS]
     earliest, latest = column_bounds(records["death_date"])
-    likeness = hash_columns(coded, (field for field in FIELDS if field != "record_id"))
+    # A later field was one of the other columns when older rows were stored. Hashed as those are,
+    # it lets a file that is sent again be known again.
+    likeness = hash_columns(coded, (field for field in FIRST_FIELDS if field != "record_id"))
+    besides = ["record_id", *FIELDS[len(FIRST_FIELDS) :], *others]
     columns = {field: records[field].to_numpy(dtype=object) for field in FIELDS} | {
         "age": map_distinct(records["age"], lambda age: int(age) if age else None),
         "stillbirth": records["stillbirth"].to_numpy(dtype=object) != "",
@@ -40,7 +44,7 @@ def notification_columns(reading: ListReading) -> pd.DataFrame:
         "sheet": reading.origins["sheet"].to_numpy(dtype=object),
         "row": reading.origins["row"].to_numpy(),
         "likeness": likeness.view("int64"),
-        "fingerprint": (likeness + hash_columns(coded, ["record_id", *others])).view("int64"),
+        "fingerprint": (likeness + hash_columns(coded, besides)).view("int64"),
         "marks": row_marks(coded),
         "other": other_json(records, others),
         "notes": notes_json(reading.notes, len(records)),

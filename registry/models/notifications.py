@@ -7,6 +7,7 @@ from registry.models.areas import Area
 from registry.models.people import Role, User
 from registry.models.sources import Source
 from registry.models.uploads import Upload
+from registry.reading.fields import FIELDS, FIRST_FIELDS
 
 
 def held_by(uploads: models.QuerySet[Upload]) -> Q:
@@ -117,6 +118,10 @@ class Notification(models.Model):
 
     def __str__(self) -> str:
         return f"notification {self.pk}"
+
+
+for _name in FIELDS[len(FIRST_FIELDS) :]:
+    Notification.add_to_class(_name, models.TextField(db_default=""))
 
 
 class Repeat(models.Model):

@@ -2,7 +2,11 @@
 
 Case, spacing, letter forms, word order and the words of `FILLER` do not matter. A spelling after
 `~` is loose: it gives way to any other, and is never reached by correcting a typing slip.
+The headings of a list's fields are in their entries in `fields`.
 """
+
+from registry.reading import _shared_headings as shared
+from registry.reading.fields import FIELD_TABLE
 
 FILLER = (
     "the of s at in deceased deceaseds decedent decedents dead person persons patient patients "
@@ -49,99 +53,18 @@ _DATE_PARTS["death_month"] += "|dod month|dod mm|~month|~ماه"
 _DATE_PARTS["death_day"] += "|dod day|dod dd|~day|~روز"
 
 
-def _place(levels: str, where: str) -> str:
-    """Each level beside each phrase of its own script, by name before by code."""
-    return "|".join(
-        f"{level} {phrase} {suffix[not level.isascii()]}"
-        for suffix in (("", ""), ("name", "نام"), ("code", "کد"))
-        for phrase in where.split("|")
-        for level in levels.split("|")
-        if not phrase or phrase.isascii() == level.isascii()
-    )
-
-
-_PROVINCE = "province|استان|ostan|state|governorate|ولایت"
-_DISTRICT = "district|شهرستان|shahrestan|county|ولسوالی"
-_HOME = (
-    "residence|usual residence|place residence|home|address|"
-    "سکونت|محل سکونت|اقامت|محل اقامت|محل زندگی|محل سکونت دائم|"
-)
-_DIED = "death|place death|occurrence|فوت|محل فوت|وقوع|محل وقوع|محل وقوع فوت|محل وفات"
-_SEX = "sex|gender|جنسیت|جنس|sexe|sexo|sex code|gender code|کد جنسیت|m/f|jensiat"
-_RESIDENCE = (
-    "residence|urban rural|urban or rural|residence type|area type|settlement type|urbanicity|"
-    "شهری روستایی|شهر روستا|شهری یا روستایی|نوع سکونت|نوع محل سکونت|منطقه سکونت|وضعیت سکونت|"
-    "نوع منطقه|سکونت"
-)
-
-LIST_ALIASES = _DATE_PARTS | {
-    "record_id": (
-        "record id|rec id|record no|record number|unique id|شناسه رکورد|شماره رکورد|"
-        "registration no|registration number|reg no|certificate no|certificate number|"
-        "شماره ثبت|شماره سند|شماره گواهی|شماره گواهی فوت|شماره پرونده|~id|~شناسه|~serial|"
-        "~serial no|~serial number|~سریال|~ردیف|~شماره ردیف|~row|~no|~s/n|~sl no|~شماره"
-    ),
-    "national_id": (
-        "national id|کد ملی|شماره ملی|کد ملی شماره|national id number|national id no|national code|"
-        "national number|national no|national identity number|national identification number|"
-        "nat id|nid|nin|nic|cnic|code melli|kode melli|melli code|code meli|شناسه ملی|"
-        "شماره کارت ملی|soc sec id|ssn|social security number|personal id|identity number|"
-        "~id number|~id no"
-    ),
-    "first_name": (
-        "first name|given name|given names|first names|forename|forenames|christian name|fname|"
-        "نام کوچک|prénom|nombres|~first|~given|~other names|~name|~نام|~اسم|~nombre"
-    ),
-    "last_name": (
-        "last name|surname|family name|lname|نام خانوادگی|نام فامیل|فامیلی|فامیل|شهرت|تخلص|"
-        "nom de famille|apellido|apellidos|~last|~family"
-    ),
+_PIECES = _DATE_PARTS | {
     "full_name": (
         "full name|name and surname|name surname|first and last name|first name and last name|"
         "first name last name|نام و نام خانوادگی|نام نام خانوادگی|نام و فامیل|نام و شهرت|نام کامل|"
         "nom et prénom|nombre completo|~names"
     ),
-    "father_name": (
-        "father name|fathers name|father first name|father|نام پدر|اسم پدر|پدر|ولد|~فرزند"
-    ),
-    "mother_name": "mother name|mothers name|mother first name|mother|نام مادر|اسم مادر|مادر",
-    "sex": _SEX,
-    "birth_date": (
-        "birth date|dob|born|date born|birth dt|تاریخ تولد|تاریخ ولادت|ت تولد|تولد|"
-        "date de naissance|fecha de nacimiento|tarikh tavalod|~birth"
-    ),
-    "death_date": (
-        "death date|dod|died|date died|died on|death dt|date and time death|death datetime|"
-        "تاریخ فوت|تاریخ وفات|تاریخ مرگ|تاریخ وقوع|تاریخ وقوع فوت|تاریخ و ساعت فوت|ت فوت|"
-        "date de décès|date du décès|fecha de defunción|tarikh fot|~event date|~زمان فوت|"
-        "~date|~تاریخ"
-    ),
-    "registration_date": (
-        "registration date|date registered|registered on|registered|reg date|"
-        "death registration date|تاریخ ثبت|تاریخ ثبت فوت|تاریخ ثبت واقعه|تاریخ تنظیم سند"
-    ),
-    "age": "age|age death|سن|سن فوت|سن هنگام فوت|سن در زمان فوت|سن زمان فوت|age value|edad|عمر",
-    "age_unit": "age unit|age units|age type|واحد سن|نوع سن|~unit|~واحد",
     "age_years": "age years|age year|age yrs|age death years|سن سال|سن بر حسب سال|~years",
     "age_months": "age months|age month|age death months|سن ماه|سن بر حسب ماه|~months",
     "age_days": "age days|age day|age death days|سن روز|سن بر حسب روز|~days",
     "age_hours": "age hours|age hour|age death hours|سن ساعت|سن بر حسب ساعت|~hours",
-    "province": _place(_PROVINCE, _HOME) + "|~region",
-    "district": _place(_DISTRICT, _HOME),
-    "death_province": _place(_PROVINCE, _DIED),
-    "death_district": _place(_DISTRICT, _DIED),
-    "residence": _RESIDENCE + "|~محل سکونت",
-    "address": (
-        "address|home address|residential address|street address|residence address|آدرس|نشانی|"
-        "آدرس محل سکونت|نشانی محل سکونت|آدرس منزل|adresse|dirección"
-    ),
-    "cause": (
-        "cause|underlying cause|underlying cause death|cause death|علت زمینه ای|علت زمینه ای فوت|"
-        "علت فوت|علت مرگ|علت وفات|علت|icd|icd10|icd code|icd10 code|cause code|کد علت فوت|"
-        "کد علت|کد icd|~cod"
-    ),
-    "stillbirth": "stillbirth|stillborn|fetal death|مرده زایی|مرده زا|مرده به دنیا آمده",
 }
+LIST_ALIASES = _PIECES | {name: field.headings for name, field in FIELD_TABLE.items()}
 
 _AGE = (
     "age|age group|age groups|age band|age range|age interval|age class|agegrp|age years|"
@@ -193,11 +116,11 @@ TABLE_ALIASES = {
         "ولادت ثبت شده|~count|~تعداد"
     ),
     "year": "year|calendar year|census year|سال|سال سرشماری|سال وقوع|سال فوت|سال تولد",
-    "sex": _SEX,
-    "residence": _RESIDENCE + "|محل سکونت",
+    "sex": shared.SEX,
+    "residence": shared.RESIDENCE + "|محل سکونت",
     "area": "area|area name|area code|منطقه|ناحیه|محدوده|نام منطقه|~region|~place|~location",
-    "province": _place(_PROVINCE, ""),
-    "district": _place(_DISTRICT, ""),
+    "province": shared.place(shared.PROVINCE, ""),
+    "district": shared.place(shared.DISTRICT, ""),
     "code": "code|area code|کد|کد منطقه|کد تقسیمات|~id|~شناسه",
     "name": "name|area name|نام|نام منطقه|عنوان|~area|~منطقه",
     "parent": "parent|parent code|parent area|parent name|والد|کد والد|بالادست|منطقه بالادست",

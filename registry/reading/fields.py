@@ -9,33 +9,276 @@ stillbirth     yes, or absent
 province and district are where the person lived; death_province and death_district where they died
 """
 
-from jobs.messages import Message, message
+from dataclasses import KW_ONLY, dataclass
+from typing import Literal
 
-FIELD_LABELS: dict[str, Message] = {
-    "record_id": message("record number"),
-    "national_id": message("national ID"),
-    "first_name": message("first name"),
-    "last_name": message("last name"),
-    "father_name": message("father's name"),
-    "mother_name": message("mother's name"),
-    "sex": message("sex"),
-    "birth_date": message("date of birth"),
-    "death_date": message("date of death"),
-    "age": message("age"),
-    "age_unit": message("unit of age"),
-    "province": message("province of residence"),
-    "district": message("district of residence"),
-    "residence": message("urban or rural"),
-    "address": message("address"),
-    "cause": message("cause of death"),
-    "registration_date": message("date of registration"),
-    "death_province": message("province of death"),
-    "death_district": message("district of death"),
-    "stillbirth": message("stillbirth"),
-}
-FIELDS = tuple(FIELD_LABELS)
-NAME_FIELDS = ("first_name", "last_name", "father_name", "mother_name")
-DATE_FIELDS = ("birth_date", "death_date", "registration_date")
+from jobs.messages import Message, message
+from registry.reading import _shared_headings as shared
+from registry.reading import codes
+
+
+@dataclass(frozen=True)
+class Field:
+    """All that reading, storage, linkage, privacy, the exports and the API know of a field."""
+
+    name: str
+    label: Message
+    _: KW_ONLY
+    # How its cells are read. "text" is kept as written, and "code" is read by `coding`.
+    kind: Literal["text", "name", "place", "date", "code", "identifier", "age", "serial"]
+    headings: str  # written as `aliases` describes
+    # How linkage compares it; None if it does not.
+    compared: Literal["name", "identifier", "date", "age", "category", "place", "text"] | None
+    identifies: bool  # erased with a year's identifiers
+    coding: codes.Coding | None = None
+    restricted: bool = False  # only for those who are granted causes of death
+    reviewed: bool = True  # has a line of its own where records stand side by side
+    chased: bool = False  # on the follow-up list, which leaves the office
+    expected: bool = False  # an empty cell gets a note
+
+    def __post_init__(self) -> None:
+        if (self.kind == "code") != (self.coding is not None):
+            raise ValueError(f"{self.name}: a coding belongs with the kind 'code', and only there")
+        if self.restricted and (self.chased or self.compared):
+            raise ValueError(f"{self.name}: a follow-up list or a match score would disclose it")
+
+
+_ENTRIES = (
+    Field(
+        "record_id",
+        message("record number"),
+        kind="serial",
+        headings=(
+            "record id|rec id|record no|record number|unique id|شناسه رکورد|شماره رکورد|"
+            "registration no|registration number|reg no|certificate no|certificate number|"
+            "شماره ثبت|شماره سند|شماره گواهی|شماره گواهی فوت|شماره پرونده|~id|~شناسه|~serial|"
+            "~serial no|~serial number|~سریال|~ردیف|~شماره ردیف|~row|~no|~s/n|~sl no|~شماره"
+        ),
+        compared=None,
+        identifies=True,
+        chased=True,
+    ),
+    Field(
+        "national_id",
+        message("national ID"),
+        kind="identifier",
+        headings=(
+            "national id|کد ملی|شماره ملی|کد ملی شماره|"
+            "national id number|national id no|national code|"
+            "national number|national no|national identity number|national identification number|"
+            "nat id|nid|nin|nic|cnic|code melli|kode melli|melli code|code meli|شناسه ملی|"
+            "شماره کارت ملی|soc sec id|ssn|social security number|personal id|identity number|"
+            "~id number|~id no"
+        ),
+        compared="identifier",
+        identifies=True,
+        chased=True,
+        expected=True,
+    ),
+    Field(
+        "first_name",
+        message("first name"),
+        kind="name",
+        headings=(
+            "first name|given name|given names|first names|forename|forenames|christian name|fname|"
+            "نام کوچک|prénom|nombres|~first|~given|~other names|~name|~نام|~اسم|~nombre"
+        ),
+        compared="name",
+        identifies=True,
+        chased=True,
+        expected=True,
+    ),
+    Field(
+        "last_name",
+        message("last name"),
+        kind="name",
+        headings=(
+            "last name|surname|family name|lname|نام خانوادگی|نام فامیل|فامیلی|فامیل|شهرت|تخلص|"
+            "nom de famille|apellido|apellidos|~last|~family"
+        ),
+        compared="name",
+        identifies=True,
+        chased=True,
+        expected=True,
+    ),
+    Field(
+        "father_name",
+        message("father's name"),
+        kind="name",
+        headings="father name|fathers name|father first name|father|نام پدر|اسم پدر|پدر|ولد|~فرزند",
+        compared="name",
+        identifies=True,
+        chased=True,
+    ),
+    Field(
+        "mother_name",
+        message("mother's name"),
+        kind="name",
+        headings="mother name|mothers name|mother first name|mother|نام مادر|اسم مادر|مادر",
+        compared="name",
+        identifies=True,
+        chased=True,
+    ),
+    Field(
+        "sex",
+        message("sex"),
+        kind="code",
+        headings=shared.SEX,
+        coding=codes.SEX,
+        compared="category",
+        identifies=False,
+        chased=True,
+        expected=True,
+    ),
+    Field(
+        "birth_date",
+        message("date of birth"),
+        kind="date",
+        headings=(
+            "birth date|dob|born|date born|birth dt|تاریخ تولد|تاریخ ولادت|ت تولد|تولد|"
+            "date de naissance|fecha de nacimiento|tarikh tavalod|~birth"
+        ),
+        compared="date",
+        identifies=True,
+        chased=True,
+    ),
+    Field(
+        "death_date",
+        message("date of death"),
+        kind="date",
+        headings=(
+            "death date|dod|died|date died|died on|death dt|date and time death|death datetime|"
+            "تاریخ فوت|تاریخ وفات|تاریخ مرگ|تاریخ وقوع|تاریخ وقوع فوت|تاریخ و ساعت فوت|ت فوت|"
+            "date de décès|date du décès|fecha de defunción|tarikh fot|~event date|~زمان فوت|"
+            "~date|~تاریخ"
+        ),
+        compared="date",
+        identifies=False,
+        chased=True,
+        expected=True,
+    ),
+    Field(
+        "age",
+        message("age"),
+        kind="age",
+        headings=(
+            "age|age death|سن|سن فوت|سن هنگام فوت|سن در زمان فوت|سن زمان فوت|age value|edad|عمر"
+        ),
+        compared="age",
+        identifies=False,
+        chased=True,
+        expected=True,
+    ),
+    Field(
+        "age_unit",
+        message("unit of age"),
+        kind="age",
+        headings="age unit|age units|age type|واحد سن|نوع سن|~unit|~واحد",
+        compared=None,
+        identifies=False,
+        reviewed=False,
+    ),
+    Field(
+        "province",
+        message("province of residence"),
+        kind="place",
+        headings=shared.place(shared.PROVINCE, shared.HOME) + "|~region",
+        compared="place",
+        identifies=False,
+        reviewed=False,
+    ),
+    Field(
+        "district",
+        message("district of residence"),
+        kind="place",
+        headings=shared.place(shared.DISTRICT, shared.HOME),
+        compared="place",
+        identifies=False,
+        expected=True,
+    ),
+    Field(
+        "residence",
+        message("urban or rural"),
+        kind="code",
+        headings=shared.RESIDENCE + "|~محل سکونت",
+        coding=codes.RESIDENCE,
+        compared="category",
+        identifies=False,
+    ),
+    Field(
+        "address",
+        message("address"),
+        kind="text",
+        headings=(
+            "address|home address|residential address|street address|residence address|آدرس|نشانی|"
+            "آدرس محل سکونت|نشانی محل سکونت|آدرس منزل|adresse|dirección"
+        ),
+        compared="text",
+        identifies=True,
+        chased=True,
+    ),
+    Field(
+        "cause",
+        message("cause of death"),
+        kind="text",
+        headings=(
+            "cause|underlying cause|underlying cause death|cause death|"
+            "علت زمینه ای|علت زمینه ای فوت|"
+            "علت فوت|علت مرگ|علت وفات|علت|icd|icd10|icd code|icd10 code|cause code|کد علت فوت|"
+            "کد علت|کد icd|~cod"
+        ),
+        compared=None,
+        identifies=False,
+        restricted=True,
+    ),
+    Field(
+        "registration_date",
+        message("date of registration"),
+        kind="date",
+        headings=(
+            "registration date|date registered|registered on|registered|reg date|"
+            "death registration date|تاریخ ثبت|تاریخ ثبت فوت|تاریخ ثبت واقعه|تاریخ تنظیم سند"
+        ),
+        compared=None,
+        identifies=True,
+    ),
+    Field(
+        "death_province",
+        message("province of death"),
+        kind="place",
+        headings=shared.place(shared.PROVINCE, shared.DIED),
+        compared="place",
+        identifies=False,
+        reviewed=False,
+    ),
+    Field(
+        "death_district",
+        message("district of death"),
+        kind="place",
+        headings=shared.place(shared.DISTRICT, shared.DIED),
+        compared="place",
+        identifies=False,
+        reviewed=False,
+    ),
+    Field(
+        "stillbirth",
+        message("stillbirth"),
+        kind="code",
+        headings="stillbirth|stillborn|fetal death|مرده زایی|مرده زا|مرده به دنیا آمده",
+        coding=codes.STILLBIRTH,
+        compared=None,
+        identifies=False,
+    ),
+)
+FIELD_TABLE = {field.name: field for field in _ENTRIES}
+
+FIELDS = tuple(FIELD_TABLE)
+FIELD_LABELS: dict[str, Message] = {field.name: field.label for field in _ENTRIES}
+NAME_FIELDS = tuple(field.name for field in _ENTRIES if field.kind == "name")
+DATE_FIELDS = tuple(field.name for field in _ENTRIES if field.kind == "date")
+RESTRICTED_FIELDS = tuple(field.name for field in _ENTRIES if field.restricted)
+# A new field goes at the end of the table. Stored hashes and columns rest on those up to here.
+FIRST_FIELDS = FIELDS[: FIELDS.index("stillbirth") + 1]
 
 # What a column may be mapped to: a field, or a piece from which fields are put together.
 TARGET_LABELS: dict[str, Message] = FIELD_LABELS | {

@@ -11,7 +11,7 @@ from jobs.messages import message
 from registry.reading import limits
 from registry.reading.body import Body, Page, gather, make_page, open_pages
 from registry.reading.choices import Choices, Dialogue, Rules
-from registry.reading.fields import FIELD_LABELS, FIELDS
+from registry.reading.fields import FIELD_LABELS, FIELD_TABLE, FIELDS
 from registry.reading.formats import empty_file, open_grid
 from registry.reading.furniture import EMPTY
 from registry.reading.grid import Column, Grid, Sheet, as_frame
@@ -28,7 +28,7 @@ _OVERFLOWING = message(
 )
 _NOBODY = message("The row has too little to stand for a death. Add a name, an ID or a date.")
 # A note says so when one of these is empty, if the list has it at all.
-_EXPECTED = ("national_id", "first_name", "last_name", "sex", "death_date", "age", "district")
+_EXPECTED = [name for name, field in FIELD_TABLE.items() if field.expected]
 _FEW_COLUMNS = 3
 _NUMBERED = re.compile(r"^\S*\d\S*$")
 _LIKE_AN_ID = re.compile(r"[A-Za-z]*\d[\dA-Za-z-]{5,}")

@@ -13,7 +13,7 @@ from registry.reading.choices import Dialogue, Rules
 from registry.reading.consistency import cross_check
 from registry.reading.date_forms import MONTHS
 from registry.reading.dates import Dates, read_dates
-from registry.reading.fields import DATE_FIELDS, NAME_FIELDS
+from registry.reading.fields import DATE_FIELDS, FIELD_TABLE, NAME_FIELDS
 from registry.reading.grid import Column, combine
 from registry.reading.identifiers import ID_RULES, read_ids
 from registry.reading.names import order_in_heading, read_name, split_name
@@ -21,8 +21,6 @@ from registry.reading.parsed import Parsed
 from registry.reading.text import fold, is_unknown, words
 
 AGE_PIECES = {"age_years": "year", "age_months": "month", "age_days": "day", "age_hours": "hour"}
-_PLACES = ("province", "district", "death_province", "death_district")
-_CODINGS = {"sex": codes.SEX, "residence": codes.RESIDENCE, "stillbirth": codes.STILLBIRTH}
 _STILLBORN = frozenset(map(fold, codes.STILLBORN_WORDS.split("|")))
 # What databases put in an empty date. As a day of birth it might be true.
 _NO_DEATH_DATE = "1900-01-01"
@@ -43,11 +41,18 @@ class FieldReader:
         """The fields that the list has."""
         columns = self.columns
         fields = self._names() | self._ages()
-        fields |= {f: Parsed.by(columns[f], read_name) for f in _PLACES if f in columns}
-        fields |= {f: Parsed.verbatim(columns[f]) for f in ("address", "cause") if f in columns}
-        fields |= {f: self._coded(f, coding) for f, coding in _CODINGS.items() if f in columns}
-        if "national_id" in columns:
-            fields["national_id"] = read_ids(columns["national_id"], ID_RULES[id_rule])
+        for name, field in FIELD_TABLE.items():
+            if name not in columns:
+                continue
+            if field.coding:
+                fields[name] = self._coded(name, field.coding)
+            elif field.kind == "place":
+                fields[name] = Parsed.by(columns[name], read_name)
+            elif field.kind == "text":
+                fields[name] = Parsed.verbatim(columns[name])
+            elif field.kind == "identifier":
+                rule = id_rule if name == "national_id" else "none"
+                fields[name] = read_ids(columns[name], ID_RULES[rule])
         dates = self._dates()
         fields |= {field: found.parsed for field, found in dates.items()}
         fields |= self._stillbirths(fields)

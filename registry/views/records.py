@@ -16,7 +16,7 @@ from registry.forms import VALUE_LABELS, RecordForm, SearchForm
 from registry.models import Notification, Role, Upload, User
 from registry.reading import DATE_FIELDS
 from registry.reading.calendars import format_date
-from registry.reading.fields import FIELD_LABELS
+from registry.reading.fields import FIELD_LABELS, RESTRICTED_FIELDS
 from registry.reading.notes import note_message
 from registry.search import search
 from registry.views.uploads import PAGE_ROWS, upload_for
@@ -33,9 +33,8 @@ def typed_fields(request: Request, record: Notification) -> dict[str, str]:
     """A record as a person would type it, without what this user may not see."""
     fields = fields_of(record)
     fields |= {name: format_date(fields[name], request.site.calendar) for name in DATE_FIELDS}
-    if not request.user.sees_cause:
-        del fields["cause"]
-    return fields
+    hidden = () if request.user.sees_cause else RESTRICTED_FIELDS
+    return {name: value for name, value in fields.items() if name not in hidden}
 
 
 def shown_fields(request: Request, record: Notification) -> dict[str, Any]:
@@ -51,7 +50,7 @@ def notes_of(record: Notification, user: User) -> list[Any]:
     return [
         note_message(note["code"], note["field"], note["text"])
         for note in record.notes or []
-        if note["field"] != "cause" or user.sees_cause
+        if note["field"] not in RESTRICTED_FIELDS or user.sees_cause
     ]
 
 

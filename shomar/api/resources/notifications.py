@@ -15,6 +15,7 @@ from registry.actions.records import correct_record, push_records
 from registry.display import say
 from registry.models import Notification, Role, Upload, User
 from registry.reading import FIELDS
+from registry.reading.fields import RESTRICTED_FIELDS
 from registry.search import search
 from registry.views.records import notes_of
 from registry.years import validate_year
@@ -24,7 +25,7 @@ from shomar.api.resources.uploads import Sender, UploadSerializer
 
 MOST_FOUND = 100
 # A column that is no known field may hold a cause of death as well.
-GRANTED_ONLY = ("cause", "other")
+GRANTED_ONLY = (*RESTRICTED_FIELDS, "other")
 
 
 def audit_reading(by: User, records: Iterable[Notification], action: str = "record.view") -> None:
@@ -35,7 +36,6 @@ def audit_reading(by: User, records: Iterable[Notification], action: str = "reco
 class NotificationSerializer(serializers.ModelSerializer):
     """Dates are Gregorian; one that is partly known is `2020`, `2020-03` or `FIRST/LAST`."""
 
-    cause = serializers.CharField(required=False, help_text="Only for those granted causes.")
     other = JSONObject(
         required=False, allow_null=True, help_text="The other columns; granted with `cause`."
     )
@@ -47,6 +47,10 @@ class NotificationSerializer(serializers.ModelSerializer):
             "id", "upload", "source", "sheet", "row", "supersedes", "area", "unplaced",
             "death_area", "erased", *FIELDS, "other", "notes",
         )  # fmt: skip
+        extra_kwargs = {
+            name: {"required": False, "help_text": "Only for those granted causes."}
+            for name in RESTRICTED_FIELDS
+        }
 
     @extend_schema_field(serializers.ListField(child=serializers.CharField()))
     def get_notes(self, record: Notification) -> list[str]:
