@@ -20,13 +20,12 @@ from linkage.freshness import (
 from linkage.models import Change, Death, Decision, Linkage, Member, Pair, Tally
 from linkage.periods import as_text
 from linkage.search import search_keys
+from linkage.stages._counted import count_deaths
 from linkage.stages.casework import Casework
-from linkage.stages.counting import UNKNOWN_AGE, dated_by_links, describe_deaths, describe_rows
+from linkage.stages.counting import UNKNOWN_AGE
 from linkage.stages.pairing import pairs_to_store
 from linkage.stages.rulings import place_decisions, record_fates
 from linkage.stages.snapshot import Snapshot, erased_year, in_batches, take_snapshot
-from linkage.stages.tallying import Counter
-from linkage.tallies import pack
 from registry.access import audit, subject_of
 from registry.bulk import insert_frame
 from registry.models import Area
@@ -110,19 +109,17 @@ def build(attempt: Attempt, snapshot: Snapshot, changes: list[int], report: Repo
 
     report(0.6, message("Counting the deaths"))
     casework = Casework(snapshot, result.clusters)
-    traits = casework.mark(dated_by_links(describe_rows(snapshot), result.clusters, snapshot))
-    deaths = describe_deaths(traits, result.clusters, snapshot)
-    counter = Counter(snapshot, traits, result.clusters, deaths)
-    tally = pack(counter.tallies(result.alternatives))
+    counted = count_deaths(snapshot, result, casework.mark)
+    traits, deaths = counted.traits, counted.deaths
     pairs = pairs_to_store(snapshot, result, rulings, traits, deaths)
     linkage.model = result.model
     linkage.decisions = [each.pk for each in rulings.placed.values()]
-    linkage.summary = counter.summary() | {
+    linkage.summary = counted.summary | {
         "doubtful": int(pairs["doubtful"].sum()),
         "lapsed_decisions": len(rulings.lapsed),
         "contradictions": len(result.contradictions),
     }
-    warnings = [*result.warnings, *counter.warnings(), *summary_warnings(linkage.summary)]
+    warnings = [*counted.warnings, *summary_warnings(linkage.summary)]
     linkage.warnings = [each.to_json() for each in warnings]
 
     report(0.7, message("Storing the deaths"))
@@ -132,7 +129,7 @@ def build(attempt: Attempt, snapshot: Snapshot, changes: list[int], report: Repo
     with attempt.writing():
         if is_erased(linkage):
             raise erased_year(linkage.year)
-        Tally.objects.create(linkage=linkage, packed=tally)
+        Tally.objects.create(linkage=linkage, packed=counted.packed)
         record_fates(rulings, result.contradictions, snapshot)
         reveal(linkage, changes)
         forget_if_erased_meanwhile(linkage)
@@ -198,7 +195,7 @@ def summary_warnings(summary: dict[str, int]) -> list[Message]:
             count=summary["contradictions"],
         ),
     }
-    return [sentence for name, sentence in sentences.items() if summary[name]]
+    return [sentence for name, sentence in sentences.items() if summary.get(name)]
 
 
 def reveal(linkage: Linkage, changes: list[int]) -> None:

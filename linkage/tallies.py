@@ -59,7 +59,11 @@ def pack(tallies: Tallies) -> bytes:
 
 
 def tallies_of(linkage: Linkage) -> Tallies:
-    with np.load(io.BytesIO(Tally.objects.get(linkage=linkage).packed)) as arrays:
+    return _unpack(bytes(Tally.objects.get(linkage=linkage).packed))
+
+
+def _unpack(packed: bytes) -> Tallies:
+    with np.load(io.BytesIO(packed)) as arrays:
         columns: dict[str, dict[str, pd.Index]] = {name: {} for name in FRAMES}
         for key in arrays.files:
             name, _, column = key.partition("/")

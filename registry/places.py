@@ -6,8 +6,7 @@ from dataclasses import dataclass
 from datetime import date
 from functools import lru_cache
 
-from django.db.models import Q
-
+from registry._holdings import aliases_for, areas_within
 from registry.models import Area, AreaAlias, Source
 from registry.reading.text import area_key, is_unknown
 
@@ -40,8 +39,7 @@ class Gazetteer:
     def __init__(self, office: Area, source: Source | None = None) -> None:
         self.office = office
         self.country = office.country
-        areas = Area.objects.within(self.country)
-        self.areas = {area.pk: area for area in areas.defer("boundary")}
+        self.areas = {area.pk: area for area in areas_within(self.country)}
         self.divided = {area.parent_id for area in self.areas.values()}
         self.levels = {area.level for area in self.areas.values()}
         self.named: dict[str, list[Area]] = defaultdict(list)
@@ -49,11 +47,7 @@ class Gazetteer:
         for area in self.areas.values():
             self._name(area, area.name)
             self._name(area, area.code)
-        self._learn(
-            AreaAlias.objects.filter(
-                Q(office=None) | Q(office=office), Q(source=None) | Q(source=source), area__in=areas
-            )
-        )
+        self._learn(aliases_for(office, source))
 
     def _name(self, area: Area, name: str) -> None:
         if key_of(name) and area not in self.named[key_of(name)]:

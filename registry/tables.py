@@ -21,6 +21,7 @@ from typing import Any
 
 import pandas as pd
 
+from registry._holdings import areas_within, current_parts
 from registry.models import Area, Table, TablePart
 from registry.years import gregorian_year, middle
 
@@ -67,11 +68,11 @@ class Tables:
     """The current tables of an area and of all within it. `uploads_used` says what was read."""
 
     def __init__(self, within: Area) -> None:
-        self.areas = Area.objects.within(within)
+        self._top = within
         self.uploads_used: set[int] = set()
         self._loaded: dict[str, dict[int, dict[str, list[TablePart]]]] = {}
         self._below: dict[int | None, list[Area]] = defaultdict(list)
-        for area in self.areas.defer("boundary"):
+        for area in areas_within(within):
             self._below[area.parent_id].append(area)
 
     def births(self, area: Area, year: int, sex: str = BOTH, residence: str = BOTH) -> float | None:
@@ -141,7 +142,7 @@ class Tables:
     def _parts(self, table: Table) -> dict[int, dict[str, list[TablePart]]]:
         if table not in self._loaded:
             found: dict[int, dict[str, list[TablePart]]] = defaultdict(dict)
-            for part in TablePart.objects.current().filter(table=table, area__in=self.areas):
+            for part in current_parts(self._top, table):
                 found[part.area_id].setdefault(part.period, []).append(part)
             self._loaded[table] = found
         return self._loaded[table]

@@ -6,6 +6,7 @@ from typing import Any
 from estimation.methods.catalog import METHODS
 from estimation.methods.method import Option
 from estimation.models import SavedOptions
+from registry._holdings import is_held
 from registry.models import Area
 
 EVERY_VARIANT = "all"
@@ -18,6 +19,8 @@ def is_particular(option: Option) -> bool:
 
 def saved_options() -> dict[str, Any]:
     """{area code: {method: {variant: options}}}. A country's "all" holds for all within it."""
+    if is_held():
+        return {}
     saved: dict[str, Any] = {}
     rows = SavedOptions.objects.values_list("area__code", "slug", "variant", "options")
     for code, slug, variant, options in rows:

@@ -16,7 +16,8 @@ from estimation.running.cells import civil_places
 from jobs.messages import Message, message
 from linkage.freshness import is_outdated
 from linkage.models import Linkage
-from registry.models import Area, Source, Table, TablePart
+from registry._holdings import areas_within, is_held, loaded_tables
+from registry.models import Area, Source, Table
 from registry.tables import Period, Tables
 from registry.years import calendar_of, days_of
 
@@ -93,13 +94,12 @@ class Stored:
 
     @cached_property
     def areas(self) -> list[Area]:
-        return list(Area.objects.within(self.area).defer("boundary"))
+        return areas_within(self.area)
 
     @cached_property
     def loaded(self) -> set[str]:
         """The one query that an area without tables costs."""
-        parts = TablePart.objects.stored().filter(area__in=Area.objects.within(self.area))
-        return set(parts.order_by().values_list("table", flat=True).distinct())
+        return loaded_tables(self.area)
 
     def options(self, slug: str, variant: str = "") -> dict[str, Any]:
         return options_for(self.saved, slug, self.country, self.area, variant)
@@ -133,6 +133,8 @@ class Stored:
 
     @cached_property
     def linkages(self) -> dict[int, Linkage]:
+        if is_held():
+            return {}
         current = Linkage.objects.current().filter(country=self.area.lineage[0])
         return {linkage.year: linkage for linkage in current.defer("model")}
 

@@ -7,16 +7,34 @@ from collections.abc import Mapping
 from dataclasses import fields, is_dataclass
 from typing import Any
 
+from estimation.models import AreaResult, MethodRecord, Run
 from estimation.reports.counts import Deaths, Ratio
+from estimation.reports.disclosure import disclose, sees_exact_counts
 from estimation.reports.labels import DIMENSIONS
 from estimation.reports.shown import ShownArea, ShownMethod, ShownRun
 from jobs.messages import Message
 from registry.display import say
+from registry.models import User
 
 COUNTS = (
     "seen", "registered", "recovered", "total", "low", "high",
     "missed", "unregistered", "unregistered_low", "unregistered_high",
 )  # fmt: skip
+
+
+def _row_json(user: User, row: AreaResult | MethodRecord) -> dict[str, Any]:
+    """One entry of the API's results, and of the results.json that `assess` writes."""
+    shown = as_json(disclose(user, row))
+    shown.pop("area_id", None)
+    return {
+        "id": row.pk,
+        "run": row.run_id,
+        "area": row.area_id,
+        "year": row.run.year,
+        "published": row.run.status == Run.Status.PUBLISHED,
+        "synthetic": row.area.synthetic,
+        "rounded": not sees_exact_counts(user),
+    } | shown
 
 
 def as_json(shown: ShownRun | ShownArea | ShownMethod) -> dict[str, Any]:

@@ -7,20 +7,25 @@ from typing import Any
 from estimation.methods.outcome import Figure
 from estimation.models import AreaResult, MethodRecord, Run
 from estimation.reports import findings, side_by_side
+from estimation.reports._rows import Rows
 from estimation.reports.counts import ROUNDED, known
 from estimation.reports.disclosure import disclose
 from estimation.reports.labels import DIMENSIONS, indicator_name, level_name
 from estimation.reports.scales import Scale, composition
 from estimation.reports.shown import ShownArea, ShownMethod
-from estimation.running.inputs import is_outdated
 from jobs.messages import Message
-from registry.models import Site, Source, Table, TablePart, User
+from registry._holdings import current_parts
+from registry.models import Site, Source, Table, User
 from registry.years import gregorian_year
 
 
-def sections(user: User, site: Site, result: AreaResult, target: float) -> dict[str, Any]:
+def sections(
+    user: User, site: Site, result: AreaResult, target: float, rows: Rows | None = None
+) -> dict[str, Any]:
+    rows = rows or Rows(user)
+    parts = [disclose(user, part) for part in rows.parts_of(result)]
     run, shown = result.run, disclose(user, result)
-    methods = methods_of(user, result)
+    methods = [disclose(user, record) for record in rows.methods_of(result)]
     record = disclose(user, run)
     groups = [(key, name, shown.groups(key)) for key, name in DIMENSIONS.items()]
     names = {source["slug"]: source["name"] for source in run.sources}
@@ -32,7 +37,7 @@ def sections(user: User, site: Site, result: AreaResult, target: float) -> dict[
         "deaths": shown.headline,
         "target": target,
         "rounding_note": ROUNDED,
-        "outdated": is_outdated(run, result.area),
+        "outdated": rows.is_outdated(result),
         "warnings": [*shown.warnings, *record.warnings],
         "registers": [each["id"] for each in run.sources if each["kind"] == Source.Kind.CIVIL],
         "composition": composition(shown.headline),
@@ -53,13 +58,12 @@ def sections(user: User, site: Site, result: AreaResult, target: float) -> dict[
         "disagreements": list(side_by_side.disagreements(shown, run.year, methods)),
         "not_run": not_run(methods),
         "outside": outside_figures(result),
-        "ranking": ranking(shown, parts_of(user, result), site, target),
+        "ranking": ranking(shown, parts, site, target),
     }
 
 
 def methods_of(user: User, result: AreaResult) -> list[ShownMethod]:
-    records = MethodRecord.objects.visible_to(user).filter(run=result.run_id, area=result.area_id)
-    return [disclose(user, record) for record in records]
+    return [disclose(user, record) for record in Rows(user).methods_of(result)]
 
 
 def census_headlines(
@@ -93,7 +97,7 @@ def headlines(user: User, run: Run, **where: Any) -> list[ShownArea]:
 
 
 def parts_of(user: User, result: AreaResult) -> list[ShownArea]:
-    return headlines(user, result.run, parent=result.area_id)
+    return [disclose(user, part) for part in Rows(user).parts_of(result)]
 
 
 def ranking(
@@ -130,7 +134,7 @@ def remainder(whole: ShownArea, parts: Iterable[ShownArea]) -> dict[str, float] 
 
 def outside_figures(result: AreaResult) -> list[dict[str, Any]]:
     """Those for years nearest to the run's come first. They are no part of the frozen run."""
-    parts = TablePart.objects.current().filter(table=Table.OUTSIDE, area=result.area_id)
+    parts = [p for p in current_parts(result.area, Table.OUTSIDE) if p.area_id == result.area_id]
     rows = [
         row
         | {
@@ -139,7 +143,7 @@ def outside_figures(result: AreaResult) -> list[dict[str, Any]]:
             "measure": indicator_name(row["indicator"], row["sex"]),
             "decimals": int(row["indicator"] != "deaths"),
         }
-        for part in parts.order_by("pk")
+        for part in parts
         for row in part.rows
     ]
     year = gregorian_year(result.run.year)

@@ -9,14 +9,14 @@ from django.utils.translation import get_language_bidi, gettext
 
 from estimation.methods.capture import wording
 from estimation.methods.outcome import Cell, Format
-from estimation.models import AreaResult, MethodRecord
+from estimation.models import AreaResult
+from estimation.reports._rows import Rows
 from estimation.reports.checks import CHECKS
 from estimation.reports.comparison import flattened
 from estimation.reports.counts import ROUNDED, STATUSES, Deaths, Ratio
 from estimation.reports.disclosure import disclose
 from estimation.reports.labels import DELAYS, DIMENSIONS, group_name
 from estimation.reports.shown import ShownArea, ShownMethod
-from estimation.running.inputs import is_outdated
 from jobs.messages import Message, message
 from registry.models import Area, Upload, User
 from registry.reading.export import write_csv, write_xlsx
@@ -52,16 +52,15 @@ class Sheet:
 
 
 class Download:
-    def __init__(self, user: User, top: AreaResult) -> None:
+    def __init__(self, user: User, top: AreaResult, rows: Rows | None = None) -> None:
         self.run, self.top, self.record = top.run, top, disclose(user, top.run)
-        where = {"run": self.run, "area__in": Area.objects.within(top.area)}
-        results = AreaResult.objects.visible_to(user).filter(**where)
-        self.areas = {result.area_id: disclose(user, result) for result in results}
-        records = MethodRecord.objects.visible_to(user).filter(**where)
+        self._rows = rows = rows or Rows(user)
+        self.areas = {each.area_id: disclose(user, each) for each in rows.results_within(top)}
         self.methods = [
             (self.areas[record.area_id], disclose(user, record))
-            for record in records.exclude(slug="capture-strata").iterator()
-            if record.needs is None or record.area_id == top.area_id
+            for record in rows.methods_within(top)
+            if record.slug != "capture-strata"
+            and (record.needs is None or record.area_id == top.area_id)
         ]
         self.names = {source["slug"]: source["name"] for source in self.run.sources}
 
@@ -123,7 +122,7 @@ class Download:
             message("Status"): str(run.get_status_display()),
             message("Data as of"): run.as_of and run.as_of.isoformat(timespec="seconds"),
             message("Program version"): run.version,
-            message("Outdated"): is_outdated(run, self.top.area),
+            message("Outdated"): self._rows.is_outdated(self.top),
             message("Synthetic data."): self.top.area.synthetic,
             **({message("Note"): ROUNDED} if shown.is_rounded else {}),
         }

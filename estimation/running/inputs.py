@@ -10,6 +10,7 @@ from estimation.models import Run
 from linkage.freshness import is_outdated as linkage_is_outdated
 from linkage.freshness import years_with_deaths
 from linkage.models import Linkage
+from registry._holdings import all_sources
 from registry.models import Area, Source, Table, TablePart, Upload
 from registry.years import days_of
 
@@ -62,8 +63,9 @@ def describe_inputs(run: Run, linkage: Linkage | None) -> list[dict[str, Any]]:
 
 
 def describe_sources(keys: Sequence[int]) -> list[dict[str, Any]]:
-    found = {row["id"]: row for row in Source.objects.values("id", "slug", "name", "kind")}
-    return [dict(found[key]) for key in keys]
+    found = {source.pk: source for source in all_sources()}
+    names = ("id", "slug", "name", "kind")
+    return [{name: getattr(found[key], name) for name in names} for key in keys]
 
 
 def sources_of(run: Run) -> list[Source]:

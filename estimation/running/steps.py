@@ -1,22 +1,15 @@
 """The jobs of a run. Its results are seen only once `finish` has made it a draft."""
 
-from collections.abc import Iterator, Sequence
-from importlib import import_module
+from collections.abc import Sequence
 
-import pandas as pd
 from django.db.models import Q
 from django.utils import timezone
 
-from estimation.inputs import saved_options
-from estimation.methods.capture.two_lists import MIN_OVERLAP
-from estimation.methods.serialize import to_json
 from estimation.models import AreaResult, MethodRecord, Run
-from estimation.running import inputs, merges
-from estimation.running.areas import NEEDS_DATES, AreaResults, blank_result
-from estimation.running.methods import census_records, log_linear_records
+from estimation.running import inputs
+from estimation.running._computing import capture_results, method_records, settle
 from estimation.running.notices import tell_administrators
 from estimation.running.stages import clear_results, queue_estimates, queue_linking
-from estimation.running.tree import Tree
 from jobs.attempts import Attempt
 from jobs.messages import Message, Refusal, message
 from jobs.models import Job
@@ -24,9 +17,9 @@ from jobs.queue import stop
 from linkage.freshness import years_with_deaths
 from linkage.linking import link_year
 from linkage.models import Linkage
-from linkage.tallies import tallies_of
+from linkage.tallies import Tallies, tallies_of
 from registry.access import audit
-from registry.models import Area, Site, Source
+from registry.models import Area
 
 MOST_RESTARTS = 3
 
@@ -38,21 +31,10 @@ def running(run_id: int) -> Run:
 def link(attempt: Attempt, *, run_id: int) -> None:
     """Fix what the run reads. A linkage's tallies never change, whatever is sent or decided."""
     run = running(run_id)
-    country = run.area.country
-    run.linkage = linkage_for(attempt, run, country)
-    tallies = run.linkage and tallies_of(run.linkage)
-    tree = Tree(country, run.year, set(tallies.counts["area"]) if tallies else ())
-    areas = [area.pk for area in tree.within(run.area)] or [run.area_id]
+    run.linkage = linkage_for(attempt, run, run.area.country)
     stamp = inputs.tables_stamp(run)
-    run.version, run.as_of = import_module("shomar").__version__, timezone.now()
-    run.sources = inputs.describe_sources(tallies.sources if tallies else [])
+    areas = [area.pk for area in settle(run, _tallies(run))]
     run.inputs = inputs.describe_inputs(run, run.linkage)
-    run.options = {
-        "target_percent": Site.current().target_percent,
-        "min_overlap": MIN_OVERLAP,
-        "linkage_draws": tallies.draws if tallies else 0,
-        "methods": saved_options(),
-    }
     if not run.inputs:
         raise Refusal(
             "There are no death lists of %(year)s and no census tables for %(area)s. "
@@ -60,7 +42,6 @@ def link(attempt: Attempt, *, run_id: int) -> None:
             year=run.year,
             area=run.area.name,
         )
-    run.warnings = to_json([*(run.linkage.warnings if run.linkage else []), *source_warnings(run)])
     with attempt.finishing():
         clear_results(run)
         run.save()
@@ -78,50 +59,17 @@ def linkage_for(attempt: Attempt, run: Run, country: Area) -> Linkage | None:
         return None
 
 
-def source_warnings(run: Run) -> Iterator[Message]:
-    if not run.sources:
-        return
-    for source in Source.objects.exclude(pk__in=[each["id"] for each in run.sources]):
-        yield message(
-            "%(source)s has sent no deaths of %(year)s.", source=source.name, year=run.year
-        )
-    if not any(source["kind"] == Source.Kind.CIVIL for source in run.sources):
-        yield message(
-            "No list comes from civil registration, so the run cannot say how many deaths were "
-            "registered."
-        )
+def _tallies(run: Run) -> Tallies | None:
+    return tallies_of(run.linkage) if run.linkage else None
 
 
-def lacks_dates(run: Run) -> bool:
-    return bool(run.linkage and run.linkage.summary.get("undated_sources"))
+def _areas(keys: Sequence[int]) -> list[Area]:
+    return list(Area.objects.defer("boundary").in_bulk(keys).values())
 
 
 def capture(attempt: Attempt, *, run_id: int, area_ids: Sequence[int]) -> None:
     run = running(run_id)
-    areas = list(Area.objects.defer("boundary").in_bulk(area_ids).values())
-    merged: list[MethodRecord] = []
-    if run.linkage is None:
-        results = [blank_result(run, area) for area in areas]
-    elif lacks_dates(run):
-        results = [blank_result(run, area, NEEDS_DATES) for area in areas]
-    else:
-        attempt.progress(0.05, message("Estimating the deaths that every list missed"))
-        tallies = tallies_of(run.linkage)
-        tree = Tree(
-            run.area.country,
-            run.year,
-            {
-                *tallies.counts["area"],
-                *area_ids,
-                *tallies.differences["area"],
-                *tallies.rows["area"],
-            },
-        )
-        found = AreaResults(run, tree, tallies, inputs.sources_of(run))
-        attempt.progress(0.7)
-        results = [found.of(area) for area in areas]
-        if found.capture.estimate:
-            merged += merges.merge_records(run, tree, found.capture.estimate, areas)
+    results, merged = capture_results(run, _tallies(run), _areas(area_ids), attempt.progress)
     with attempt.finishing():
         AreaResult.objects.bulk_create(results, batch_size=200)
         MethodRecord.objects.bulk_create(merged, batch_size=200)
@@ -129,27 +77,9 @@ def capture(attempt: Attempt, *, run_id: int, area_ids: Sequence[int]) -> None:
 
 def methods(attempt: Attempt, *, run_id: int, area_ids: Sequence[int]) -> None:
     run = running(run_id)
-    counts = tallies_of(run.linkage).counts if run.linkage else None
-    paths = dict(Area.objects.within(run.area).values_list("pk", "path"))
-    records: list[MethodRecord] = []
-    for done, area in enumerate(Area.objects.defer("boundary").in_bulk(area_ids).values()):
-        if done % 10 == 0:
-            attempt.progress(done / len(area_ids), message("Estimating %(area)s", area=area.name))
-        deaths = deaths_within(area, counts, paths)
-        if deaths is not None and len(run.sources) >= 3 and not lacks_dates(run):
-            records += log_linear_records(run, area, deaths, inputs.sources_of(run))
-        records += census_records(run, area, deaths)
+    records = method_records(run, _tallies(run), _areas(area_ids), attempt.progress)
     with attempt.finishing():
         MethodRecord.objects.bulk_create(records, batch_size=200)
-
-
-def deaths_within(
-    area: Area, counts: pd.DataFrame | None, paths: dict[int, str]
-) -> pd.DataFrame | None:
-    if counts is None:
-        return None
-    own = counts[counts["area"].isin([pk for pk in paths if paths[pk].startswith(area.path)])]
-    return own if len(own) else None
 
 
 def finish(attempt: Attempt, *, run_id: int, tables: str) -> None:

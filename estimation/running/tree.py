@@ -7,6 +7,7 @@ from itertools import chain
 import numpy as np
 import pandas as pd
 
+from registry._holdings import areas_within
 from registry.models import Area
 from registry.years import days_of
 
@@ -18,7 +19,7 @@ NOT_STATED = ""
 class Tree:
     def __init__(self, country: Area, year: int, with_deaths: Collection[int] = ()) -> None:
         """The areas that existed in the year, and any other that has deaths in it."""
-        found = {area.pk: area for area in Area.objects.within(country).defer("boundary")}
+        found = {area.pk: area for area in areas_within(country)}
         days = days_of(year)
         wanted = [a for a in found.values() if a.existed(*days) or a.pk in with_deaths]
         kept = {country.pk, *(pk for area in wanted for pk in area.lineage)}

@@ -8,11 +8,11 @@ from django_htmx.http import HttpResponseClientRefresh
 
 from estimation.models import AreaResult, Run
 from estimation.presenting import chart_response
+from estimation.reports._contents import report_contents
+from estimation.reports._rows import Rows
 from estimation.reports.checks import sensitivity
-from estimation.reports.comparison import compare, flattened
+from estimation.reports.comparison import compare
 from estimation.reports.disclosure import disclose
-from estimation.reports.outline import outline
-from estimation.reports.sections import sections
 from estimation.reports.sheets import Download
 from estimation.views.shared import result_in, whole_number
 from jobs.models import Job, LogLine
@@ -30,12 +30,9 @@ def run_detail(request: Request, pk: int) -> HttpResponse:
     if not run.is_finished:
         return progress(request, run)
     result = result_in(request, pk, whole_number(request, "area"))
-    context = sections(request.user, request.site, result, run.options["target_percent"] / 100)
+    context = report_contents(Rows(request.user), request.site, result)
     others = AreaResult.objects.visible_to(request.user).filter(area=result.area).exclude(run=run)
-    context |= outline(context) | {
-        "sensitivity": sensitivity(context["shown"]),
-        "sensitivity_url": f"{run.get_absolute_url()}{result.area_id}/",
-        "options": list(flattened(context["record"].options)),
+    context |= {
         "others": others.order_by("-run").values("run", "run__year")[:50],
         "log": log_of(run) if request.user.is_administrator else [],
     }

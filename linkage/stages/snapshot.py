@@ -6,6 +6,7 @@ Rows never change, so reading the list of stored uploads once fixes all that fol
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import pandas as pd
 from django.db.models import Q, Sum
@@ -16,6 +17,7 @@ from linkage.freshness import measure_uploads
 from linkage.models import Linkage, Span
 from linkage.periods import between, middle_days, window
 from linkage.stages._other_columns import filled_from, spread
+from registry._holdings import areas_within
 from registry.bulk import BATCH_ROWS, select_frame
 from registry.models import Area, Notification, Source, Upload
 from registry.models.notifications import Repeat
@@ -132,13 +134,16 @@ class Snapshot:
         """A date that could not be read is given as it stood, for its digits are still evidence."""
         dates = {name: self.rows[name].copy() for name in ("birth_date", "death_date")}
         lacking = (dates["birth_date"] == "") | (dates["death_date"] == "")
-        noted = Notification.objects.filter(notes__isnull=False)
-        for batch in in_batches(self.rows["id"][lacking]):
-            for key, notes in noted.filter(pk__in=batch).values_list("pk", "notes"):
-                for note in notes or ():
-                    if note["field"] in dates and note["code"] in UNREAD_CODES:
-                        dates[note["field"]].iat[self.keys.get_loc(key)] = note["text"]
+        for key, notes in self._notes_on(self.rows["id"][lacking]):
+            for note in notes or ():
+                if note["field"] in dates and note["code"] in UNREAD_CODES:
+                    dates[note["field"]].iat[self.keys.get_loc(key)] = note["text"]
         return dates
+
+    def _notes_on(self, keys: pd.Series) -> Iterator[tuple[int, Any]]:
+        noted = Notification.objects.filter(notes__isnull=False)
+        for batch in in_batches(keys):
+            yield from noted.filter(pk__in=batch).values_list("pk", "notes")
 
 
 def number_text(numbers: pd.Series) -> pd.Categorical:
@@ -222,7 +227,7 @@ def years_of_uploads(uploads: Collection[int], calendar: str) -> dict[int, int]:
 
 def read_areas(country: Area) -> pd.DataFrame:
     areas = pd.DataFrame(
-        Area.objects.within(country).values_list("pk", "level", "parent"),
+        [(area.pk, area.level, area.parent_id) for area in areas_within(country)],
         columns=["pk", "level", "parent"],
     ).set_index("pk", drop=False)
     province = areas["parent"].where(areas["level"] == Area.Level.DISTRICT, areas["pk"])

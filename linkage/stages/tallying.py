@@ -9,7 +9,8 @@ from linkage.models import Death
 from linkage.stages.counting import UNKNOWN_AGE, counted, describe_deaths, source_bits
 from linkage.stages.snapshot import Snapshot
 from linkage.tallies import AGE_GROUPS, AGE_STARTS, CELL, UNKNOWN, Tallies
-from registry.models import Area, Source
+from registry._holdings import all_sources
+from registry.models import Area
 from registry.reading.calendars import column_bounds
 from registry.reading.fields import FIELD_LABELS
 
@@ -154,7 +155,7 @@ class Counter:
         }
 
     def warnings(self) -> list[Message]:
-        names = dict(Source.objects.values_list("pk", "name"))
+        names = {source.pk: source.name for source in all_sources()}
         warnings = [
             message(
                 "Most records of %(source)s give no %(field)s, so deaths are not split by it.",

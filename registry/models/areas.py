@@ -7,6 +7,7 @@ from django.db.models import F, Value
 from django.db.models.functions import Concat, Substr
 from django.utils.translation import gettext_lazy as _
 
+from registry.models._held import HELD
 from registry.models.sources import Source
 from registry.years import days_of, validate_year
 
@@ -119,6 +120,8 @@ class Area(models.Model):
 
     @property
     def country(self) -> "Area":
+        if held := HELD.get():
+            return held.areas[self.lineage[0]]
         return self if self.parent_id is None else Area.objects.get(pk=self.lineage[0])
 
     @property

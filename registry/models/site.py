@@ -6,6 +6,8 @@ from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
+from registry.models._held import HELD
+
 
 class Calendar(models.TextChoices):
     SOLAR_HIJRI = "solar_hijri", _("Solar Hijri")
@@ -62,4 +64,6 @@ class Site(models.Model):
 
     @classmethod
     def current(cls) -> "Site":
+        if held := HELD.get():
+            return held.site
         return cls.objects.first() or cls(pk=1)

@@ -4,7 +4,7 @@ from django.core.exceptions import PermissionDenied
 
 from estimation.actions import runs
 from estimation.models import AreaResult, MethodRecord, Run
-from estimation.running import stages, steps
+from estimation.running import _computing, stages, steps
 from estimation.running.inputs import is_outdated
 from jobs import attempts, queue
 from jobs.messages import Refusal
@@ -57,7 +57,7 @@ def test_a_failed_job_says_why_and_leaves_nothing_and_a_retry_mends_it(bench, of
     bench.tally(bench.usual())
     run = bench.start()
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(steps, "deaths_within", lambda *args: bytearray(2**62))
+        patch.setattr(_computing, "deaths_within", lambda *args: bytearray(2**62))
         work()
     run.refresh_from_db()
     assert (run.status, run.error["template"]) == ("failed", "The server ran out of memory.")

@@ -8,6 +8,7 @@ from typing import Any
 import pandas as pd
 
 from jobs.messages import message
+from registry._holdings import is_held
 from registry.bulk import Guard
 from registry.intake.findings import EXAMPLES, Findings
 from registry.intake.tables.sheet import Sheet
@@ -89,6 +90,8 @@ def superseded_uploads(parts: list[TablePart]) -> list[int | None]:
 
 def with_overview(findings: Findings, parts: list[TablePart]) -> PreparedTable:
     """Say what the table covers, and which loaded figures it would supersede."""
+    if is_held():  # there is no preview, and nothing was loaded before
+        return PreparedTable(findings, parts)
     superseded = superseded_uploads(parts)
     names = dict(Area.objects.values_list("pk", "name"))
     findings.summary["part_count"] = len(parts)

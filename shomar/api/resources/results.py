@@ -8,8 +8,7 @@ from rest_framework import serializers
 from rest_framework.mixins import ListModelMixin, RetrieveModelMixin
 
 from estimation.models import AreaResult, MethodRecord, Run
-from estimation.reports.as_json import COUNTS, as_json
-from estimation.reports.disclosure import disclose, sees_exact_counts
+from estimation.reports.as_json import COUNTS, _row_json
 from registry.models import Role
 from shomar.api.endpoint import Endpoint
 from shomar.api.fields import FlagFilter, JSONObject, KeyFilter, WithinFilter, sentences
@@ -48,18 +47,7 @@ class DisclosedSerializer(serializers.Serializer):
     rounded = serializers.BooleanField(help_text='Counts are rounded to five, or read "<10".')
 
     def to_representation(self, row: AreaResult | MethodRecord) -> dict[str, Any]:
-        user = self.context["request"].user
-        shown = as_json(disclose(user, row))
-        shown.pop("area_id", None)
-        return {
-            "id": row.pk,
-            "run": row.run_id,
-            "area": row.area_id,
-            "year": row.run.year,
-            "published": row.run.status == Run.Status.PUBLISHED,
-            "synthetic": row.area.synthetic,
-            "rounded": not sees_exact_counts(user),
-        } | shown
+        return _row_json(self.context["request"].user, row)
 
 
 class ResultSerializer(DisclosedSerializer):

@@ -1,0 +1,23 @@
+"""All that `estimation/report/body.html` shows: on the site, in report.html and in Word."""
+
+from typing import Any
+
+from estimation.models import AreaResult
+from estimation.reports._rows import Rows
+from estimation.reports.checks import sensitivity
+from estimation.reports.comparison import flattened
+from estimation.reports.outline import outline
+from estimation.reports.sections import sections
+from registry.models import Site
+
+
+def report_contents(rows: Rows, site: Site, result: AreaResult) -> dict[str, Any]:
+    run = result.run
+    contents = sections(rows.user, site, result, run.options["target_percent"] / 100, rows)
+    return {
+        **contents,
+        **outline(contents),
+        "sensitivity": sensitivity(contents["shown"]),
+        "sensitivity_url": f"{run.get_absolute_url()}{result.area_id}/",
+        "options": list(flattened(contents["record"].options)),
+    }

@@ -1,0 +1,59 @@
+"""The rows of a run that its report reads: a site's from the database, `assess`'s from memory."""
+
+from collections.abc import Iterable, Sequence
+
+from estimation.models import AreaResult, MethodRecord
+from estimation.running.inputs import is_outdated
+from registry.models import Area, Role, User
+
+
+class Rows:
+    """What one user may see of the stored runs."""
+
+    def __init__(self, user: User) -> None:
+        self.user = user
+
+    def methods_of(self, result: AreaResult) -> Iterable[MethodRecord]:
+        records = MethodRecord.objects.visible_to(self.user)
+        return records.filter(run=result.run_id, area=result.area_id)
+
+    def parts_of(self, result: AreaResult) -> Iterable[AreaResult]:
+        """The areas one level down. Only their headlines can be relied on."""
+        results = AreaResult.objects.visible_to(self.user).defer("details", "warnings")
+        return results.filter(run=result.run_id, parent=result.area_id)
+
+    def results_within(self, top: AreaResult) -> Iterable[AreaResult]:
+        results = AreaResult.objects.visible_to(self.user)
+        return results.filter(run=top.run_id, area__in=Area.objects.within(top.area))
+
+    def methods_within(self, top: AreaResult) -> Iterable[MethodRecord]:
+        records = MethodRecord.objects.visible_to(self.user)
+        return records.filter(run=top.run_id, area__in=Area.objects.within(top.area)).iterator()
+
+    def is_outdated(self, result: AreaResult) -> bool:
+        return is_outdated(result.run, result.area)
+
+
+class HeldRows(Rows):
+    """One run that was never stored. Whoever made it from the lists may see all of it."""
+
+    def __init__(self, results: Sequence[AreaResult], records: Sequence[MethodRecord]) -> None:
+        super().__init__(User(role=Role.ADMINISTRATOR))
+        self.results = sorted(results, key=lambda result: (result.level, result.name))
+        self.records = records
+
+    def methods_of(self, result: AreaResult) -> Iterable[MethodRecord]:
+        return [record for record in self.records if record.area_id == result.area_id]
+
+    def parts_of(self, result: AreaResult) -> Iterable[AreaResult]:
+        return [each for each in self.results if each.parent_id == result.area_id]
+
+    def results_within(self, top: AreaResult) -> Iterable[AreaResult]:
+        return [each for each in self.results if top.area.contains(each.area)]
+
+    def methods_within(self, top: AreaResult) -> Iterable[MethodRecord]:
+        areas = {each.area_id for each in self.results_within(top)}
+        return [record for record in self.records if record.area_id in areas]
+
+    def is_outdated(self, result: AreaResult) -> bool:
+        return False

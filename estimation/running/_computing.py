@@ -1,0 +1,107 @@
+"""What a run works out from a linkage's tallies. A site's jobs store it, and `assess` does not.
+
+Nothing here, or called from here, makes a query: the registry is read by `registry._holdings`.
+"""
+
+from collections.abc import Callable, Iterator, Sequence
+from importlib import import_module
+
+import pandas as pd
+from django.utils import timezone
+
+from estimation.inputs import saved_options
+from estimation.methods.capture.two_lists import MIN_OVERLAP
+from estimation.methods.serialize import to_json
+from estimation.models import AreaResult, MethodRecord, Run
+from estimation.running import inputs, merges
+from estimation.running.areas import NEEDS_DATES, AreaResults, blank_result
+from estimation.running.methods import census_records, log_linear_records
+from estimation.running.tree import Tree
+from jobs.messages import Message, message
+from linkage.tallies import Tallies
+from registry._holdings import all_sources, areas_within
+from registry.models import Area, Site, Source
+
+Progress = Callable[[float, Message], None]
+
+
+def settle(run: Run, tallies: Tallies | None) -> list[Area]:
+    """Give the run its version, sources, options and warnings. Returns the areas to estimate."""
+    run.version, run.as_of = import_module("shomar").__version__, timezone.now()
+    run.sources = inputs.describe_sources(tallies.sources if tallies else [])
+    run.options = {
+        "target_percent": Site.current().target_percent,
+        "min_overlap": MIN_OVERLAP,
+        "linkage_draws": tallies.draws if tallies else 0,
+        "methods": saved_options(),
+    }
+    run.warnings = to_json([*(run.linkage.warnings if run.linkage else []), *source_warnings(run)])
+    tree = Tree(run.area.country, run.year, set(tallies.counts["area"]) if tallies else ())
+    return tree.within(run.area) or [run.area]
+
+
+def source_warnings(run: Run) -> Iterator[Message]:
+    if not run.sources:
+        return
+    heard = {each["id"] for each in run.sources}
+    for source in all_sources():
+        if source.pk not in heard:
+            yield message(
+                "%(source)s has sent no deaths of %(year)s.", source=source.name, year=run.year
+            )
+    if not any(source["kind"] == Source.Kind.CIVIL for source in run.sources):
+        yield message(
+            "No list comes from civil registration, so the run cannot say how many deaths were "
+            "registered."
+        )
+
+
+def lacks_dates(run: Run) -> bool:
+    return bool(run.linkage and run.linkage.summary.get("undated_sources"))
+
+
+def capture_results(
+    run: Run, tallies: Tallies | None, areas: Sequence[Area], progress: Progress
+) -> tuple[list[AreaResult], list[MethodRecord]]:
+    if tallies is None:
+        return [blank_result(run, area) for area in areas], []
+    if lacks_dates(run):
+        return [blank_result(run, area, NEEDS_DATES) for area in areas], []
+    step = message("Estimating the deaths that every list missed")
+    progress(0.05, step)
+    named = {
+        *tallies.counts["area"],
+        *(area.pk for area in areas),
+        *tallies.differences["area"],
+        *tallies.rows["area"],
+    }
+    tree = Tree(run.area.country, run.year, named)
+    found = AreaResults(run, tree, tallies, inputs.sources_of(run))
+    progress(0.7, step)
+    results = [found.of(area) for area in areas]
+    estimate = found.capture.estimate
+    return results, list(merges.merge_records(run, tree, estimate, areas)) if estimate else []
+
+
+def method_records(
+    run: Run, tallies: Tallies | None, areas: Sequence[Area], progress: Progress
+) -> list[MethodRecord]:
+    paths = {area.pk: area.path for area in areas_within(run.area)}
+    records: list[MethodRecord] = []
+    for done, area in enumerate(areas):
+        if done % 10 == 0:
+            progress(done / len(areas), message("Estimating %(area)s", area=area.name))
+        deaths = deaths_within(area, tallies.counts if tallies else None, paths)
+        if deaths is not None and len(run.sources) >= 3 and not lacks_dates(run):
+            records += log_linear_records(run, area, deaths, inputs.sources_of(run))
+        records += census_records(run, area, deaths)
+    return records
+
+
+def deaths_within(
+    area: Area, counts: pd.DataFrame | None, paths: dict[int, str]
+) -> pd.DataFrame | None:
+    if counts is None:
+        return None
+    own = counts[counts["area"].isin([pk for pk in paths if paths[pk].startswith(area.path)])]
+    return own if len(own) else None

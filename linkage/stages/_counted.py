@@ -1,0 +1,36 @@
+"""From the engine's clusters to all that a run takes from a linkage. Nothing here is stored."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import pandas as pd
+
+from jobs.messages import Message
+from linkage import engine
+from linkage.stages.counting import dated_by_links, describe_deaths, describe_rows
+from linkage.stages.snapshot import Snapshot
+from linkage.stages.tallying import Counter
+from linkage.tallies import pack
+
+
+@dataclass(frozen=True)
+class Counted:
+    traits: pd.DataFrame  # of each record
+    deaths: pd.DataFrame
+    packed: bytes  # the tallies
+    summary: dict[str, int]
+    warnings: list[Message]
+
+
+def count_deaths(
+    snapshot: Snapshot,
+    result: engine.Linkage,
+    mark: Callable[[pd.DataFrame], pd.DataFrame] = lambda traits: traits,
+) -> Counted:
+    """`mark` adds to the records' traits what follow-up has found out."""
+    traits = mark(dated_by_links(describe_rows(snapshot), result.clusters, snapshot))
+    deaths = describe_deaths(traits, result.clusters, snapshot)
+    counter = Counter(snapshot, traits, result.clusters, deaths)
+    packed = pack(counter.tallies(result.alternatives))
+    warnings = [*result.warnings, *counter.warnings()]
+    return Counted(traits, deaths, packed, counter.summary(), warnings)
