@@ -14,6 +14,7 @@ from django.utils.html import escape
 from django.utils.safestring import SafeString
 from django.utils.translation import get_language, get_language_bidi, gettext
 
+from estimation.methods._grades import gravest_first
 from estimation.methods.outcome import Cell, Chart, Format, Outcome, Table
 from estimation.methods.serialize import format_value, to_json, with_unit
 from jobs.messages import Message
@@ -72,7 +73,7 @@ def present(outcome: Outcome, url: str = "", *, brief: bool = False) -> dict[str
     tables = [] if brief and outcome.figures else outcome.tables
     return {
         "figures": outcome.figures,
-        "warnings": outcome.warnings,
+        "warnings": gravest_first(outcome.warnings),
         "charts": [_shown_chart(chart, url, number) for number, chart in enumerate(charts)],
         "tables": [ShownTable(table) for table in tables],
         "more": url if (charts, tables) != (outcome.charts, outcome.tables) else "",

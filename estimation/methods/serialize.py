@@ -11,18 +11,22 @@ from jobs.messages import Message, gettext_noop, message
 
 NO_VALUE = "–"
 
-_PATTERNS: dict[Format, tuple[int, str]] = {
-    "count": (1, "{:z,.0f}"),
-    "decimal": (1, "{:z,.2f}"),
-    "precise": (1, "{:z.5f}"),
-    "percent": (100, "{:z,.1f}%"),
-    "per_1000": (1000, "{:z,.2f}"),
-    "year": (1, "{:z.1f}"),
+# The scale, the decimals of a figure that has no range, and the pattern.
+_PATTERNS: dict[Format, tuple[int, int, str]] = {
+    "count": (1, 0, "{:z,.{}f}"),
+    "decimal": (1, 2, "{:z,.{}f}"),
+    "precise": (1, 5, "{:z.{}f}"),
+    "percent": (100, 1, "{:z,.{}f}%"),
+    "per_1000": (1000, 2, "{:z,.{}f}"),
+    "year": (1, 1, "{:z.{}f}"),
 }
 
 
 def format_value(
-    value: Cell, format: Format, translate: Callable[[str], str] = gettext_noop
+    value: Cell,
+    format: Format,
+    translate: Callable[[str], str] = gettext_noop,
+    decimals: int | None = None,
 ) -> str:
     """A cell as people read it. Text stays as it is, whatever the format of its column."""
     if value is None:
@@ -31,8 +35,8 @@ def format_value(
         return value.render(translate)
     if isinstance(value, str) or format == "text" or (format == "year" and isinstance(value, int)):
         return str(value)
-    scale, pattern = _PATTERNS[format]
-    return pattern.format(value * scale)
+    scale, usual, pattern = _PATTERNS[format]
+    return pattern.format(value * scale, usual if decimals is None else decimals)
 
 
 def with_unit(label: Message, format: Format) -> Message:

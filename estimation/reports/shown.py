@@ -6,6 +6,7 @@ from typing import Any
 
 from django.utils.text import slugify
 
+from estimation.methods._grades import any_grave
 from estimation.methods.catalog import METHODS
 from estimation.methods.outcome import Figure, Outcome
 from estimation.reports.counts import SMALLEST_BASE, Count, Deaths, Ratio, known
@@ -43,6 +44,11 @@ class ShownMethod:
     def figure(self) -> Figure | None:
         """The headline."""
         return next(iter(self.figures), None)
+
+    @property
+    def is_unfit(self) -> bool:
+        """Whether a warning says not to use the result as it stands."""
+        return self.outcome is not None and any_grave(self.outcome.warnings)
 
     @property
     def name(self) -> Message:

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
+from estimation.methods._digits import figure_texts
 from estimation.methods.outcome import Outcome
-from estimation.methods.serialize import format_value
 from estimation.models import AreaResult, MethodRecord, Run
 from estimation.reports.disclosure import disclose
 from estimation.reports.shown import ShownArea
@@ -45,7 +45,7 @@ def from_lists(shown: ShownArea) -> str:
 
 def from_tables(outcome: Outcome, count: int) -> str:
     figures = "; ".join(
-        f"{figure.label} {format_value(figure.value, figure.format)}"
+        f"{figure.label} {figure_texts(figure)[0]}"
         + (" per 1,000" if figure.format == "per_1000" else "")
         for figure in outcome.figures[:count]
     )

@@ -8,6 +8,7 @@ from typing import Any
 
 from django.core.management.base import BaseCommand, CommandError, CommandParser
 
+from estimation.methods._digits import figure_texts
 from estimation.methods.catalog import METHODS, run_method
 from estimation.methods.input_files import read_input
 from estimation.methods.method import Input, Method, Option
@@ -128,9 +129,7 @@ def _report(method: Method, outcome: Outcome) -> Iterator[str]:
 
 
 def _figure_line(figure: Figure) -> str:
-    value, low, high = (
-        format_value(number, figure.format) for number in (figure.value, figure.low, figure.high)
-    )
+    value, low, high = figure_texts(figure)
     label = with_unit(figure.label, figure.format)
     if figure.low is None and figure.high is None:
         return f"{label}: {value}"
