@@ -9,7 +9,6 @@ from django.db.models import Q, QuerySet
 from jobs.attempts import Attempt
 from jobs.messages import Message, Refusal, message
 from jobs.queue import enqueue
-from linkage import engine
 from linkage.freshness import (
     is_erased,
     measure_uploads,
@@ -20,7 +19,7 @@ from linkage.freshness import (
 from linkage.models import Change, Death, Decision, Linkage, Member, Pair, Tally
 from linkage.periods import as_text
 from linkage.search import search_keys
-from linkage.stages._counted import count_deaths
+from linkage.stages._counted import count_deaths, link_records
 from linkage.stages.casework import Casework
 from linkage.stages.counting import UNKNOWN_AGE
 from linkage.stages.pairing import pairs_to_store
@@ -100,8 +99,8 @@ def same_inputs(one: Linkage, other: Linkage) -> bool:
 def build(attempt: Attempt, snapshot: Snapshot, changes: list[int], report: Report) -> None:
     linkage = snapshot.linkage
     rulings = place_decisions(snapshot)
-    result = engine.link(
-        snapshot.records(),
+    result = link_records(
+        snapshot,
         same=rulings.pairs(Decision.Verdict.SAME),
         different=rulings.pairs(Decision.Verdict.DIFFERENT),
         progress=lambda fraction, step: report(0.15 + 0.45 * fraction, step),

@@ -1,7 +1,8 @@
-"""From the engine's clusters to all that a run takes from a linkage. Nothing here is stored."""
+"""From a snapshot to all that a run takes from a linkage. Nothing here is stored."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
 import pandas as pd
 
@@ -20,6 +21,11 @@ class Counted:
     packed: bytes  # the tallies
     summary: dict[str, int]
     warnings: list[Message]
+
+
+def link_records(snapshot: Snapshot, **options: Any) -> engine.Linkage:
+    """The one call of the engine, for a site and for `assess`."""
+    return engine.link(snapshot.records(), **options)
 
 
 def count_deaths(

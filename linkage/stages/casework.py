@@ -119,19 +119,11 @@ class Casework:
         return cases[ours]
 
     def new_cases(self, deaths: pd.DataFrame) -> Iterator[pd.DataFrame]:
-        deaths = counted(deaths)
-        held = deaths["captured"] | deaths["recovered"]
         kinds = self.snapshot.kinds
-        present = {kind for kind in kinds.values() if (held & kind_bits(self.snapshot, kind)).any()}
-        if Source.Kind.HEALTH in present and Source.Kind.CIVIL in present:
-            present.discard(Source.Kind.OTHER)  # nobody chases a death onto a burial list
         strangers = self.cases["death"][self.cases["outcome"] == Case.Outcome.NOT_RESIDENT]
-        for kind in sorted(present):
-            lacking = (held & kind_bits(self.snapshot, kind)) == 0
-            by_area = lacking.groupby(deaths["area"])
-            undelivered = by_area.transform("all") & (by_area.transform("size") >= UNDELIVERED)
+        for kind, lacking in _deaths_to_chase(self.snapshot, deaths):
             known = [*self.cases["death"][self.cases["kind"] == kind], *strangers]
-            new = deaths[lacking & ~undelivered & ~deaths.index.isin(known)]
+            new = lacking[~lacking.index.isin(known)]
             if new.empty:
                 continue
             yield pd.DataFrame(
@@ -143,6 +135,22 @@ class Casework:
                     "opened_at": self.snapshot.linkage.snapshot_at,
                 }
             )
+
+
+def _deaths_to_chase(
+    snapshot: Snapshot, deaths: pd.DataFrame
+) -> Iterator[tuple[str, pd.DataFrame]]:
+    """Each kind of source, with the counted deaths that it lacks."""
+    deaths = counted(deaths)
+    held = deaths["captured"] | deaths["recovered"]
+    present = {kind for kind in snapshot.kinds.values() if (held & kind_bits(snapshot, kind)).any()}
+    if Source.Kind.HEALTH in present and Source.Kind.CIVIL in present:
+        present.discard(Source.Kind.OTHER)  # nobody chases a death onto a burial list
+    for kind in sorted(present):
+        lacking = (held & kind_bits(snapshot, kind)) == 0
+        by_area = lacking.groupby(deaths["area"])
+        undelivered = by_area.transform("all") & (by_area.transform("size") >= UNDELIVERED)
+        yield kind, deaths[lacking & ~undelivered]
 
 
 def read_cases(snapshot: Snapshot) -> pd.DataFrame:
