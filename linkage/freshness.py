@@ -132,14 +132,20 @@ def setting_of(country: Area) -> str:
     return hashlib.sha256(repr((version, list(kinds), list(paths))).encode()).hexdigest()
 
 
+def _sources_without_duplicates() -> list[int]:
+    return list(Source.objects.filter(no_duplicates=True).values_list("pk", flat=True))
+
+
 def is_erased(linkage: Linkage) -> bool:
     return ErasedYear.objects.filter(country=linkage.country_id, year=linkage.year).exists()
 
 
 def is_outdated(linkage: Linkage, area: Area | None = None) -> bool:
-    """Whether a list or a reviewer has since changed the year's deaths, in the area if given."""
+    """Whether a list, reviewer or source's setting has changed the year's or area's deaths."""
     if is_erased(linkage):
         return False
+    if linkage.no_duplicates != _sources_without_duplicates():
+        return True
     area = area or linkage.country
     # A record whose district is unknown may belong to any district below its area.
     areas = Area.objects.filter(Q(path__startswith=area.path) | Q(pk__in=area.lineage))

@@ -10,6 +10,7 @@ from jobs.attempts import Attempt
 from jobs.messages import Message, Refusal, message
 from jobs.queue import enqueue
 from linkage.freshness import (
+    _sources_without_duplicates,
     is_erased,
     measure_uploads,
     setting_of,
@@ -68,6 +69,7 @@ def refresh(attempt: Attempt, linkage: Linkage, span: tuple[float, float] = (0, 
     measure_uploads(stored)
     linkage.uploads = sorted(stored & uploads_of_year(country, year, calendar))
     linkage.setting = setting_of(country)
+    linkage.no_duplicates = _sources_without_duplicates()
     if current is None:
         if not linkage.uploads:
             raise no_deaths(linkage)
@@ -93,7 +95,8 @@ def current_of(linkage: Linkage) -> QuerySet[Linkage]:
 
 
 def same_inputs(one: Linkage, other: Linkage) -> bool:
-    return (one.uploads, one.setting) == (other.uploads, other.setting)
+    inputs = ("uploads", "setting", "no_duplicates")
+    return all(getattr(one, name) == getattr(other, name) for name in inputs)
 
 
 def build(attempt: Attempt, snapshot: Snapshot, changes: list[int], report: Report) -> None:

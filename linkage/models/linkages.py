@@ -32,6 +32,7 @@ class Linkage(models.Model):
     # The program's version, the sources' kinds and the area tree: a change calls for a new linkage.
     setting = models.CharField(max_length=64, blank=True)
     uploads = models.JSONField(default=list)
+    no_duplicates = models.JSONField(default=list)  # the sources that were said to have none
     decisions = models.JSONField(default=list)
     summary = models.JSONField(default=dict)
     warnings = models.JSONField(default=list)

@@ -2,6 +2,8 @@ from typing import Any
 
 from django.contrib import admin
 
+from registry.actions._sources import save_source
+from registry.admin._source_form import SourceForm
 from registry.admin.audited import AuditedAdmin
 from registry.models import Area, AreaAlias, Source
 
@@ -29,5 +31,11 @@ class AreaAliasAdmin(AuditedAdmin):
 
 @admin.register(Source)
 class SourceAdmin(AuditedAdmin):
-    list_display = ["name", "slug", "kind"]
+    form = SourceForm
+    list_display = ["name", "slug", "kind", "no_duplicates"]
     search_fields = ["name", "slug"]
+    # The action writes the audit entry.
+    log_addition, log_change = admin.ModelAdmin.log_addition, admin.ModelAdmin.log_change
+
+    def save_model(self, request: Any, obj: Source, form: Any, change: bool) -> None:
+        save_source(by=request.user, source=obj)

@@ -140,6 +140,8 @@ class ErasedYear(models.Model):
     country = models.ForeignKey(Area, models.PROTECT, related_name="erased_years")
     year = models.PositiveSmallIntegerField()
     finished_at = models.DateTimeField(null=True)
+    # By year: deaths counted there, but erased with this year since another list dates them in it.
+    taken_from = models.JSONField(null=True)
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["country", "year"], name="erased_once")]

@@ -1,6 +1,8 @@
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
+from registry.reading._other_columns import column_key
+
 
 class Source(models.Model):
     """A system that lists deaths."""
@@ -18,6 +20,17 @@ class Source(models.Model):
         choices=Kind,
         help_text=_("A death counts as registered when civil registration lists it."),
     )
+    no_duplicates = models.BooleanField(
+        _("has no duplicates"),
+        default=False,
+        db_default=False,
+        help_text=_(
+            "Tick this only if no death is ever listed twice, even in different files. "
+            "Linking then takes any two of its records for two people."
+        ),
+    )
+    # Headings of columns that are no known field, which an administrator says hold no causes.
+    open_columns = models.JSONField(_("open columns"), default=list, blank=True)
 
     class Meta:
         verbose_name = _("source")
@@ -26,3 +39,7 @@ class Source(models.Model):
 
     def __str__(self) -> str:
         return self.name
+
+    def opens(self, heading: str) -> bool:
+        """Whether people who are not granted causes of death may see this other column."""
+        return column_key(heading) in map(column_key, self.open_columns)

@@ -23,11 +23,16 @@ def names_a_cause(heading: str) -> bool:
     return bool(parts & _CAUSE_WORDS) or any(stem in fold(heading) for stem in _CAUSE_STEMS)
 
 
+def column_key(heading: str) -> str:
+    """The same for every spelling of a heading."""
+    return fold(heading) or heading
+
+
 def shared_names(headings: Iterable[str]) -> dict[str, str]:
     """Each heading's name among linked lists: "Village" and "VILLAGE" are one column."""
     spellings: dict[str, str] = {}
     names = {}
     for heading in sorted(headings):
-        name = spellings.setdefault(fold(heading) or heading, heading)
-        names[heading] = f"{name}_" if name in (*FIELDS, "source") else name
+        name = spellings.setdefault(column_key(heading), heading)
+        names[heading] = f"{name}_" if name in (*FIELDS, "source", "name") else name
     return names

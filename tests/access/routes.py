@@ -173,6 +173,7 @@ def api_bodies(site):
         "follow-up/hand-over/": {"cases": [site.case.pk]},
         "follow-up/assign/": {"cases": [site.case.pk], "to": None},
         "follow-up/{pk}/close/": {"outcome": "not_found"},
+        "sources/{pk}/": {"no_duplicates": True, "open_columns": ["Diagnosis"]},
         "runs/": in_year,
         "schedules/": {"area": site.oak.pk, "calendar": "gregorian", "month": 4},
         "schedules/{pk}/": {"month": 5},

@@ -5,11 +5,14 @@ from typing import Any
 from django_filters import CharFilter, ChoiceFilter, FilterSet
 from rest_framework import serializers
 from rest_framework.mixins import ListModelMixin, RetrieveModelMixin
+from rest_framework.request import Request
+from rest_framework.response import Response
 
 from estimation.views.areas import open_to
+from registry.actions._sources import save_source
 from registry.models import Area, Role, Source, Table, TablePart
 from shomar.api.endpoint import Endpoint
-from shomar.api.fields import FlagFilter, JSONObject, KeyFilter, WithinFilter
+from shomar.api.fields import FlagFilter, Input, JSONObject, KeyFilter, WithinFilter
 
 
 class AreaSerializer(serializers.ModelSerializer):
@@ -41,10 +44,16 @@ class Areas(ListModelMixin, RetrieveModelMixin, Endpoint):
         return open_to(self.user)
 
 
-class SourceSerializer(serializers.ModelSerializer):
+class SourceSerializer(Input, serializers.ModelSerializer):
+    open_columns = serializers.ListField(
+        child=serializers.CharField(),
+        required=False,
+        help_text="Headings of other columns that may be seen without the grant of causes.",
+    )
+
     class Meta:
         model = Source
-        fields = ("id", "slug", "name", "kind")
+        fields = ("id", "slug", "name", "kind", "no_duplicates", "open_columns")
 
 
 class Sources(ListModelMixin, RetrieveModelMixin, Endpoint):
@@ -56,6 +65,13 @@ class Sources(ListModelMixin, RetrieveModelMixin, Endpoint):
 
     def get_queryset(self) -> Any:
         return Source.objects.all()
+
+    def partial_update(self, request: Request, pk: str) -> Response:
+        """Change what is given, and keep the rest."""
+        source = self.get_object()
+        for name, value in self.given(SourceSerializer, instance=source, partial=True).items():
+            setattr(source, name, value)
+        return self.show(save_source(by=self.user, source=source))
 
 
 class TablePartSerializer(serializers.ModelSerializer):
