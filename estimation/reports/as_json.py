@@ -17,7 +17,7 @@ from registry.display import say
 from registry.models import User
 
 COUNTS = (
-    "seen", "registered", "recovered", "total", "low", "high",
+    "seen", "registered", "recovered", "total", "low", "high", "plausible_low", "plausible_high",
     "missed", "unregistered", "unregistered_low", "unregistered_high",
 )  # fmt: skip
 

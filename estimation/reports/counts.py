@@ -15,6 +15,9 @@ SMALLEST_BASE = 50
 # Below this, rounding makes a share's first decimal meaningless.
 FINE_BASE = 5000
 
+# Of a total: the 95% interval, and the range that also allows for dependence between the lists.
+LIMITS = ("low", "high", "plausible_low", "plausible_high")
+
 Count = float | str | None
 Verdict = Literal["meets", "unclear", "below", "gaps", "none"]
 
@@ -67,6 +70,9 @@ class Deaths:
     delivery: str = "whole"
     under_age: str = ""  # where the lists stop, if they hold only children
     group: str = ""
+    # None also in a run that was made before there were plausible ranges.
+    plausible_low: Count = None
+    plausible_high: Count = None
 
     @classmethod
     def of(cls, stored: Mapping[str, Any], is_rounded: bool) -> "Deaths":

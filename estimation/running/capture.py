@@ -13,6 +13,7 @@ import pandas as pd
 
 from estimation.methods.capture import COUNTS, SHOWN, StratifiedEstimate
 from estimation.methods.capture.two_lists import chao_bound, chapman_missed
+from estimation.reports.counts import LIMITS
 from estimation.reports.labels import DELAYS, UNKNOWN
 from estimation.running import cells
 from estimation.running.tree import NOT_STATED, PATH, Tree
@@ -101,8 +102,7 @@ class Capture:
             "registered": part["registered"] if self.civil else None,
             "recovered": part["recovered"],
             "total": part["estimate"] if shown else None,
-            "low": part["low"] if shown else None,
-            "high": part["high"] if shown else None,
+            **{name: part[name] if shown else None for name in LIMITS},
         }
 
     def whole(self, area: int) -> Part | None:

@@ -146,7 +146,7 @@ def _deaths_to_chase(
     present = {kind for kind in snapshot.kinds.values() if (held & kind_bits(snapshot, kind)).any()}
     if Source.Kind.HEALTH in present and Source.Kind.CIVIL in present:
         present.discard(Source.Kind.OTHER)  # nobody chases a death onto a burial list
-    for kind in sorted(present):
+    for kind in sorted(present - {Source.Kind.SAMPLE}):
         lacking = (held & kind_bits(snapshot, kind)) == 0
         by_area = lacking.groupby(deaths["area"])
         undelivered = by_area.transform("all") & (by_area.transform("size") >= UNDELIVERED)

@@ -13,8 +13,9 @@ from linkage.stages.snapshot import IDENTITY, Snapshot
 from registry.models import Source
 from registry.reading.calendars import column_bounds, year_bounds
 
-# Civil registration comes last: its completeness in a group is then measured on another's labels.
-LEAD_ORDER = (Source.Kind.HEALTH, Source.Kind.OTHER, Source.Kind.CIVIL)
+# Civil registration comes late: its completeness in a group is then measured on another's labels.
+# Only a sample follows it, so that being sampled does not change how a death is described.
+LEAD_ORDER = (Source.Kind.HEALTH, Source.Kind.OTHER, Source.Kind.CIVIL, Source.Kind.SAMPLE)
 UNITS_A_YEAR = {"hour": 24 * 365, "day": 365, "month": 12, "year": 1, "": 1}
 OLDEST = 125
 UNKNOWN_AGE = -1

@@ -11,6 +11,7 @@ class Source(models.Model):
         HEALTH = "health", _("Health cause-of-death system")
         CIVIL = "civil", _("Civil registration")
         OTHER = "other", _("Other list, such as burials")
+        SAMPLE = "sample", _("Independent sample, such as a survey or surveillance site")
 
     slug = models.SlugField(_("short name"), unique=True)
     name = models.CharField(_("name"), max_length=200)

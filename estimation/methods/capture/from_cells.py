@@ -30,7 +30,10 @@ KEY_LABELS = {
 }
 SIZES = ["first", "second"]
 MOST_CHARTED = 40
-_RESULT_NAMES = {"seen", "missed", "estimate", "low", "high", "status", "kind", "merged"}
+_RESULT_NAMES = {
+    *("seen", "missed", "estimate", "low", "high", "plausible_low", "plausible_high"),
+    *("status", "kind", "merged"),
+}
 _SUM_LABELS = {"total", "all", "all ages", "both", "both sexes", "جمع", "کل", "مجموع"}
 _STRATUM_KINDS = {
     "own": message("From its own deaths"),
@@ -110,7 +113,8 @@ def _area_path(keys: list[str], areas: str | None) -> list[str]:
 
 
 def _summary(row: Any) -> dict[str, Any]:
-    values = {key: row[key] for key in ("estimate", "low", "high", "seen", "missed", "status")}
+    limits = ("low", "high", "plausible_low", "plausible_high")
+    values = {key: row[key] for key in ("estimate", *limits, "seen", "missed", "status")}
     for suffix in ("", "_low", "_high"):
         values[f"completeness{suffix}"] = [row[f"{size}_completeness{suffix}"] for size in SIZES]
     return values

@@ -4,7 +4,8 @@ from collections.abc import Sequence
 from typing import Any
 
 from estimation.methods.capture import two_lists, wording
-from estimation.methods.outcome import Chart, Column, Figure, Outcome, Series, Table
+from estimation.methods.capture._dependence import ASSUMED, plausible_limits
+from estimation.methods.outcome import Cell, Chart, Column, Figure, Outcome, Series, Table
 from jobs.messages import Message, Refusal, message
 
 MOST_DEATHS = 10**9
@@ -18,11 +19,15 @@ def capture_recapture(counts: Sequence[int], births: int | None = None) -> Outco
     variance = float(two_lists.chapman_variance(*cells))
     total = seen + missed
     low, high = map(float, two_lists.profile_interval(*cells))
+    plausible_low, plausible_high = plausible_limits(seen, missed, low, high)
     ranges, dependence_table, chart = dependence(seen, missed)
     values: dict[str, Any] = {
         "estimate": total,
         "low": low,
         "high": high,
+        "plausible_low": plausible_low,
+        "plausible_high": plausible_high,
+        "odds_ratios": list(ASSUMED),
         "seen": seen,
         "missed": missed,
         "completeness": [first / total, second / total],
@@ -32,6 +37,8 @@ def capture_recapture(counts: Sequence[int], births: int | None = None) -> Outco
         "rate_per_1000": 1000 * total / births if births else None,
         "rate_low": 1000 * low / births if births else None,
         "rate_high": 1000 * high / births if births else None,
+        "list_rates_per_1000": [1000 * n / births for n in (first, second)] if births else None,
+        "rate_gaps": [1000 * (total - n) / births for n in (first, second)] if births else None,
         "variance": variance,
         "wald_margin": two_lists.Z * variance**0.5,
         "log_interval": two_lists.log_interval(seen, missed, variance),
@@ -44,13 +51,29 @@ def capture_recapture(counts: Sequence[int], births: int | None = None) -> Outco
         [[*cells, seen]],
     )
     figures, warnings = total_figures(values), overlap_warnings(*cells)
+    tables = [overlap, _checks(values), dependence_table]
     if births:
+        tables.insert(1, _list_rates(first, second, total, births))
         label = message("Deaths per 1,000 live births")
         rates = [deaths / births for deaths in (total, low, high)]
         figures.append(Figure(label, rates[0], "per_1000", rates[1], rates[2], wording.INTERVAL))
         if total > births:
             warnings.append(message("There are more deaths than births. Check the births."))
-    return Outcome(values, figures, [overlap, _checks(values), dependence_table], [chart], warnings)
+    return Outcome(values, figures, tables, [chart], warnings)
+
+
+def _list_rates(first: int, second: int, total: float, births: int) -> Table:
+    columns = [
+        Column(message("Source"), "text"),
+        Column(wording.DEATHS, "count"),
+        Column(message("Deaths per 1,000 live births"), "per_1000"),
+        Column(message("Gap to the estimate"), "per_1000"),
+    ]
+    lists = {message("First list"): first, message("Second list"): second}
+    rows: list[list[Cell]] = [
+        [name, deaths, deaths / births, (total - deaths) / births] for name, deaths in lists.items()
+    ]
+    return Table(message("Each list's own rate"), columns, rows)
 
 
 def _checked(counts: Sequence[int], births: int | None) -> Sequence[int]:
@@ -81,8 +104,15 @@ def total_figures(values: dict[str, Any]) -> list[Figure]:
         *(values[key] for key in ("completeness", "completeness_low", "completeness_high")),
         strict=True,
     )
+    spanned = message(
+        "odds ratios of %(low_ratio)s to %(high_ratio)s between the lists",
+        low_ratio=f"{ASSUMED.low:g}",
+        high_ratio=f"{ASSUMED.high:g}",
+    )
+    plausible = (values["plausible_low"], values["plausible_high"], spanned)
     return [
         Figure(wording.TOTAL, values["estimate"], "decimal", *limits),
+        Figure(wording.PLAUSIBLE, values["estimate"], "decimal", *plausible),
         Figure(wording.SEEN, values["seen"], "count"),
         Figure(wording.MISSED, values["missed"], "decimal"),
         *(

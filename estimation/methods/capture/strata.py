@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
+from estimation.methods.capture._dependence import ASSUMED, OddsRatios, margin_at
 from estimation.methods.capture.intervals import add_linkage_doubt, sampling_margins
 from estimation.methods.capture.merging import STRATIFIERS, TELLING_DEATHS, merge_strata
 from estimation.methods.capture.two_lists import MIN_OVERLAP, chapman_missed, chapman_variance
@@ -28,6 +29,8 @@ class StratifiedEstimate:
     `draws` are the same table under linkages drawn from the match probabilities, and `accepted`
     and `rejected` under the two ways to settle every undecided pair. They may hold other cells,
     but are read fastest with the same keys in the same order. Strata follow `cells` alone.
+
+    `odds_ratios` is the dependence between the lists that the plausible limits allow for.
     """
 
     def __init__(
@@ -39,10 +42,11 @@ class StratifiedEstimate:
         accepted: pd.DataFrame | None = None,
         rejected: pd.DataFrame | None = None,
         min_overlap: int = MIN_OVERLAP,
+        odds_ratios: OddsRatios = ASSUMED,
     ) -> None:
         if min_overlap < 1:
             raise Refusal("The smallest overlap must be 1 or more.")
-        self.min_overlap = min_overlap
+        self.min_overlap, self.odds_ratios = min_overlap, odds_ratios
         extremes = [cells if table is None else table for table in (accepted, rejected)]
         self._keys, (self._counts, *others) = _align([cells, *extremes, *draws])
         if not self._counts.any():
@@ -52,7 +56,8 @@ class StratifiedEstimate:
         self._other_totals = np.column_stack(
             [counts.sum(axis=1) + self._missed_in_cells(counts) for counts in others]
         )
-        self._drawn_seen = [counts.sum(axis=1, dtype=np.int32) for counts in others[2:]]
+        seen = [counts.sum(axis=1, dtype=np.int32) for counts in others]
+        self._drawn_seen = np.column_stack(seen)[:, 2:].copy()
 
     def _stratify(self, areas: Sequence[str]) -> None:
         names = [*areas, *(name for name in STRATIFIERS if name in self._keys)]
@@ -100,7 +105,8 @@ class StratifiedEstimate:
         """A row for each combination of the keys `by`; with none, one row for the whole.
 
         Every row has an `estimate`, so that rows add up, but show it only where `status` is one
-        of `SHOWN`. `high` is NaN where no death is in both lists.
+        of `SHOWN`. `high` is NaN where no death is in both lists. `plausible_low` and
+        `plausible_high` also allow for dependence between the lists.
 
         The limits are whole deaths unless `whole_deaths` is off. Where only a death or two is
         missed, the unrounded ones hold the truth in about 9 cases of 10.
@@ -114,10 +120,11 @@ class StratifiedEstimate:
         seen = counts.sum(axis=1)
         estimate = seen + missed
         others = to_parts @ self._other_totals
-        below, above = self._margins(part, counts, missed)
-        below, above = add_linkage_doubt(estimate, below, above, others[:, 2:])
-        drawn_seen = [to_parts @ drawn for drawn in self._drawn_seen] if below_seen else []
-        low, high = np.fmax(estimate - below, np.min([seen, *drawn_seen], axis=0)), estimate + above
+        drawn_seen = to_parts @ self._drawn_seen
+        low, high = self._limits(
+            part, counts, missed, drawn_seen, drawn_missed=others[:, 2:] - drawn_seen
+        )
+        low = np.fmax(low, np.c_[seen, drawn_seen].min(axis=1) if below_seen else seen)
         if whole_deaths:
             low, high = np.minimum(np.rint(low), np.floor(estimate)), np.ceil(high)
         unestimated = to_parts @ (self._counts.sum(axis=1) * (self._kinds == "none")[self._stratum])
@@ -125,14 +132,43 @@ class StratifiedEstimate:
             "seen": seen,
             "missed": missed,
             "estimate": estimate,
-            "low": low,
-            "high": high,
+            "low": low[0],
+            "high": high[0],
+            "plausible_low": low.min(axis=0),
+            "plausible_high": high.max(axis=0),
             "if_accepted": others[:, 0],
             "if_rejected": others[:, 1],
             "unestimated": unestimated,
             "status": self._status(counts, unestimated),
         }
         return pd.DataFrame(dict(table.items()) | columns | _completeness(columns))
+
+    def _limits(
+        self,
+        part: np.ndarray,
+        counts: np.ndarray,
+        missed: np.ndarray,
+        drawn_seen: np.ndarray,
+        drawn_missed: np.ndarray,
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """Lower and upper limits: a row as estimated, and one for each end of the dependence."""
+        margins = self._margins(part, counts, missed)
+        cases = [(np.ones(len(counts)), *margins)] + [
+            (times, *(margin_at(times, missed, margin) for margin in margins))
+            for times in self._multiples(part, len(counts))
+        ]
+        lows, highs = [], []
+        for times, below, above in cases:
+            estimate = counts.sum(axis=1) + times * missed
+            drawn = drawn_seen + times[:, None] * drawn_missed
+            below, above = add_linkage_doubt(estimate, below, above, drawn)
+            lows.append(estimate - below)
+            highs.append(estimate + above)
+        return np.array(lows), np.array(highs)
+
+    def _multiples(self, part: np.ndarray, parts: int) -> list[np.ndarray]:
+        """The least and the most by which dependence may multiply each part's missed deaths."""
+        return [np.full(parts, ratio) for ratio in self.odds_ratios]
 
     def _status(self, counts: np.ndarray, unestimated: np.ndarray) -> np.ndarray:
         a, b, m = counts.T

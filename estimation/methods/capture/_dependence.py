@@ -1,0 +1,49 @@
+"""Limits that allow for dependence between two lists, which the lists themselves cannot show.
+
+The odds ratio between the lists multiplies the deaths that both missed. At 1 they are independent.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from estimation.methods.capture.two_lists import Z
+
+# The truth can lie near only one end of a span of odds ratios, so each end needs a one-sided 95%
+# limit (Imbens and Manski 2004).
+ONE_SIDED_Z = 1.645
+
+
+class OddsRatios(NamedTuple):
+    low: float
+    high: float
+
+
+# Our assumption. Real pairs of lists whose total is known imply a median of 3.3, a lowest of 0.6,
+# and above 5 mostly by chance (benchmarks/two_lists.py). None of those lists is a civil register.
+ASSUMED = OddsRatios(0.5, 5.0)
+
+
+def margin_at(multiple: ArrayLike, missed: ArrayLike, margin: ArrayLike) -> np.ndarray:
+    """A 95% sampling margin, as it is at one end of a span where `multiple` times more are missed.
+
+    The variance of chance in the missed deaths grows with their number, and that of the error in
+    their rate with its square.
+    """
+    times, count = np.asarray(multiple, dtype=float), np.asarray(missed, dtype=float)
+    variance = (np.asarray(margin, dtype=float) / Z) ** 2
+    chance = np.minimum(count, variance)
+    return ONE_SIDED_Z * np.sqrt(times * chance + times**2 * (variance - chance))
+
+
+def plausible_limits(
+    seen: float, missed: float, low: float, high: float, ratios: OddsRatios = ASSUMED
+) -> tuple[float, float]:
+    """From the estimate and the 95% limits that assume independence, which it always holds."""
+    below = margin_at(ratios.low, missed, max(seen + missed - low, 0))
+    above = margin_at(ratios.high, missed, max(high - seen - missed, 0))
+    return (
+        min(low, seen + max(ratios.low * missed - float(below), 0)),
+        max(high, seen + ratios.high * missed + float(above)),
+    )
