@@ -1,5 +1,6 @@
 """Records side by side, with their differences marked."""
 
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from difflib import SequenceMatcher
@@ -9,9 +10,16 @@ from django.utils.translation import gettext, ngettext_lazy
 
 from registry.display import say
 from registry.models import Notification, User
+from registry.reading._other_columns import column_key
 from registry.reading.calendars import format_date
-from registry.reading.fields import DATE_FIELDS, FIELD_LABELS, FIELD_TABLE, RESTRICTED_FIELDS
-from registry.reading.text import ZWNJ
+from registry.reading.fields import (
+    DATE_FIELDS,
+    FIELD_LABELS,
+    FIELD_TABLE,
+    NAME_FIELDS,
+    RESTRICTED_FIELDS,
+)
+from registry.reading.text import ZWNJ, fold
 
 # What linkage compares comes first.
 FIELDS = tuple(
@@ -27,6 +35,8 @@ AGES = {
     "month": ngettext_lazy("%(age)s month", "%(age)s months", "age"),
 }
 LONGEST_COMPARED = 300
+# Among the shares of a score: the words of all name fields, and the columns that are not shown.
+_ALL_NAMES, _RESTRICTED = "name", "(restricted)"
 
 Pieces = list[tuple[str, bool]]  # stretches of a text, and whether each differs
 
@@ -72,26 +82,73 @@ def compare(
     shares: Mapping[str, float] | None = None,
 ) -> list[Line]:
     """A line for each field that any record gives, then one for any other share of the score."""
-    unshown = dict(shares or {})
+    unshown = _shares_for(user, records, shares or {})
     lines = []
-    for field in FIELDS:
+    # Any other field gets a line when it has a share of the score.
+    for field in (*FIELDS, *(name for name in FIELD_TABLE if name in unshown.keys() - FIELDS)):
         texts = [field_text(record, field, calendar) for record in records]
         if field in RESTRICTED_FIELDS and not user.sees_cause:
             continue
         if any(texts):
-            compared = field not in UNCOMPARED
-            rivals = [next((t for t in texts if compared and t and t != x), "") for x in texts]
-            lines.append(
-                Line(
-                    label=capfirst(say(FIELD_LABELS[field])),
-                    cells=[pieces(*pair) for pair in zip(texts, rivals, strict=True)],
-                    differs=compared
-                    and len({text.replace(ZWNJ, "") for text in texts if text}) > 1,
-                    numeric=field in (*DATE_FIELDS, "age", "national_id"),
-                    share=unshown.pop(field, None),
-                )
-            )
+            label, share = capfirst(say(FIELD_LABELS[field])), unshown.pop(field, None)
+            numeric = field in (*DATE_FIELDS, "age", "national_id")
+            lines.append(_line(label, texts, share, numeric, compared=field not in UNCOMPARED))
+    if _ALL_NAMES in unshown:
+        lines.insert(0, _names_line(records, unshown.pop(_ALL_NAMES)))
+    lines += _other_lines(records, user, unshown)
     if unshown:
         blank: list[Pieces] = [[] for _ in records]
         lines.append(Line(gettext("Other evidence"), blank, False, False, sum(unshown.values())))
     return lines
+
+
+def _line(
+    label: str, texts: list[str], share: float | None, numeric: bool = False, compared: bool = True
+) -> Line:
+    rivals = [next((t for t in texts if compared and t and t != x), "") for x in texts]
+    cells = [pieces(*pair) for pair in zip(texts, rivals, strict=True)]
+    differs = compared and len({text.replace(ZWNJ, "") for text in texts if text}) > 1
+    return Line(label, cells, differs, numeric, share)
+
+
+def _names_line(records: Sequence[Notification], share: float) -> Line:
+    """Words move between the name fields, so those are marked that another record lacks."""
+    names = [" ".join(getattr(each, field) for field in NAME_FIELDS).split() for each in records]
+    common = set.intersection(*([set(map(fold, words)) for words in names if words] or [set()]))
+    cells = [
+        [piece for word in words for piece in ((" ", False), (word, fold(word) not in common))][1:]
+        for words in names
+    ]
+    differs = any(marked for cell in cells for _, marked in cell)
+    return Line(gettext("All names together"), cells, differs, False, share)
+
+
+def _other_lines(
+    records: Sequence[Notification], user: User, unshown: dict[str, float]
+) -> list[Line]:
+    """The other columns that the user may see, those that most records give first."""
+    columns: dict[str, tuple[str, list[str]]] = {}
+    for place, record in enumerate(records):
+        for heading, text in sorted(record.other_for(user).items()):
+            columns.setdefault(column_key(heading), (heading, [""] * len(records)))[1][place] = text
+    scored = {column_key(name): name for name in unshown if name not in (*FIELD_TABLE, _RESTRICTED)}
+    return [
+        _line(heading, texts, unshown.pop(scored[key]) if key in scored else None)
+        for key, (heading, texts) in sorted(columns.items(), key=lambda item: item[1][1].count(""))
+    ]
+
+
+def _shares_for(
+    user: User, records: Sequence[Notification], shares: Mapping[str, float]
+) -> dict[str, float]:
+    """A restricted column's own share would tell whether the records agree in it."""
+    hidden = {
+        column_key(heading)
+        for record in records
+        for heading in (record.other or {}).keys() - record.other_for(user).keys()
+    }
+    shown: dict[str, float] = defaultdict(float)
+    for name, share in shares.items():
+        is_hidden = name not in (*FIELD_TABLE, _ALL_NAMES) and column_key(name) in hidden
+        shown[_RESTRICTED if is_hidden else name] += share
+    return dict(shown)

@@ -1,7 +1,7 @@
 from django.urls import path, register_converter
 from django.urls.converters import IntConverter
 
-from linkage.views import deaths, followup, review
+from linkage.views import _groups, deaths, followup, review
 
 
 class KeyConverter(IntConverter):
@@ -15,6 +15,7 @@ urlpatterns = [
     path("review/link/", review.link_now, name="review_link"),
     path("review/link/progress/", review.link_progress, name="review_link_progress"),
     path("review/pairs/<key:left>/<key:right>/", review.pair, name="review_pair"),
+    path("review/groups/<key:left>/<key:right>/", _groups.group, name="review_group"),
     path("review/decisions/", review.decision_list, name="review_decisions"),
     path("review/decisions/<key:pk>/undo/", review.undo, name="review_undo"),
     path("review/sample/", review.sample, name="review_sample"),

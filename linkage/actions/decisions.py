@@ -103,7 +103,7 @@ def merge_deaths(
 
 @transaction.atomic
 def undo_decision(*, by: User, decision: Decision) -> None:
-    """Take back a decision, or its whole split or merge. What it overruled returns."""
+    """Take back a decision, or its whole split, merge or group. What it overruled returns."""
     require(by, Role.REVIEWER)
     if not Decision.objects.visible_to(by).filter(pk=decision.pk).exists():
         raise PermissionDenied
@@ -120,10 +120,9 @@ def undo_decision(*, by: User, decision: Decision) -> None:
         audit(by, "decision.undo", each, restored=earlier and earlier.pk)
     tell(by, undone)
     note_records(records, decision.day)
-    if (
-        len(undone) > 1
-        or not Pair.objects.filter(left=decision.left, right=decision.right).exists()
-    ):
+    # A pair or group that is still in the queue has not yet changed any death.
+    queued = Pair.objects.visible_to(by).decided_in(decision.batch)
+    if not (queued.filter(doubtful=True) if len(undone) > 1 else queued).exists():
         relink(by, records)
 
 
@@ -150,16 +149,22 @@ def take_turn(area: Area) -> None:
 def record(
     by: User, pairs: Sequence[Records], verdict: str, seen: int, accepted: bool | None = None
 ) -> list[Decision]:
-    if len(pairs) > MOST_PAIRS:
+    return _record_verdicts(by, [(pair, verdict) for pair in pairs], seen, accepted)
+
+
+def _record_verdicts(
+    by: User, verdicts: Sequence[tuple[Records, str]], seen: int, accepted: bool | None = None
+) -> list[Decision]:
+    if len(verdicts) > MOST_PAIRS:
         raise Refusal("These deaths hold too many records to decide at once.")
-    records = list({end for pair in pairs for end in pair})
+    records = list({end for pair, _ in verdicts for end in pair})
     take_turn(records[0].area)
     refuse_if_erased(records)
     standing = Decision.objects.standing().between([each.pk for each in records])
     before = {(each.left_id, each.right_id): each for each in standing.select_related("by")}
     batch, day = uuid.uuid4(), day_of(records)
     made, overruled = [], []
-    for pair in pairs:
+    for pair, verdict in verdicts:
         left, right = sorted(pair, key=lambda each: each.pk)
         earlier = before.get((left.pk, right.pk))
         if earlier and earlier.verdict == verdict:
@@ -182,8 +187,7 @@ def record(
         made.append(decision)
         overruled += [earlier] if earlier else []
     tell(by, overruled)
-    is_new = any(each.batch == batch for each in made)
-    if is_new and (overruled or verdict != Verdict.UNSURE):
+    if overruled or any(each.batch == batch and each.verdict != Verdict.UNSURE for each in made):
         note_records(records, day)
     return made
 

@@ -46,7 +46,7 @@ class Decision(models.Model):
     verdict = models.CharField(max_length=10, choices=Verdict)
     by = models.ForeignKey(User, models.PROTECT, related_name="+")
     at = models.DateTimeField(auto_now_add=True)
-    batch = models.UUIDField(db_index=True)  # a split or merge is many decisions, undone as one
+    batch = models.UUIDField(db_index=True)  # a split, merge or group is undone as one
     # What the engine had said, if the pair was judged in the blind sample.
     blind_accepted = models.BooleanField(null=True)
     trouble = models.CharField(max_length=12, choices=Trouble, blank=True)

@@ -1,4 +1,5 @@
 from typing import Self
+from uuid import UUID
 
 from django.db import models
 from django.db.models import Exists, OuterRef, Q
@@ -21,6 +22,11 @@ class PairQuerySet(models.QuerySet["Pair"]):
     def waiting(self) -> Self:
         """Doubtful pairs that nobody has looked at, those that matter most first."""
         return self.filter(~Exists(decisions_on_pair()), doubtful=True).order_by("-effect", "pk")
+
+    def decided_in(self, batch: UUID) -> Self:
+        decisions = Decision.objects.filter(batch=batch)
+        own = decisions.filter(left=OuterRef("left"), right=OuterRef("right"))
+        return self.filter(Exists(own), left__in=decisions.values("left"))
 
     def unsure(self) -> Self:
         unsure = decisions_on_pair().filter(verdict=Decision.Verdict.UNSURE)

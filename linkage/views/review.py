@@ -5,7 +5,7 @@ from typing import Any
 
 from django.contrib import messages
 from django.core.paginator import Paginator
-from django.db.models import Q
+from django.db.models import Exists, OuterRef, Q
 from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
@@ -16,6 +16,7 @@ from django.views.decorators.http import require_POST
 from django_htmx.http import HttpResponseClientRefresh
 
 from jobs.messages import Refusal
+from linkage._groups import Group, group_of, groups_of
 from linkage.actions.decisions import contradicts_others, decide, may_compare, undo_decision
 from linkage.actions.linking import request_link
 from linkage.comparison import compare
@@ -61,6 +62,40 @@ def back_to(request: Request, otherwise: str) -> HttpResponse:
     return redirect(wanted if is_local else otherwise)
 
 
+def _address(group: Group) -> str:
+    name, pair = "review_pair" if group.is_one_pair else "review_group", group.pairs[0]
+    return reverse(name, args=[pair.left_id, pair.right_id])
+
+
+def _queue_lines(groups: list[Group]) -> list[dict[str, Any]]:
+    """A group has one line, that of its weightiest pair."""
+    listed: set[Pair] = set()
+    lines = []
+    for group in groups:
+        if (pair := group.pairs[0]) not in listed:
+            listed.update(group.pairs)
+            lines.append({"pair": pair, "records": len(group.records), "address": _address(group)})
+    return lines
+
+
+def _page_of(request: Request, pair: Pair) -> str:
+    return f"{_address(group_of(request.user, pair))}?{request.GET.urlencode()}"
+
+
+def _onward(request: Request, others: PairQuerySet, pair: Pair | None) -> str:
+    """The next pair or group down the queue, starting again from the top after the last."""
+    later = others
+    if pair:
+        later = others.filter(Q(effect__lt=pair.effect) | Q(effect=pair.effect, pk__gt=pair.pk))
+    following = later.first() or others.first()
+    return _page_of(request, following) if following else with_query(request, "review_queue")
+
+
+def _scored_pair(request: Request, scope: Scope, left: int, right: int) -> Pair | None:
+    stored = Pair.objects.visible_to(request.user).filter(left=left, right=right, doubtful=True)
+    return stored.filter(linkage=scope.linkage).first() or stored.first()
+
+
 @desk_page
 def queue(request: Request) -> HttpResponse:
     scope = scope_of(request)
@@ -70,6 +105,7 @@ def queue(request: Request) -> HttpResponse:
         audit(request.user, "pair.list", scope.area, year=scope.year, count=len(page))
     context = {
         "page": page,
+        "lines": _queue_lines(groups_of(request.user, list(page))),
         "show": "unsure" if request.GET.get("show") == "unsure" else "waiting",
         "troubled": decisions_in(request, scope).standing().exclude(trouble="").count(),
         "last": last_decision(request),
@@ -100,7 +136,8 @@ def link_progress(request: Request) -> HttpResponse:
 
 def last_decision(request: Request) -> Decision | None:
     own = Decision.objects.visible_to(request.user).standing().filter(by=request.user)
-    return own.filter(at__gt=timezone.now() - UNDO_REACH).first()
+    unlike = Decision.objects.filter(batch=OuterRef("batch")).exclude(verdict=OuterRef("verdict"))
+    return own.filter(at__gt=timezone.now() - UNDO_REACH).annotate(is_mixed=Exists(unlike)).first()
 
 
 def records_of(request: Request, left: int, right: int) -> list[Notification]:
@@ -161,18 +198,9 @@ def rivals_of(request: Request, pair: Pair) -> PairQuerySet:
 @desk_page
 def pair(request: Request, left: int, right: int) -> HttpResponse:
     records, scope = records_of(request, left, right), scope_of(request)
-    stored = Pair.objects.visible_to(request.user).filter(left=left, right=right, doubtful=True)
-    scored = stored.filter(linkage=scope.linkage).first() or stored.first()
+    scored = _scored_pair(request, scope, left, right)
     others = queue_of(request, scope).exclude(left=left, right=right)
-    later = others
-    if scored:
-        later = others.filter(
-            Q(effect__lt=scored.effect) | Q(effect=scored.effect, pk__gt=scored.pk)
-        )
-    following = later.first() or others.first()
-    onward = with_query(request, "review_queue")
-    if following:
-        onward = with_query(request, "review_pair", following.left_id, following.right_id)
+    onward = _onward(request, others, scored)
     if request.method == "POST":
         return redirect(onward if save_verdict(request, records) else request.get_full_path())
     keys, visible = [left, right], Death.objects.visible_to(request.user)
@@ -204,6 +232,9 @@ def undo(request: Request, pk: int) -> HttpResponse:
         refuse(request, refusal)
     if decision.blind_accepted is not None:
         return back_to(request, with_query(request, "review_sample_pair"))
+    pairs = Pair.objects.visible_to(request.user).decided_in(decision.batch)
+    if doubtful := pairs.filter(doubtful=True).order_by("-effect", "pk").first():
+        return back_to(request, _page_of(request, doubtful))
     return back_to(request, with_query(request, "review_pair", decision.left_id, decision.right_id))
 
 

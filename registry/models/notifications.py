@@ -119,6 +119,14 @@ class Notification(models.Model):
     def __str__(self) -> str:
         return f"notification {self.pk}"
 
+    def other_for(self, user: User) -> dict[str, str]:
+        """The other columns that this user may see. Any that is not open may hold a cause."""
+        return {
+            heading: text
+            for heading, text in (self.other or {}).items()
+            if user.sees_cause or self.source.opens(heading)
+        }
+
 
 for _name in FIELDS[len(FIRST_FIELDS) :]:
     Notification.add_to_class(_name, models.TextField(db_default=""))

@@ -5,15 +5,19 @@ from typing import Any
 from django.db.models import Subquery
 from django.http import Http404
 from django_filters import ChoiceFilter, FilterSet, NumberFilter
-from drf_spectacular.utils import OpenApiParameter, extend_schema
+from drf_spectacular.utils import OpenApiParameter, extend_schema, extend_schema_serializer
 from rest_framework import serializers
+from rest_framework.decorators import action
 from rest_framework.mixins import ListModelMixin, RetrieveModelMixin
 from rest_framework.request import Request
 from rest_framework.response import Response
 
 from estimation.actions.runs import check_year
+from linkage._groups import group_of, people_now
 from linkage.actions import decisions
+from linkage.actions._groups import decide_group
 from linkage.actions.linking import request_link
+from linkage.comparison import _shares_for
 from linkage.models import Death, Decision, Member, Pair
 from linkage.models.pairs import decisions_on_pair
 from linkage.search import find
@@ -43,7 +47,11 @@ class PairSerializer(serializers.ModelSerializer):
     year = serializers.IntegerField(source="linkage.year")
     accepted = serializers.BooleanField(help_text="Whether the matcher linked them.")
     effect = serializers.FloatField(help_text="Deaths by which the estimate hangs on this pair.")
-    evidence = JSONObject(source="shares", allow_null=True, help_text="By field, in bits.")
+    evidence = JSONObject(
+        source="shares",
+        allow_null=True,
+        help_text="By field or column, in bits. `name` is all name fields together.",
+    )
     decision = serializers.IntegerField(allow_null=True, help_text="The one that stands.")
     left = NotificationSerializer()
     right = NotificationSerializer()
@@ -55,6 +63,11 @@ class PairSerializer(serializers.ModelSerializer):
             "left", "right",
         )  # fmt: skip
 
+    def to_representation(self, pair: Pair) -> dict[str, Any]:
+        user, records = self.context["request"].user, [pair.left, pair.right]
+        evidence = pair.shares and _shares_for(user, records, pair.shares)
+        return super().to_representation(pair) | {"evidence": evidence}
+
 
 class PairFilters(FilterSet):
     state = ChoiceFilter(choices=[("waiting", "waiting"), ("unsure", "unsure")], method="in_state")
@@ -64,29 +77,6 @@ class PairFilters(FilterSet):
 
     def in_state(self, pairs: Any, name: str, state: str) -> Any:
         return pairs.waiting() if state == "waiting" else pairs.unsure()
-
-
-class Pairs(Endpoint):
-    readers = (Role.REVIEWER,)
-    queryset = Pair.objects.filter(doubtful=True)
-    serializer_class = PairSerializer
-    filterset_class = PairFilters
-
-    def get_queryset(self) -> Any:
-        pairs = super().get_queryset().prefetch_related("left", "right", "linkage")
-        return pairs.annotate(decision=Subquery(decisions_on_pair().values("pk")))
-
-    def list(self, request: Request) -> Response:
-        """The doubtful pairs that touch your area. Their ids change when a year is linked again."""
-        pairs = self.paginate_queryset(self.filter_queryset(self.get_queryset())) or []
-        audit_reading(self.user, (end for p in pairs for end in (p.left, p.right)), "pair.list")
-        return self.get_paginated_response(self.get_serializer(pairs, many=True).data)
-
-    def retrieve(self, request: Request, pk: str) -> Response:
-        """One doubtful pair."""
-        pair = self.get_object()
-        audit_reading(self.user, [pair.left, pair.right])
-        return Response(self.get_serializer(pair).data)
 
 
 class DecisionSerializer(serializers.ModelSerializer):
@@ -103,6 +93,64 @@ class DecisionSerializer(serializers.ModelSerializer):
 
 class Seen(Input):
     seen = key(default=0, help_text="To overrule a colleague: the id of their decision.")
+
+
+@extend_schema_serializer(component_name="Group")
+class _GroupSerializer(serializers.Serializer):
+    people = serializers.ListField(
+        child=serializers.ListField(child=key()),
+        help_text="Each person's records, as things stand.",
+    )
+    whole = serializers.BooleanField(help_text="False if it was cut short, at eight records.")
+    pairs = PairSerializer(many=True)
+
+
+@extend_schema_serializer(component_name="GroupVerdict")
+class _GroupVerdict(Seen):
+    people = serializers.ListField(
+        child=serializers.ListField(child=key()),
+        allow_null=True,
+        help_text="Each person's records: all those of the group, each once. Null for unsure.",
+    )
+
+
+class Pairs(Endpoint):
+    readers = writers = (Role.REVIEWER,)
+    queryset = Pair.objects.filter(doubtful=True)
+    serializer_class = PairSerializer
+    filterset_class = PairFilters
+
+    def get_queryset(self) -> Any:
+        pairs = super().get_queryset().prefetch_related("left__source", "right__source", "linkage")
+        return pairs.annotate(decision=Subquery(decisions_on_pair().values("pk")))
+
+    def list(self, request: Request) -> Response:
+        """The doubtful pairs that touch your area. Their ids change when a year is linked again."""
+        pairs = self.paginate_queryset(self.filter_queryset(self.get_queryset())) or []
+        audit_reading(self.user, (end for p in pairs for end in (p.left, p.right)), "pair.list")
+        return self.get_paginated_response(self.get_serializer(pairs, many=True).data)
+
+    def retrieve(self, request: Request, pk: str) -> Response:
+        """One doubtful pair."""
+        pair = self.get_object()
+        audit_reading(self.user, [pair.left, pair.right])
+        return Response(self.get_serializer(pair).data)
+
+    @extend_schema(responses=_GroupSerializer)
+    @action(detail=True)
+    def group(self, request: Request, pk: str) -> Response:
+        """The doubtful pairs that are connected with this one, such as those among twins."""
+        group = group_of(self.user, self.get_object())
+        pairs = self.get_queryset().filter(pk__in=[pair.pk for pair in group.pairs]).order_by("pk")
+        audit_reading(self.user, (end for pair in pairs for end in (pair.left, pair.right)))
+        shown = {"people": people_now(self.user, group), "whole": group.is_whole, "pairs": pairs}
+        return Response(_GroupSerializer(shown, context={"request": request}).data)
+
+    @post(_GroupVerdict, DecisionSerializer(many=True), 201)
+    def decide_group(self, request: Request, pk: str) -> Response:
+        """Say which records of this pair's group are about one person."""
+        made = decide_group(by=self.user, pair=self.get_object(), **self.given(_GroupVerdict))
+        return Response(DecisionSerializer(made, many=True).data, status=201)
 
 
 class NewDecision(Seen):
@@ -141,7 +189,7 @@ class Decisions(ListModelMixin, RetrieveModelMixin, Endpoint):
 
     @post(None, DecisionSerializer)
     def undo(self, request: Request, pk: str) -> Response:
-        """Take back a decision, or the whole split or merge that it belongs to."""
+        """Take back a decision, or the whole split, merge or group that it belongs to."""
         decisions.undo_decision(by=self.user, decision=(decision := self.get_object()))
         return self.show(decision)
 

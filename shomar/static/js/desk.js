@@ -3,7 +3,7 @@ let answered = false;
 
 document.addEventListener("keydown", (event) => {
   const modified = event.ctrlKey || event.metaKey || event.altKey;
-  if (answered || modified || event.repeat || event.target.closest("input, select, textarea")) return;
+  if (answered || modified || event.repeat || event.target.closest("input:not([type=radio]), select, textarea")) return;
   const control = [...document.querySelectorAll("[data-key]")].find((each) => each.dataset.key === event.code);
   if (!control) return;
   event.preventDefault();
