@@ -8,7 +8,7 @@
 A file that cannot be read at all raises `jobs.messages.Refusal`. `choices` describes the answers,
 `results` what comes back, and `fields` the records. Import the helpers from their own modules:
 
-    calendars   Solar Hijri and Gregorian days, years and months; bounds of partly known dates
+    calendars   days, years and months in each calendar; bounds of partly known dates
     text        cleaning, and `area_key` for matching area names across spellings
     export      the xlsx and CSV writers behind every download
     flags       the same choices as command-line flags

@@ -21,8 +21,6 @@ OTHER_PEOPLE = (
 
 # A count with one of these in brackets is no count.
 RATES = "per rate نرخ میزان"
-# Nor is a date with one of these read.
-LUNAR = "lunar qamari ghamari قمری"
 
 _EVENTS = {
     "birth": ("birth", "تولد", "ولادت"),

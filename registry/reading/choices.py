@@ -9,7 +9,7 @@ A key with a dot applies to one field; without the dot and the field it applies 
     continued.SHEET       yes if a sheet without a header carries on from the one before
     header_row            as Excel numbers it; 0 if there is none (columns are then A, B, ...)
     column.HEADING        a key of `fields.TARGET_LABELS`, or "" to keep it as another column
-    calendar.FIELD        solar_hijri or gregorian, for two-digit years
+    calendar.FIELD        a key of `calendars.CALENDAR_LABELS`, where the years do not show it
     date_order.FIELD      ymd, dmy, mdy, ym, or serial (Excel's count of days)
     century.FIELD         recent or earlier, where a two-digit year fits both
     swapped.FIELD         yes if Excel exchanged day and month in the cells it took for dates
@@ -25,12 +25,13 @@ from datetime import date
 from typing import Any
 
 from jobs.messages import Message, Refusal, message
+from registry.reading._calendar_table import CALENDARS
 
 Choices = Mapping[str, Any]
 
 YES_OR_NO = {"yes": message("Yes"), "no": message("No")}
 ALLOWED_ANSWERS = {
-    "calendar": ("solar_hijri", "gregorian"),
+    "calendar": tuple(CALENDARS),
     "date_order": ("ymd", "dmy", "mdy", "ym", "serial"),
     "century": ("recent", "earlier"),
     "swapped": ("yes", "no"),
@@ -46,11 +47,13 @@ class Rules:
     """A country's settings.
 
     `national_id` is a key of `identifiers.ID_RULES`, or "detect" to tell it from the column.
-    A date after `today` is impossible.
+    A date after `today` is impossible. `calendar` is the site's: dates that may be in it are not
+    taken for another's unasked.
     """
 
     national_id: str = "detect"
     today: date = field(default_factory=date.today)
+    calendar: str = ""
 
 
 @dataclass(frozen=True)

@@ -2,48 +2,35 @@
 
 import re
 from datetime import date, timedelta
+from functools import cache
 from typing import NamedTuple
 
-from registry.reading.calendars import GREGORIAN, SOLAR_HIJRI
+from registry.reading import calendars
+from registry.reading._calendar_table import CALENDARS
 from registry.reading.text import fold, vocabulary, words
 
-_MONTH_NAMES = {
-    SOLAR_HIJRI: (
-        "فروردین|farvardin|حمل",
-        "اردیبهشت|ordibehesht|ثور",
-        "خرداد|khordad|جوزا",
-        "تیر|tir|سرطان",
-        "مرداد|امرداد|mordad|amordad|اسد",
-        "شهریور|shahrivar|سنبله",
-        "مهر|mehr|میزان",
-        "آبان|aban|عقرب",
-        "آذر|azar|قوس",
-        "دی|dey|dei|جدی",
-        "بهمن|bahman|دلو",
-        "اسفند|esfand|حوت",
-    ),
-    GREGORIAN: (
-        "january|jan|ژانویه|janvier|janv|enero|ene|janeiro",
-        "february|feb|فوریه|février|févr|febrero|fevereiro|fev",
-        "march|mar|مارس|mars|marzo|março",
-        "april|apr|آوریل|avril|avr|abril|abr",
-        "may|مه|می|mai|mayo|maio",
-        "june|jun|ژوئن|juin|junio|junho",
-        "july|jul|ژوئیه|جولای|juillet|juil|julio|julho",
-        "august|aug|اوت|آگوست|août|agosto|ago",
-        "september|sep|sept|سپتامبر|septembre|septiembre|setembro",
-        "october|oct|اکتبر|octobre|octubre|outubro",
-        "november|nov|نوامبر|novembre|noviembre|novembro",
-        "december|dec|دسامبر|décembre|diciembre|dic|dezembro",
-    ),
-}
-MONTHS = {
-    fold(name + suffix): (calendar, number)
-    for calendar, months in _MONTH_NAMES.items()
-    for number, names in enumerate(months, 1)
-    for name in names.split("|")
-    for suffix in ("", "ماه")
-}
+
+def _mark_pattern(marks: str) -> re.Pattern[str]:
+    """An abbreviation must stand alone; a whole word may be joined to others."""
+    spelt = [
+        r"(?<![^\W\d_]){}\.?(?![^\W\d_])".format(mark.replace(".", r"\.? ?"))
+        if "." in mark
+        else mark
+        for mark in marks.split("|")
+    ]
+    return re.compile("|".join(spelt), re.I)
+
+
+_MARKS = {name: _mark_pattern(entry.marks) for name, entry in CALENDARS.items()}
+_CAMEL = re.compile(r"(?<=[a-z])(?=[A-Z])")
+# Each calendar that has a month of that name, and the month's number there.
+_NAMED_MONTHS: dict[str, dict[str, int]] = {}
+for _entry in CALENDARS.values():
+    for _number, _month in enumerate(_entry.months, 1):
+        for _name in _month.spellings.split("|"):
+            for _suffix in ("", "ماه"):
+                _NAMED_MONTHS.setdefault(fold(_name + _suffix), {})[_entry.name] = _number
+MONTHS = {name: next(iter(numbers.items())) for name, numbers in _NAMED_MONTHS.items()}
 _NOISE = vocabulary(
     {
         "": "|st|nd|rd|th|of|de|er|at|ad|gmt|utc|ماه|سال|ام|م|ه|ش|هش|شمسی|ساعت|"
@@ -63,6 +50,7 @@ _PART = r"(\d{1,4}|[?؟xX*_-]{1,2})"
 _NUMBERS = re.compile(rf"{_PART}{_MARK}{_PART}(?:{_MARK}{_PART})?\.?")
 PLAIN_DATE = re.compile(r"(\d{4})[-/](\d\d?)[-/](\d\d?)")
 _ONE_NUMBER = re.compile(r"(\d+|\d{1,3}(?:[,٬]\d{3})+)(?:\.0+)?|(\d{5})[.,]\d+")
+_LETTER = re.compile(r"[^\W\d_]")
 _EXCEL_EPOCH = date(1899, 12, 30)
 
 
@@ -80,16 +68,70 @@ class Form(NamedTuple):
     orders: dict[str, Parts]
 
 
-def take_apart(text: str) -> Form | None:
+def _named_in(text: str) -> str:
+    """The calendar that a heading or a date names, if just one."""
+    named = [name for name, mark in _MARKS.items() if mark.search(_CAMEL.sub(" ", text))]
+    return named[0] if len(named) == 1 else ""
+
+
+def _without_marks(text: str) -> str:
+    for mark in _MARKS.values():
+        text = mark.sub(" ", text)
+    return text
+
+
+def _full_year(parts: Parts, calendar: str = "") -> tuple[int, str]:
+    """The year and its calendar: the one that the date shows, or the column's, or its number's."""
+    return _placed_year(parts.year, parts.calendar, calendar)
+
+
+@cache
+def _placed_year(written: str, shown: str, told: str) -> tuple[int, str]:
+    year = int(written) + (1000 if len(written) == 3 else 0)  # 399 is short for 1399
+    names = [shown, told, *(name for name, entry in CALENDARS.items() if entry.by_number)]
+    fitting = (name for name in names if name and year in CALENDARS[name].written)
+    return year, next((name for name in fitting if not shown or _same_months(name, shown)), "")
+
+
+def _same_months(first: str, second: str) -> bool:
+    return CALENDARS[first].months == CALENDARS[second].months
+
+
+def _as_text(year: int, month: int, day: int, calendar: str) -> str:
+    """A record's date, or "" if there is no such date."""
+    try:
+        if month and day:
+            return calendars.to_date(year, month, day, calendar).isoformat()
+        if month:
+            return calendars.date_text(*calendars.month_bounds(year, month, calendar))
+        exists = day <= 31 and year in CALENDARS[calendar].known
+        return calendars.date_text(*calendars.year_bounds(year, calendar)) if exists else ""
+    except ValueError:
+        return ""
+
+
+def take_apart(text: str, calendar: str = "") -> Form | None:
+    """`calendar` is the column's, for a month's name that two calendars share."""
     if plain := PLAIN_DATE.fullmatch(text):
         return _separated(*plain.groups())
+    if _LETTER.search(text) and (named := _named_in(text)):
+        form = _unmarked(_without_marks(text).replace("()", "").replace("( )", "").strip(), named)
+        if form is None or any(
+            p.calendar and not _same_months(p.calendar, named) for p in form.orders.values()
+        ):
+            return None
+        return form._replace(orders={o: p._replace(calendar=named) for o, p in form.orders.items()})
+    return _unmarked(text, calendar)
+
+
+def _unmarked(text: str, calendar: str) -> Form | None:
     text = _TIME.sub(" ", text).strip(" ,-،") if ":" in text else _BARE_HOUR.sub("", text)
     if number := _ONE_NUMBER.fullmatch(text):
         return _compact(re.sub(r"\D", "", number[1])) if number[1] else _serial(number[2])
     if numbers := _NUMBERS.fullmatch(text):
         parts = [part if part.isdecimal() else "0" for part in numbers.groups() if part]
         return _separated(*parts) if len(parts) == 3 else _year_and_month(*parts)
-    return _worded(text)
+    return _worded(text, calendar)
 
 
 def _known(part: str) -> int:
@@ -143,23 +185,28 @@ def _compact(digits: str) -> Form | None:
 
 
 def _serial(digits: str) -> Form:
+    """The digits that were typed. Excel takes those of any calendar for a Gregorian day."""
     day = _EXCEL_EPOCH + timedelta(days=int(digits))
-    return Form("serial", {"serial": Parts(str(day.year), day.month, day.day, GREGORIAN)})
+    return Form("serial", {"serial": Parts(str(day.year), day.month, day.day)})
 
 
-def _worded(text: str) -> Form | None:
+def _worded(text: str, told: str) -> Form | None:
     text = _TWO_WORD_WEEKDAY.sub("", text)
     tokens = [each for word in words(text) for each in re.findall(r"\d+|\D+", word)]
     tokens = [token for token in tokens if token not in _NOISE]
     numbers = [token for token in tokens if token.isdecimal() and len(token) <= 4]
-    months = [MONTHS[token] for token in tokens if token in MONTHS]
-    if len(numbers) + len(months) < len(tokens) or len(months) > 1:
+    name = "".join(token for token in tokens if token not in numbers)
+    if name and name not in _NAMED_MONTHS:
         return None
-    if not months:
+    if not name:
         if len(numbers) == 1 and len(numbers[0]) == 4:
             return Form("month", {"ym": Parts(numbers[0], 0, 0)})
         return _separated(*numbers) if len(numbers) == 3 else None
-    calendar, month = months[0]
+    months = _NAMED_MONTHS[name]
+    year = max(map(int, numbers), default=0)
+    fitting = [each for each in months if year in CALENDARS[each].written]
+    calendar = told if told in (fitting or months) else next(iter(fitting or months))
+    month = months[calendar]
     if len(numbers) == 1 and len(numbers[0]) > 1 and int(numbers[0]) > 31:
         return Form("month", {"ym": Parts(numbers[0], month, 0, calendar)})
     if len(numbers) != 2:

@@ -2,16 +2,26 @@
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from datetime import date
-from functools import cache
 
 from jobs.messages import Message, Refusal, message
 from registry.reading import calendars
+from registry.reading._calendar_table import CALENDARS
+from registry.reading._date_calendar import Evidence, told_calendar
 from registry.reading.calendars import CALENDAR_LABELS, GREGORIAN, SOLAR_HIJRI
 from registry.reading.choices import YES_OR_NO, Dialogue
-from registry.reading.date_forms import PLAIN_DATE, Form, Parts, take_apart
+from registry.reading.date_forms import (
+    PLAIN_DATE,
+    Form,
+    Parts,
+    _as_text,
+    _full_year,
+    _placed_year,
+    _same_months,
+    take_apart,
+)
 from registry.reading.grid import Column
 from registry.reading.parsed import Parsed
 from registry.reading.text import clean, fold, is_unknown
@@ -23,10 +33,10 @@ ORDER_LABELS = {
     "ym": message("Year and month only"),
     "serial": message("Excel's count of days"),
 }
-_YEARS = {SOLAR_HIJRI: range(1250, 1501), GREGORIAN: range(1800, 2201)}
+# What a year of two digits may be where nothing speaks for another calendar.
+_USUAL = (SOLAR_HIJRI, GREGORIAN)
 _INTERVAL = re.compile(r"(?:18|19|20)\d\d-\d\d-\d\d/(?:18|19|20)\d\d-\d\d-\d\d")
 _NO_DATE = re.compile(r"[0/.: -]+|[9/.-]{8,}|1899-12-3[01].*|0001-01-01.*|9999-12-31.*")
-_CALENDAR_HINTS = {SOLAR_HIJRI: "شمسی|خورشیدی|jalali|shamsi|solar", GREGORIAN: "میلادی|gregorian"}
 _ORDER_HINTS = {"ymd": "y{2,4}mmdd", "dmy": "ddmmy{2,4}", "mdy": "mmddy{2,4}"}
 # A few mistyped dates must neither settle a column nor unsettle it.
 _LEAD_OVER_RIVAL = 10
@@ -40,6 +50,7 @@ Way = tuple[str, str]  # an order, and a calendar for two-digit years ("" for fu
 class Dates:
     parsed: Parsed
     century_earlier: Column  # the other reading of a two-digit year, or ""
+    calendar: str = ""  # the column's, if it was told or found
 
 
 def read_date(text: str) -> str:
@@ -52,11 +63,28 @@ def read_date(text: str) -> str:
 
 
 def read_dates(
-    column: Column, field: str, heading: str, dialogue: Dialogue, today: date, order: str = ""
+    column: Column,
+    field: str,
+    heading: str,
+    dialogue: Dialogue,
+    today: date,
+    order: str = "",
+    suspected: Collection[str] = (),
 ) -> Dates:
-    """Read cleaned cells. `order` is given where the layout itself settles it."""
+    """Read cleaned cells. `order` is given where the layout itself settles it.
+
+    `suspected` are calendars that the dates may be in though nothing in the column says so.
+    """
     latest = today.isoformat()
-    results = [(_plain_date(text, latest), "") for text in column.values]
+    calendar = told_calendar(field, heading, dialogue)
+    results = [(_plain_date(text, latest, calendar), "") for text in column.values]
+    if not calendar:
+        doubtful = [index for index, (value, _) in enumerate(results) if not value]
+        evidence = Evidence(column, doubtful, field, heading, min(today, date.today()))
+        if calendar := evidence.calendar(suspected, dialogue):
+            results = [(_plain_date(text, latest, calendar), "") for text in column.values]
+    if calendar and (caveat := CALENDARS[calendar].caveat):
+        dialogue.tell(caveat)
     # Most dates speak for themselves. They are needed again only as evidence about the others.
     rest = [index for index, (value, _) in enumerate(results) if not value]
     forms = (take_apart(column.values[index]) for index in rest)
@@ -64,37 +92,20 @@ def read_dates(
         rest = list(range(len(results)))
     counts, earlier = column.counts(), [""] * len(results)
     texts = [(column.values[index], counts[index]) for index in rest]
-    reader = _ColumnReader(texts, field, heading, dialogue, today, order)
+    reader = _ColumnReader(texts, field, heading, dialogue, today, order, calendar, suspected)
     for place, index in enumerate(rest):
         results[index], earlier[index] = reader.result(place), reader.century_earlier(place)
-    return Dates(Parsed.of(column, results), column.rewrite(earlier))
+    return Dates(Parsed.of(column, results), column.rewrite(earlier), calendar)
 
 
-def _plain_date(text: str, latest: str) -> str:
+def _plain_date(text: str, latest: str, told: str) -> str:
     """The day of a whole, possible date such as 1399/05/12; otherwise ""."""
     if plain := PLAIN_DATE.fullmatch(text):
-        year, calendar = _full_year(plain[1])
-        value = calendar and _text(year, int(plain[2]), int(plain[3]), calendar)
+        year, calendar = _placed_year(plain[1], "", told)
+        value = calendar and _as_text(year, int(plain[2]), int(plain[3]), calendar)
         if len(value) == 10 and value <= latest and not _NO_DATE.fullmatch(text):
             return value
     return ""
-
-
-@cache
-def _full_year(written: str) -> tuple[int, str]:
-    year = int(written) + (1000 if len(written) == 3 else 0)  # 399 is short for 1399
-    return year, next((name for name, years in _YEARS.items() if year in years), "")
-
-
-def _text(year: int, month: int, day: int, calendar: str) -> str:
-    try:
-        if month and day:
-            return calendars.to_date(year, month, day, calendar).isoformat()
-        if month:
-            return calendars.date_text(*calendars.month_bounds(year, month, calendar))
-        return calendars.date_text(*calendars.year_bounds(year, calendar)) if day <= 31 else ""
-    except ValueError:
-        return ""
 
 
 class _ColumnReader:
@@ -106,26 +117,28 @@ class _ColumnReader:
         dialogue: Dialogue,
         today: date,
         order: str,
+        calendar: str,
+        suspected: Collection[str],
     ) -> None:
         self.texts = [text for text, _ in counted]
         self.counts = [count for _, count in counted]
         self.order_is_certain = bool(order)
         self.field, self.heading, self.dialogue = field, heading, dialogue
         self.today = today.isoformat()
-        self.this_year = {
-            name: calendars.from_date(min(today, date.today()), name)[0] for name in _YEARS
-        }
+        self.now = min(today, date.today())
         self.order = order or dialogue.answer("date_order", field) or self._hint(_ORDER_HINTS)
-        self.forms = [None if _NO_DATE.fullmatch(text) else take_apart(text) for text in self.texts]
+        self.forms = [
+            None if _NO_DATE.fullmatch(text) else take_apart(text, calendar) for text in self.texts
+        ]
         self.shapes: dict[str, list[int]] = defaultdict(list)
         for index, form in enumerate(self.forms):
             if form:
                 self.shapes[form.shape].append(index)
         self._mend_swaps()
-        self.calendar = (
-            dialogue.answer("calendar", field)
-            or self._hint(_CALENDAR_HINTS)
-            or self._calendar_of_full_years()
+        self.told = calendar
+        settled = calendar or self._calendar_of_full_years()
+        self.of_short_years = (
+            [settled] if settled else [n for n in CALENDARS if n in (*_USUAL, *suspected)]
         )
         self.readings = [self._readings(form) if form else {} for form in self.forms]
         self.earliest = ""
@@ -141,9 +154,7 @@ class _ColumnReader:
         if not {"short", "six_digits"} & self.shapes.keys():
             return ""
         full = (form for form in self.forms if form and form.shape in ("year_first", "year_last"))
-        found = {_full_year(parts.year)[1] for form in full for parts in form.orders.values()} - {
-            ""
-        }
+        found = {_full_year(parts)[1] for form in full for parts in form.orders.values()} - {""}
         return found.pop() if len(found) == 1 else ""
 
     def _mend_swaps(self) -> None:
@@ -174,20 +185,26 @@ class _ColumnReader:
         found = {}
         for order, parts in form.orders.items():
             if len(parts.year) > 2:
-                year, calendar = _full_year(parts.year)
-                if calendar and parts.calendar in ("", calendar):
-                    found[order, ""] = _text(year, parts.month, parts.day, calendar)
+                year, calendar = _full_year(parts, self.told)
+                if calendar:
+                    found[order, ""] = _as_text(year, parts.month, parts.day, calendar)
             elif parts.calendar:
-                found[order, ""] = self._short_year(parts, parts.calendar)
+                found[order, ""] = self._short_year(parts, self._shown(parts))
             else:
-                for calendar in [self.calendar] if self.calendar else _YEARS:
+                for calendar in self.of_short_years:
                     found[order, calendar] = self._short_year(parts, calendar)
         return {way: text for way, text in found.items() if text}
 
+    def _shown(self, parts: Parts) -> str:
+        """July is a month of the Buddhist era too."""
+        shares = self.told and parts.calendar and _same_months(self.told, parts.calendar)
+        return self.told if shares else parts.calendar
+
     def _short_year(self, parts: Parts, calendar: str, back: int = 0) -> str:
         """In the latest year that ends so and is not in the future, or `back` years before it."""
-        year = self.this_year[calendar] - (self.this_year[calendar] - int(parts.year)) % 100
-        return _text(year - back, parts.month, parts.day, calendar)
+        this_year = calendars.year_of(self.now, calendar)
+        year = this_year - (this_year - int(parts.year)) % 100
+        return _as_text(year - back, parts.month, parts.day, calendar)
 
     def _settle(self, shape: str) -> Way | None:
         """The one way to read the dates of this shape; None after asking."""
@@ -245,7 +262,7 @@ class _ColumnReader:
 
     def _doubt_old_deaths(self, shape: str) -> None:
         """A death in the year 20 was in 2020, not 1320, provided that nearly all can be recent."""
-        recent = str(self.this_year[GREGORIAN] - _RECENT_YEARS)
+        recent = str(self.now.year - _RECENT_YEARS)
         readings = [self.readings[index].values() for index in self.shapes[shape]]
         old = sum(max(texts) < recent for texts in readings if texts)
         of_deaths = self.field in ("death_date", "registration_date")
@@ -270,7 +287,8 @@ class _ColumnReader:
             text = message(
                 "In which calendar is the date %(example)s in the column “%(heading)s”?", **values
             )
-            self.dialogue.ask(f"calendar.{self.field}", text, CALENDAR_LABELS)
+            options = {name: CALENDAR_LABELS[name] for name in self.of_short_years}
+            self.dialogue.ask(f"calendar.{self.field}", text, options)
 
     def result(self, index: int) -> tuple[str, str]:
         text, form = self.texts[index], self.forms[index]
@@ -296,7 +314,7 @@ class _ColumnReader:
         form = self.forms[index]
         way = self.ways[form.shape] if form else None
         parts = form.orders.get(way[0]) if form and way else None
-        if way and parts and len(parts.year) <= 2 and (calendar := way[1] or parts.calendar):
+        if way and parts and len(parts.year) <= 2 and (calendar := way[1] or self._shown(parts)):
             return self._short_year(parts, calendar, back=100)
         return ""
 

@@ -15,7 +15,7 @@ _FILE_FLAGS = {
     "continued": ("--continued", "[SHEET=]ANSWER", "whether a sheet with no header carries on"),
     "header_row": ("--header-row", "N", "the row of the headings; 0 if there is none"),
     "column": ("--column", "HEADING=FIELD", "what a column holds; no FIELD keeps it as it is"),
-    "calendar": ("--calendar", "[FIELD=]CALENDAR", "calendar of two-digit years"),
+    "calendar": ("--calendar", "[FIELD=]CALENDAR", "calendar of the dates"),
     "date_order": ("--date-order", "[FIELD=]ORDER", "order of the parts of a date"),
     "swapped": ("--swapped", "[FIELD=]ANSWER", "whether Excel exchanged day and month"),
     "codes": ("--codes", "FIELD:CODES", "what codes mean, such as sex:1=M,2=F"),

@@ -10,15 +10,14 @@ from rapidfuzz import process
 from rapidfuzz.distance import OSA
 
 from jobs.messages import Message, Refusal, message
-from registry.reading.aliases import LUNAR, OTHER_PEOPLE, RATES
+from registry.reading.aliases import OTHER_PEOPLE, RATES
 from registry.reading.choices import Dialogue, not_allowed
+from registry.reading.date_forms import _named_in, _without_marks
 from registry.reading.text import fold, words
 
 _CAMEL = re.compile(r"(?<=[a-z])(?=[A-Z])")
 _REMARK = re.compile(r"\(.*?\)|\[.*?\]|\b[dmy]{2,4}[-/.][dmy]{2,4}[-/.][dmy]{2,4}\b", re.I)
-_CALENDAR_WORDS = frozenset(
-    words("شمسی خورشیدی هجری میلادی jalali shamsi solar hijri gregorian miladi")
-)
+_CALENDAR_WORDS = frozenset(words("هجری hijri"))  # of two calendars, so the mark of neither
 _LETTER = re.compile(r"[^\W\d_]")
 _LOOSE = 1000
 _MISSPELT = 2000
@@ -66,7 +65,7 @@ class Headings:
             return None
         # Windows-1256 has no Persian yeh, and leaves a question mark for it.
         heading = heading if heading.isascii() else heading.replace("?", "ی")
-        heading = _CAMEL.sub(" ", heading)
+        heading = _without_marks(_CAMEL.sub(" ", heading))
         plain = _REMARK.sub(" ", heading)
         for key in self._keys(heading):
             if key in self._known:
@@ -85,7 +84,7 @@ class Headings:
 
     def _match_with_remark(self, plain: str, heading: str) -> Match | None:
         remarks = set(words(heading)) - set(words(plain))
-        changes_meaning = remarks & set(words(f"{OTHER_PEOPLE} {RATES} {LUNAR}"))
+        changes_meaning = remarks & set(words(f"{OTHER_PEOPLE} {RATES}"))
         return None if changes_meaning else self.match(plain)
 
     def _correct(self, key: str) -> Match | None:
@@ -167,8 +166,8 @@ class Headings:
         )
 
 
-def _calendar_in(heading: str) -> frozenset[str]:
-    return _CALENDAR_WORDS.intersection(words(heading))
+def _calendar_in(heading: str) -> tuple[str, frozenset[str]]:
+    return _named_in(heading), _CALENDAR_WORDS.intersection(words(heading))
 
 
 def taken_as(heading: str, field: Message | str) -> Message:

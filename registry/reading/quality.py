@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from registry.reading.calendars import date_bounds, from_date
+from registry.reading.calendars import date_bounds, name_of, year_and_month
 from registry.reading.fields import DATE_FIELDS, FIELDS
 from registry.reading.notes import UNREAD_CODES
 from registry.reading.results import ListReading
@@ -102,7 +102,7 @@ def deaths_by_month(dates: pd.Series, calendar: str) -> dict[str, Any]:
 
 
 def _month_number(day: date, calendar: str) -> int:
-    year, month, _ = from_date(day, calendar)
+    year, month = year_and_month(day, name_of(calendar))
     return 12 * year + month - 1
 
 

@@ -6,9 +6,11 @@ from dataclasses import replace
 import numpy as np
 
 from jobs.messages import message
-from registry.reading import codes, lunar
+from registry.reading import codes
+from registry.reading._date_calendar import told_calendar
 from registry.reading.ages import Age, read_age
 from registry.reading.body import Body
+from registry.reading.calendars import name_of
 from registry.reading.choices import Dialogue, Rules
 from registry.reading.consistency import cross_check
 from registry.reading.date_forms import MONTHS
@@ -86,16 +88,18 @@ class FieldReader:
 
     def _dates(self) -> dict[str, Dates]:
         written = {field: found for field in DATE_FIELDS if (found := self._written_dates(field))}
-        today = self.rules.today
-        all_lunar = "death_date" in written and lunar.has_lunar_years(
-            written["death_date"][0], today
-        )
-        return {
-            field: self._lunar_dates(column, heading)
-            if lunar.says_lunar(heading) or (all_lunar and lunar.has_hijri_years(column))
-            else read_dates(column, field, heading, self.dialogue, today, order)
-            for field, (column, heading, order) in written.items()
-        }
+        # One column in another calendar casts doubt on the rest. Deaths show theirs best.
+        suspected = {name_of(self.rules.calendar)}
+        suspected |= {told_calendar(f, found[1], self.dialogue) for f, found in written.items()}
+        dates = {}
+        for field in sorted(written, key=lambda field: field != "death_date"):
+            column, heading, order = written[field]
+            today = self.rules.today
+            dates[field] = read_dates(
+                column, field, heading, self.dialogue, today, order, suspected
+            )
+            suspected.add(dates[field].calendar)
+        return {field: dates[field] for field in written}
 
     def _written_dates(self, field: str) -> tuple[Column, str, str] | None:
         """The cells, their heading, and their order if the layout settles it."""
@@ -111,17 +115,6 @@ class FieldReader:
         if field != "birth_date":
             column = column.rewrite("" if _NO_DEATH_DATE in t else t for t in column.values)
         return column, heading, order
-
-    def _lunar_dates(self, column: Column, heading: str) -> Dates:
-        self.dialogue.tell(
-            message(
-                "The dates in the column “%(heading)s” seem to be lunar Hijri, and were not read. "
-                "Write them as Solar Hijri or Gregorian dates.",
-                heading=heading,
-            )
-        )
-        unread = [("", "" if is_unknown(text) else "unreadable") for text in column.values]
-        return Dates(Parsed.of(column, unread), self.blank)
 
     def _ages(self) -> dict[str, Parsed]:
         pieces = {unit: self.columns[f] for f, unit in AGE_PIECES.items() if f in self.columns}

@@ -68,7 +68,7 @@ def test_cells_merged_downward_in_ods_fill_their_rows(save, read):
         ("فرزند", "حسن", "father_name", "حسن"),
         ("منطقه", "روستایی", "residence", "rural"),
         ("منطقه", "2", "residence", ""),
-        ("تاریخ تولد (قمری)", "1360/05/12", "birth_date", ""),
+        ("تاریخ تولد (قمری)", "1360/05/12", "birth_date", "1941-06-06"),
     ],
 )
 def test_heading(read_cells, heading, cell, field, value):
@@ -83,8 +83,8 @@ def test_one_date_in_two_calendars_needs_no_question(read_cells):
 
 def test_births_beside_lunar_deaths_are_not_taken_for_solar(read_cells):
     reading = read_cells({"dob": ["1360/05/12"] * 2, "dod": ["1442/01/15", "14411103"]})
-    assert list(reading.records["birth_date"]) == ["", ""]
-    assert sum("lunar" in str(notice) for notice in reading.notices) == 2
+    assert list(reading.records["death_date"]) == ["2020-09-03", "2020-06-24"]
+    assert [question.key for question in reading.questions] == ["calendar.birth_date"]
 
 
 def test_one_mistyped_year_does_not_make_a_list_lunar(read_cells):
