@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from estimation.methods._causes import entries as causes
 from estimation.methods.adult import entries as adult
 from estimation.methods.capture import entries as capture
 from estimation.methods.child import entries as child
@@ -17,7 +18,7 @@ from jobs.messages import Refusal
 
 METHODS: dict[str, Method] = {
     method.slug: method
-    for module in (capture, adult, child, life_tables)
+    for module in (capture, adult, child, life_tables, causes)
     for method in module.METHODS
 }
 

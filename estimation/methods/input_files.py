@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pandas as pd
 
+from estimation.methods._causes.reading import open_causes
 from estimation.methods.capture.from_cells import KEY_LABELS
 from estimation.methods.child.brass import AGE_GROUPS as MOTHERS_AGES
 from estimation.methods.method import Input, Method
@@ -31,7 +32,8 @@ def open_input(
 ) -> TableReading:
     """The same, with any questions left open. The frame is provisional until they are answered."""
     schema = [_column(name, method, table) for name in (*table.columns, *table.optional_columns)]
-    reading = read_table(path, schema, choices)
+    is_causes = method.family == "causes"
+    reading = open_causes(path, choices) if is_causes else read_table(path, schema, choices)
     frame = reading.frame.rename_axis("row")
     for name in {column.name for column in schema if column.kind == "age_group"} & set(frame):
         frame[name] = _age_labels(frame[name], frame.pop(f"{name}_end"), frame.pop(f"{name}_open"))

@@ -41,6 +41,7 @@ FAMILIES = {
     "age_quality": _("Quality of ages"),
     "child": _("Child mortality"),
     "life_table": _("Life tables"),
+    "causes": _("Causes of death"),
 }
 
 
@@ -67,7 +68,7 @@ def method_list(request: Request) -> HttpResponse:
 
 
 def _is_used_in_runs(method: Method) -> bool:
-    return is_in_runs(method) or method.family == "capture_recapture"
+    return is_in_runs(method) or method.family in ("capture_recapture", "causes")
 
 
 def saved_rows(request: Request, slugs: list[str]) -> list[dict[str, Any]]:

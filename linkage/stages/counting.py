@@ -11,14 +11,13 @@ from linkage.models import Death
 from linkage.periods import between, middle_days, years_and_months
 from linkage.stages.snapshot import IDENTITY, Snapshot
 from registry.models import Source
+from registry.reading._age_at_death import UNKNOWN_AGE as UNKNOWN_AGE
+from registry.reading._age_at_death import ages
 from registry.reading.calendars import column_bounds, year_bounds
 
 # Civil registration comes late: its completeness in a group is then measured on another's labels.
 # Only a sample follows it, so that being sampled does not change how a death is described.
 LEAD_ORDER = (Source.Kind.HEALTH, Source.Kind.OTHER, Source.Kind.CIVIL, Source.Kind.SAMPLE)
-UNITS_A_YEAR = {"hour": 24 * 365, "day": 365, "month": 12, "year": 1, "": 1}
-OLDEST = 125
-UNKNOWN_AGE = -1
 
 
 def describe_rows(snapshot: Snapshot) -> pd.DataFrame:
@@ -81,21 +80,6 @@ def dated_by_links(traits: pd.DataFrame, clusters: np.ndarray, snapshot: Snapsho
     shares = lists.groupby(snapshot.rows["upload_id"]).transform("mean")
     ours = (shares["undated"] == 1) & (shares["matched"] > 0.5)
     return traits.assign(day=traits["day"].mask(ours, pd.Timestamp(first + (last - first) // 2)))
-
-
-def ages(rows: pd.DataFrame, earliest: np.ndarray, latest: np.ndarray) -> np.ndarray:
-    """From two exact dates, else as stated, else from the middles of partly known dates."""
-    born_from, born_until = column_bounds(rows["birth_date"])
-    born = pd.DatetimeIndex(born_from + (born_until - born_from) // 2)
-    died = pd.DatetimeIndex(earliest + (latest - earliest) // 2)
-    before_birthday = died.month * 32 + died.day < born.month * 32 + born.day
-    dated = pd.Series(died.year - born.year - before_birthday, dtype=float)
-    # Born and dead in one year, on a day unknown: the middle may fall after the death.
-    dated = dated.mask((dated < 0) & (born_from <= latest), 0)
-    stated = rows["age"] // rows["age_unit"].map(UNITS_A_YEAR)
-    dated, stated = (age.where(age.between(0, OLDEST)) for age in (dated, stated))
-    exact = dated.where((born_from == born_until) & (earliest == latest))
-    return exact.fillna(stated).fillna(dated).fillna(UNKNOWN_AGE).to_numpy(dtype=np.int16)
 
 
 def describe_deaths(traits: pd.DataFrame, clusters: np.ndarray, snapshot: Snapshot) -> pd.DataFrame:

@@ -61,7 +61,8 @@ def test_an_area_without_tables_costs_one_query_and_hears_what_each_method_needs
 
 
 def test_only_the_model_table_has_no_stored_input():
-    assert [slug for slug, method in METHODS.items() if not feed_of(method)] == ["model-life-table"]
+    unfed = [slug for slug, method in METHODS.items() if not feed_of(method)]
+    assert unfed == ["model-life-table", "causes"]
 
 
 def test_a_new_method_is_fed_by_what_it_asks_for_and_its_crash_stops_no_other(

@@ -64,6 +64,8 @@ def test_every_method_runs_as_a_job_from_its_page(office, tables, load, analyst,
         assert analyst.get(f"/methods/{slug}/").status_code == 200
         if feed_of(method):
             analysis = start(slug, data="stored", area=office.country.pk, year=2015)
+        elif slug == "causes":
+            analysis = type_in(slug, **{"text-table": "cause,deaths\nI21.9,30\nR99,10"})
         else:
             analysis = type_in(slug, e0="70")
         assert analysis.status == "done", (slug, analysis.needs, analysis.failure)

@@ -4,10 +4,14 @@ import json
 import textwrap
 from argparse import ArgumentParser, BooleanOptionalAction
 from collections.abc import Iterator
+from pathlib import Path
 from typing import Any
 
+import pandas as pd
 from django.core.management.base import BaseCommand, CommandError, CommandParser
 
+from estimation.methods._causes import anacod
+from estimation.methods._causes.entries import table_of_causes
 from estimation.methods._digits import figure_texts
 from estimation.methods.catalog import METHODS, run_method
 from estimation.methods.input_files import read_input
@@ -15,6 +19,7 @@ from estimation.methods.method import Input, Method, Option
 from estimation.methods.outcome import Figure, Outcome, Table
 from estimation.methods.serialize import format_value, script_values, with_unit
 from jobs.messages import Message, Refusal
+from registry.reading.export import write_csv
 from registry.reading.flags import add_choice_flags, choices_from_flags
 
 PAGE_WIDTH = 100
@@ -40,6 +45,8 @@ class Command(BaseCommand):
                 _add_option(command, option)
             if method.inputs:
                 add_choice_flags(command, table=True)
+            if method.family == "causes":
+                _add_anacod_flags(command)
             command.add_argument(
                 "--json", dest="as_json", action="store_true", help="Print one JSON object."
             )
@@ -50,6 +57,8 @@ class Command(BaseCommand):
         try:
             inputs, notices = _read_inputs(method, given)
             outcome = run_method(method.slug, inputs, options)
+            if given.get("anacod3"):
+                _write_anacod(inputs["table"], given)
         except Refusal as refusal:
             raise CommandError(str(refusal)) from None
         outcome.warnings.extend(notices)
@@ -97,6 +106,27 @@ def _add_option(command: ArgumentParser, option: Option) -> None:
     else:
         settings["metavar"] = option.kind.upper()
     command.add_argument(_flag(option.name), **settings)
+
+
+def _add_anacod_flags(command: ArgumentParser) -> None:
+    group = command.add_argument_group("a file for WHO's ANACoD3")
+    group.add_argument("--anacod3", metavar="FILE", type=Path, help="the CSV file to write")
+    group.add_argument("--country", default="", metavar="NAME", help="the country or area")
+    group.add_argument("--iso3", default="", metavar="CODE", help="its three-letter code")
+    group.add_argument("--year", type=int, help="the Gregorian year of the deaths")
+
+
+def _write_anacod(table: pd.DataFrame, given: dict[str, Any]) -> None:
+    if not (given["country"] and given["year"]):
+        raise Refusal("The file for ANACoD3 needs --country and --year.")
+    rows = anacod.anacod_rows(
+        table_of_causes(table), name=given["country"], iso3=given["iso3"], year=given["year"]
+    )
+    try:
+        with given["anacod3"].open("w", encoding="utf-8", newline="") as file:
+            write_csv(file, anacod.HEADER, rows)
+    except OSError as error:
+        raise CommandError(f"{given['anacod3']} cannot be written: {error.strerror}.") from None
 
 
 def _read_inputs(method: Method, given: dict[str, Any]) -> tuple[dict[str, Any], list[Message]]:

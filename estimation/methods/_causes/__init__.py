@@ -1,0 +1,1 @@
+"""Causes of death: how well they are coded, their broad groups and the leading ones."""
