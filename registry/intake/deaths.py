@@ -19,6 +19,7 @@ from registry.intake.placing import describe_unknown, place_rows
 from registry.models import Area, ErasedYear, Notification, Repeat, Upload
 from registry.places import Gazetteer
 from registry.reading import Option, Question
+from registry.reading._skipped import Skipped
 from registry.reading.fields import FIELDS, FIRST_FIELDS
 from registry.years import days_of
 
@@ -65,7 +66,7 @@ def prepare_list(upload: Upload, reading: ParsedList) -> PreparedList:
         questions=list(reading.questions),
         notices=list(reading.notices),
         rejected=reading.rejected,
-        skipped=reading.skipped,
+        skipped=Skipped.of(reading.skipped),
     )
     if days := set(rows["died_from"].tolist()) - {None}:
         findings.died_from = date.fromisoformat(min(days))

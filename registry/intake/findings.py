@@ -4,6 +4,7 @@ from typing import Any
 
 from jobs.messages import Message
 from registry.reading import Question, SetAside
+from registry.reading._skipped import Skipped
 
 # How many examples a page lists of anything that could run to thousands.
 EXAMPLES = 50
@@ -18,7 +19,7 @@ class Findings:
     problems: list[Message] = field(default_factory=list)
     notices: list[Message] = field(default_factory=list)
     rejected: list[SetAside] = field(default_factory=list)
-    skipped: list[SetAside] = field(default_factory=list)
+    skipped: Skipped = field(default_factory=Skipped)
     died_from: date | None = None
     died_until: date | None = None
 
@@ -28,7 +29,7 @@ class Findings:
 
     def upload_fields(self) -> dict[str, Any]:
         return {
-            "summary": self.summary,
+            "summary": self.summary | {"unlisted": self.skipped.unlisted},
             "questions": [question.to_json() for question in self.questions],
             "problems": [problem.to_json() for problem in self.problems[:EXAMPLES]],
             "notices": [notice.to_json() for notice in self.notices],

@@ -101,7 +101,7 @@ def read(attempt: Attempt, upload: Upload, *, parsed: bool) -> None:
 def set_aside_rows(upload: Upload, findings: Findings) -> pd.DataFrame:
     rows = [
         (upload.pk, rejected, row.sheet, row.row, to_json(row.reason.to_json()), to_json(row.cells))
-        for rejected, listed in ((True, findings.rejected), (False, findings.skipped))
+        for rejected, listed in ((True, findings.rejected), (False, findings.skipped.listed()))
         for row in listed
     ]
     return pd.DataFrame(rows, columns=["upload_id", "rejected", "sheet", "row", "reason", "cells"])

@@ -7,6 +7,7 @@ from jobs.messages import Message
 from registry.intake.findings import EXAMPLES
 from registry.intake.rows import notification_columns
 from registry.reading import Layout, ListReading, Question, SetAside
+from registry.reading._skipped import Skipped
 from registry.reading.quality import summarise
 
 
@@ -18,7 +19,7 @@ class ParsedList:
     questions: list[Question]
     notices: list[Message]
     rejected: list[SetAside]
-    skipped: list[SetAside]
+    skipped: Skipped
     rows: pd.DataFrame
     summary: dict[str, Any]
 
@@ -37,7 +38,7 @@ class ParsedList:
             reading.questions,
             reading.notices,
             reading.rejected,
-            reading.skipped,
+            Skipped.of(reading.skipped),
             notification_columns(reading),
             summary,
         )

@@ -13,7 +13,7 @@ DAYS_IN = {"year": 365.25, "month": 30.4375, "day": 1.0, "hour": 1 / 24}
 
 _NOT_STATED = ("998", "999")  # as census files code it
 _SMALLER = {"year": ("month", 12), "month": ("day", 30.4375), "day": ("hour", 24)}
-_CONVERTED = {"week": ("day", 7), "minute": ("hour", 1 / 60)}
+_CONVERTED = {"week": ("day", 7), "minute": ("hour", 1 / 60), "second": ("hour", 1 / 3600)}
 _NUMBER_WORDS = dict(
     zip(words("صفر یک دو سه چهار پنج شش هفت هشت نه ده"), map(str, range(11)), strict=True)
 ) | {"one": "1", "five": "5"}
@@ -22,14 +22,35 @@ _TOKEN = re.compile(rf"{_AMOUNT.pattern}|[^\W\d_]+|[^\s\u200c,،.:()]")
 _SCIENTIFIC = re.compile(r"^\d(?:\.\d+)?[eE][-+]?0?\d\b")
 _NOISE = frozenset(words("و and old age aged ای about approx حدود حدودا"))
 _ONE_UNIT = re.compile(r"\bیک(?=سال|ماه|روز|هفته|ساعت)")
-_UNDER = re.compile(r"(?:<|under|less than|below|زیر|کمتر از) ?", re.I)
-_OVER = re.compile(
-    r"\+|>=?|≥|(?:and|or|&) (?:over|above|older|more|up)|over|above|plus|"
-    r"و ?(?:بیشتر|بالاتر)|به ?بالا|بالای|بیشتر از|بالاتر از|بیش از|-$",
+_UNDER = re.compile(
+    r"(?:<|under|less than|below|moins d[e']|meno(?:r|res|s)(?: de)?|"
+    r"زیر|کم[ \u200c]?تر از|[اأ]قل من) ?",
     re.I,
 )
-_RANGE = re.compile(r"(\d{1,3}) ?(?:-+|to|تا|الی|_|~|à|a) ?(\d{1,3})")
-_GROUP_NOISE = re.compile(r"years?|yrs?|old\b|aged?s?|ans|سالگی|ساله|سال|^از|\u200c|^y(?=\d)", re.I)
+_OVER = re.compile(
+    r"\+|>=?|≥|(?:\b(?:and|or|et|ou|[eyo]|und|dan|ve)\b|&) ?"
+    r"(?:over|above|older|more|up(?:wards?)?|plus|mais|m[aá]s|mehr|älter|oltre|lebih|üzeri|\+)|"
+    r"over|above|plus|more than|(?:mais|m[aá]s) de|ke ?atas|"
+    r"(?:و|یا) ?(?:بیش ?تر|بالا ?تر)|به ?بالا|بالای|(?:بیش|بالا) ?تر از|بیش از|"
+    r"(?:ف|و ?|او |أو )[اأ]کثر|فما فوق|-$",
+    re.I,
+)
+_RANGE = re.compile(r"(\d{1,3}) ?(?:-+|to|تا|الی|إلی|_|~|à|a|até|bis) ?(\d{1,3})")
+_GROUP_NOISE = re.compile(
+    r"years?|yrs?|old\b|aged?s?|a[nñ]os?|ans?\b|anni|jahren?|tahun|yaş|^(?:de|from)\b|"
+    r"سالگی|ساله|سال|سنوات|سنة|^از|^من|\u200c|^y_?(?=\d)|(?<=\d)y$|"
+    r"(?<=.)(?:[*†‡¹²³]+| \(?[a-z\d]\)| [a-z]/)$",  # a footnote's mark
+    re.I,
+)
+_UNSTATED_AGE = re.compile(
+    r"ns|(?:age|idade|edad|سن)?(?:unknown|notstated|unspecified|ign(?:orad[ao])?|"
+    r"noespecificad[ao]|inconnue?|nondeclaree?|nd|نامشخص|نامعلوم|اظهارنشده|غیرمبین)(?:age)?"
+)
+# In clinical notes 3/7 is three days, 2/52 two weeks and 6/12 six months.
+_CLINICAL_UNITS = {"7": "days", "365": "days", "52": "weeks", "12": "months", "24": "hours"}
+_FRACTION = re.compile(r"(?:(\d+)(?: ?y[a-z]*)? )?(\d+) ?/ ?(\d+)")
+# Elsewhere a slash is the Persian decimal mark.
+_NO_DECIMAL = re.compile(r".*/(?:7|12|24|30|52|60|365)|1/[234]|3/4")
 # What Excel makes of 1-4, 5-9 and 10-14, as the day and month, or month and year, of a date.
 _GROUPS_AS_DATES = {frozenset(pair): pair for pair in ((1, 4), (5, 9), (10, 14))}
 
@@ -67,6 +88,22 @@ def read_age(text: str, unit: str) -> Age:
     return Age(str(int(number + 1e-9)), unit)
 
 
+def _with_clinical_units(texts: list[str]) -> list[str]:
+    """A column's ages with 3/7 spelt out, if it shows that habit. One alone may be a decimal."""
+    fractions = {text: found for text in texts if (found := _FRACTION.fullmatch(text))}
+    below = [found[3] for found in fractions.values()]
+    is_clinical = not {"52", "365"}.isdisjoint(below) or (len(below) > 1 and "12" in below)
+    if not is_clinical:
+        return texts
+    spelt = {
+        text: f"{found[1] or 0} years {found[2]} {_CLINICAL_UNITS[found[3]]}"
+        for text, found in fractions.items()
+        if found[3] in _CLINICAL_UNITS
+    }
+    # In such a column no other slash is a decimal mark either.
+    return [spelt.get(text, f"{text}?" if text in fractions else text) for text in texts]
+
+
 def _without_exponent(text: str) -> str:
     return _SCIENTIFIC.sub(lambda number: f"{float(number[0]):f}", text)
 
@@ -82,8 +119,7 @@ def _amounts(text: str, bare_unit: str) -> list[tuple[float, str]]:
     for pair in zip(tokens[::2], tokens[1::2], strict=True):
         digits, word = pair if pair[0][:1].isdecimal() else pair[::-1]
         unit = AGE_UNIT.spellings.get(word)
-        # In clinical notes 3/12 is three months, and 2/52 two weeks.
-        if not unit or not _AMOUNT.fullmatch(digits) or digits.endswith(("/12", "/52", "/365")):
+        if not unit or not _AMOUNT.fullmatch(digits) or _NO_DECIMAL.fullmatch(digits):
             return []
         unit, factor = _CONVERTED.get(unit, (unit, 1))
         amounts.append((float(re.sub("[,/٫]", ".", digits)) * factor, unit))
@@ -97,7 +133,7 @@ def _summed(amounts: list[tuple[float, str]]) -> list[tuple[float, str]]:
 
 def read_age_group(text: str) -> AgeGroup | None:
     """None if the text is no age or group of ages."""
-    if is_unknown(text) or fold(text) in ("ns", "ageunknown", "unknownage", "سننامشخص"):
+    if is_unknown(text) or _UNSTATED_AGE.fullmatch(fold(text)):
         return AgeGroup(math.nan)
     if text in _NOT_STATED:
         return AgeGroup(math.nan)

@@ -7,10 +7,12 @@ from typing import Self
 import numpy as np
 
 from jobs.messages import Message, Refusal, message
+from registry.reading._ditto import fill_dittos
+from registry.reading._skipped import Runs, Skipped
 from registry.reading.choices import YES_OR_NO, Dialogue, not_allowed
 from registry.reading.export import REJECTION_HEADINGS
 from registry.reading.formats import empty_file
-from registry.reading.furniture import find_furniture
+from registry.reading.furniture import EMPTY, find_furniture
 from registry.reading.grid import Column, Grid, Sheet, column_letter
 from registry.reading.header_rows import SEARCHED_ROWS, Header, find_header
 from registry.reading.headings import Headings
@@ -46,7 +48,7 @@ class Body:
     rows: np.ndarray  # as Excel numbers them
     overflowing: np.ndarray  # rows with text past the last heading
     uneven: np.ndarray
-    skipped: list[SetAside]
+    skipped: Skipped
     rows_read: int
 
     def __len__(self) -> int:
@@ -67,6 +69,14 @@ class Body:
     def set_aside(self, index: int, reason: Message) -> SetAside:
         page, row = self.pages[self.page_of[index]], int(self.rows[index])
         return SetAside(page.sheet.name, row, reason, _as_written(page, row - 1, self.layout))
+
+    def _skipping(self, rows: np.ndarray, reason: Message) -> Self:
+        """Without the rows marked true, which are counted as skipped."""
+        runs = [
+            Runs.of(page.sheet.name, reason, self.rows[rows & (self.page_of == number)])
+            for number, page in enumerate(self.pages)
+        ]
+        return replace(self.take(~rows), skipped=self.skipped + Skipped(runs=runs))
 
     def cell_name(self, index: int, heading: str) -> str:
         """Where a cell is, as Excel writes it: C7, or Sheet2!C7."""
@@ -165,10 +175,10 @@ def gather(
 ) -> Body:
     """Stack the data rows of the `used` pages, and account for every other row."""
     mapping = _joint_mapping(used, dialogue)
-    skipped: list[SetAside] = []
+    skipped = Skipped()
     kept: list[np.ndarray] = []
+    bare = grid.format == "record"
     for page in used:
-        bare = grid.format == "record"
         reasons = (
             {}
             if bare
@@ -177,14 +187,17 @@ def gather(
         is_data = (np.arange(len(page.sheet)) > 0) if bare else page.filled > 0
         is_data[[*reasons, *page.header.rows]] = False
         kept.append(np.flatnonzero(is_data))
-        skipped += [_skip(page, row, reason) for row, reason in sorted(reasons.items())]
+        is_empty = ~is_data[: _height(page)]
+        is_empty[[*reasons, *page.header.rows]] = False
+        skipped.runs.append(Runs.of(page.sheet.name, EMPTY, np.flatnonzero(is_empty) + 1))
+        skipped.single.extend(_skip(page, row, reason) for row, reason in reasons.items())
     by_name = {page.sheet.name: page for page in pages + used}
     names = [page.sheet.name for page in used]
     for page in pages:
         if page.sheet.name not in names:
             reason = message("The sheet “%(sheet)s” was not read.", sheet=page.sheet.name)
             dialogue.tell(reason)
-            skipped += [SetAside(page.sheet.name, row + 1, reason) for row in range(_height(page))]
+            skipped.runs.append(Runs.of(page.sheet.name, reason, np.arange(_height(page)) + 1))
     sheets = [
         SheetLayout(name, _height(page), name in names, _header_row(page) if name in names else 0)
         for name, page in by_name.items()
@@ -193,12 +206,15 @@ def gather(
     parts = list(zip(used, kept, strict=True))
     firsts = [(page, row) for page, rows in parts for row in rows[:SAMPLE_ROWS]][:SAMPLE_ROWS]
     layout.sample.extend(list(_as_written(*first, layout)[: len(mapping)]) for first in firsts)
+    columns = {}
+    for heading, target in mapping.items():
+        shares = [_column(page, rows, heading, mapping) for page, rows in parts]
+        if not bare:
+            shares = [fill_dittos(share, heading, target, dialogue) for share in shares]
+        columns[heading] = Column.stack(shares)
     return Body(
         layout,
-        {
-            heading: Column.stack([_column(page, rows, heading, mapping) for page, rows in parts])
-            for heading in mapping
-        },
+        columns,
         used,
         np.repeat(np.arange(len(used)), [len(rows) for rows in kept]),
         np.concatenate(kept) + 1,

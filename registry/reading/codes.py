@@ -1,7 +1,9 @@
 """Reads columns that hold one of a few values, in words or in codes."""
 
 import re
+from collections import Counter
 from dataclasses import dataclass
+from itertools import permutations
 
 from jobs.messages import Message, message
 from registry.reading.choices import YES_OR_NO, Dialogue, not_allowed
@@ -17,17 +19,20 @@ class Coding:
     usual: tuple[str, ...]  # the schemes to offer for its codes
 
 
-_BOTH = "both|both sexes|total|all|persons|t|کل|جمع|هر دو|مجموع"
+_MOST_OF_A_COLUMN = 0.8
+_BOTH = "both|both sexes|total|all|persons|t|ambos|ensemble|کل|جمع|جمع کل|کل کشور|هر دو|مجموع|جمله"
 
 SEX = Coding(
     {"M": message("Male"), "F": message("Female")},
     vocabulary(
         {
             "M": "m|male|males|man|men|boy|boys|masculin|masculino|homme|hombre|mard|"
-            "مرد|مردان|مذکر|پسر|آقا|ذکور|ذکر",
+            "sons|masc|hommes|hombres|homens|homem|varones|garçons|laki-laki|"
+            "مرد|مردان|مذکر|پسر|پسران|آقا|ذکور|ذکر",
             "F": "f|female|females|woman|women|girl|girls|w|féminin|femenino|feminino|femme|mujer|"
-            "zan|زن|زنان|ز|مونث|دختر|خانم|اناث|انثی",
-            "both": f"{_BOTH}|دو جنس|هر دو جنس|مرد و زن|زن و مرد",
+            "daughters|fem|femmes|mujeres|mulheres|mulher|filles|perempuan|"
+            "zan|زن|زنان|ز|مونث|دختر|دختران|خانم|اناث|انثی",
+            "both": f"{_BOTH}|ambos sexos|les deux sexes|دو جنس|هر دو جنس|مرد و زن|زن و مرد",
             "": "u|x|other|ambiguous|indeterminate|undetermined|مبهم|خنثی",
         }
     ),
@@ -38,9 +43,9 @@ RESIDENCE = Coding(
     vocabulary(
         {
             "urban": "urban|u|city|town|urbain|urbano|urbana|"
-            "شهری|شهر|ش|نقاط شهری|مناطق شهری|شهرنشین",
+            "شهری|شهر|ش|نقاط شهری|مناطق شهری|شهرنشین|حضر",
             "rural": "rural|r|village|روستایی|روستائی|روستا|ر|ده|نقاط روستایی|مناطق روستایی|"
-            "روستانشین",
+            "روستانشین|ریف",
             "both": f"{_BOTH}|شهری و روستایی",
         }
     ),
@@ -67,18 +72,20 @@ AGE_UNIT = Coding(
     },
     vocabulary(
         {
-            "minute": "minute|minutes|min|mins|دقیقه",
-            "hour": "hour|hours|h|hr|hrs|ساعت|ساعته|heures|horas",
-            "day": "day|days|d|روز|روزه|jour|jours|día|días",
-            "week": "week|weeks|w|wk|wks|هفته",
-            "month": "month|months|m|mo|mos|mon|mth|mths|ماه|ماهه|mois|mes|meses",
-            "year": "year|years|y|yr|yrs|yo|سال|ساله|سالگی|an|ans|año|años",
+            "second": "second|seconds|segundo|segundos|ثانیه",
+            "minute": "minute|minutes|min|mins|دقیقه|minuto|minutos",
+            "hour": "hour|hours|h|hr|hrs|ساعت|ساعته|heure|heures|hora|horas",
+            "day": "day|days|d|روز|روزه|jour|jours|día|días|یوم|ایام",
+            "week": "week|weeks|w|wk|wks|هفته|semana|semanas|semaine|semaines",
+            "month": "month|months|m|mo|mos|mon|mth|mths|ماه|ماهه|mois|mes|meses|اشهر",
+            "year": "year|years|y|yr|yrs|yo|سال|ساله|سالگی|an|ans|année|années|año|años|سنه|سنوات",
         }
     ),
     (
         "1=year,2=month,3=day,4=hour",
         "1=hour,2=day,3=month,4=year",
         "1=day,2=month,3=year",
+        "1=year,2=month,3=day",
     ),
 )
 
@@ -93,6 +100,8 @@ def read_codes(
     meanings |= answer
     unexplained = set(keys) - set(meanings)
     schemes = [each for each in coding.usual if _fits(each, set(keys), unexplained)]
+    if not schemes and not answer and (pairings := _pairings(column, keys, unexplained, coding)):
+        _ask(pairings, coding, field, heading, dialogue)
     # Under 1 and 2, a 0 is a code for "unknown" that no answer would explain.
     if schemes and not (unexplained.isdisjoint("12مh") and (answer or set(keys) - {"0", ""})):
         _ask(schemes, coding, field, heading, dialogue)
@@ -116,6 +125,8 @@ def code_key(text: str) -> str:
 def _evident(coding: Coding, keys: set[str]) -> dict[str, str]:
     if coding is STILLBIRTH and "2" not in keys:
         return {"0": "no", "1": "yes"}
+    if coding is AGE_UNIT:
+        return {"a": "year", "j": "day"}  # as Spanish, Portuguese and French forms write them
     # م begins both مرد and مونث, but beside ز it can be only the first.
     return {"م": "M"} if coding is SEX and "ز" in keys else {}
 
@@ -137,6 +148,21 @@ def _scheme(answer: str, coding: Coding, field: str) -> dict[str, str]:
             raise not_allowed(f"codes.{field}", pair, (f"{code}={each}" for each in coding.labels))
         meanings[code_key(code.strip())] = coding.spellings[fold(word)]
     return meanings
+
+
+def _pairings(column: Column, keys: list[str], unexplained: set[str], coding: Coding) -> list[str]:
+    """Where two words of an unknown language fill most of a column, the ways to pair them off."""
+    rows: Counter[str] = Counter()
+    for text, key, count in zip(column.values, keys, column.counts(), strict=True):
+        rows[key] += count * (not is_unknown(text))
+    common = [key for key, count in rows.most_common(2) if count and key.isalnum()]
+    is_strange = len(common) == 2 and unexplained.issuperset(common)
+    if coding not in (SEX, RESIDENCE) or not is_strange:
+        return []
+    if sum(rows[key] for key in common) < _MOST_OF_A_COLUMN * rows.total():
+        return []
+    orders = permutations(coding.labels)
+    return [",".join(map("=".join, zip(sorted(common), each, strict=True))) for each in orders]
 
 
 def _fits(scheme: str, keys: set[str], unexplained: set[str]) -> bool:

@@ -14,6 +14,7 @@ import pandas as pd
 
 from jobs.messages import Refusal
 from registry.reading import limits
+from registry.reading._aligned import Splitter, find_splitter
 from registry.reading.choices import Dialogue
 from registry.reading.grid import Column, Grid, Sheet
 
@@ -86,6 +87,10 @@ def read_delimited(path: Path, encoding: str, dialogue: Dialogue, score: HeaderS
     if len(chosen) > 1 or chosen in ('"', "\n", "\r"):
         raise Refusal("The delimiter must be one character, such as a comma.")
     delimiter = declared[1] if declared else chosen or _find_delimiter(start, score)
+    if not declared and chosen in ("", " "):
+        split = find_splitter(start.splitlines())
+        if split and (chosen or _is_aligned(start, split, delimiter, score)):
+            return Grid("csv", [_read_aligned(path, encoding, split)], encoding, " ")
     blocks = _Blocks(path, encoding, delimiter, skipped_lines=int(bool(declared)))
     widths = _count_cells(blocks)
     columns = parse_columns(lambda: _Stream(blocks), blocks.delimiter, int(widths.max(initial=0)))
@@ -99,6 +104,34 @@ def read_delimited(path: Path, encoding: str, dialogue: Dialogue, score: HeaderS
     _check_cells(columns, delimiter)
     sheet = Sheet("", columns, widths=widths, open_ended=blocks.open_ended)
     return Grid("csv", [sheet], encoding, delimiter)
+
+
+def _is_aligned(start: str, split: Splitter, delimiter: str, score: HeaderScore) -> bool:
+    """Whether spaces uncover more headings than a delimiter that does not run through the file."""
+    lines = [line for line in start.splitlines()[:60] if line.strip()]
+    by_spaces = [score(split(line)) for line in lines]
+    heading = lines[by_spaces.index(max(by_spaces))]
+    if delimiter in heading or max(score(line.split(delimiter)) for line in lines) > 1:
+        return False
+    return max(by_spaces) > 1 or ("  " in heading.strip() and delimiter not in lines[-1])
+
+
+def _read_aligned(path: Path, encoding: str, split: Splitter) -> Sheet:
+    rows: list[list[str]] = []
+    width = 0
+    for block in _Blocks(path, encoding, " ", skipped_lines=0):
+        lines = block.decode().split("\n")[:-1]
+        if max(map(len, lines), default=0) > limits.MAX_CELL_LENGTH:
+            raise limits.cell_too_long()
+        added = [split(line) for line in lines]
+        rows, width = rows + added, max([width, *map(len, added)])
+        limits.check_shape(len(rows), width)
+    usual = Counter(map(len, rows)).most_common(1)[0][0]
+    for number, cells in enumerate(rows):
+        # A sentence is a title or a note, however many words it has.
+        if len(cells) != usual and 2 * sum(map(str.isalpha, cells)) > len(cells) > usual:
+            rows[number] = [" ".join(cells)]
+    return Sheet.of("", rows, widths=np.array([len(row) for row in rows]))
 
 
 def split_single_column(sheet: Sheet, score: HeaderScore) -> Sheet:

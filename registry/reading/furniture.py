@@ -1,7 +1,7 @@
 """Picks out the rows that are no data: titles, blanks, repeated headers, totals and signatures."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from itertools import repeat
 
 import numpy as np
@@ -23,8 +23,9 @@ _TOTAL_WORDS = (
     r"جمع(?:[ \u200c]?کل)?|مجموع|سرجمع|تعداد|کل|(?:همه|تمام|کلیه) سنین"
 )
 _FOOTNOTE_WORDS = (
-    r"source|notes?|page|prepared|printed|signed|signature|generated|approved|end of|"
-    r"منبع|ماخذ|مأخذ|توضیحات?|صفحه|تهیه|تنظیم|امضاء?|مهر و|تاریخ (?:چاپ|گزارش|تهیه)"
+    r"sources?|fonte|fuente|notas?|notes?|"
+    r"page|prepared|printed|signed|signature|generated|approved|end of|"
+    r"منبع|ماخذ|مأخذ|توضیحات?|المصدر|صفحه|تهیه|تنظیم|امضاء?|مهر و|تاریخ (?:چاپ|گزارش|تهیه)"
 )
 _IS_TOTAL = re.compile(rf"(?:{_TOTAL_WORDS})(?!\w)", re.I)
 _IS_BARE_TOTAL = re.compile(rf"(?:{_TOTAL_WORDS}|all)\W*", re.I)
@@ -34,6 +35,9 @@ _DATE_OR_ID = re.compile(r"\d{8}|\d+([-./])\d+\1\d+$")
 _HEADINGS_IN_A_REPEAT = 2
 _FEW_TEXTS = 100
 _FOOTNOTE_CELLS = 3
+_MOST_NOTES = 30
+# 1) and (a) and [2] and a/ and 1. and raised digits and stars, each followed by words.
+_IS_NOTE_MARK = re.compile(r"(?:[(\[]?(?:\d\d?|[a-z])[)\]/.:]|[*†‡¹²³⁴]+) ?[^\W\d_]{2}", re.I)
 
 
 def find_furniture(
@@ -43,16 +47,15 @@ def find_furniture(
     known: Headings,
     labels: Collection[int] | None,
 ) -> dict[int, Message]:
-    """{position: reason} for a cleaned sheet, given how many cells each row fills.
+    """{position: reason} for a cleaned sheet, given how many cells each row fills (if any).
 
     In a table of counts, `labels` are the columns in which "Total" marks a total. A list has None.
     """
     start = header.rows[-1] + 1 if header.rows else 0
     last = int(np.flatnonzero(filled)[-1])
-    is_blank = filled == sum(_dashes(column) for column in sheet.columns)
-    blanks = np.flatnonzero(is_blank[: max(last + 1, start)]).tolist()
-    reasons = {row: EMPTY for row in blanks if row not in header.rows}
-    above = [row for row in range(start) if filled[row] and row not in header.rows]
+    struck = (filled > 0) & (filled == sum(_dashes(column) for column in sheet.columns))
+    reasons = {row: EMPTY for row in np.flatnonzero(struck).tolist() if row not in header.rows}
+    above = [row for row in np.flatnonzero(filled[:start]).tolist() if row not in header.rows]
     reasons |= dict.fromkeys(above, _ABOVE)
     printed = {tuple(sheet.row(row)) for row in (*above, *header.rows)}
     suspects = _may_repeat(sheet, header, printed, known) | _may_be_remark(sheet, filled, labels)
@@ -70,7 +73,31 @@ def find_furniture(
         numbered = row == [str(number + 1) for number in range(len(row))] and len(row) > 4
         if numbered or _repeats_header(row, start, header, known):
             reasons[start] = _REPEATED
+    reasons |= dict.fromkeys(_closing_notes(sheet, filled, start, reasons), _FOOTNOTE)
     return reasons
+
+
+def _closing_notes(
+    sheet: Sheet, filled: np.ndarray, start: int, known: Mapping[int, Message]
+) -> list[int]:
+    """The last rows, from the first that opens as a footnote, if none is as full as the data."""
+    fullest = filled[start:].max(initial=0)
+    tail: list[int] = []
+    notes: list[int] = []
+    for position in np.flatnonzero(filled)[::-1][:_MOST_NOTES].tolist():
+        cells = [cell for cell in sheet.row(position) if cell]
+        has_figures = any(_COUNT.fullmatch(cell) or take_apart(cell) for cell in cells[1:])
+        if position < start or len(cells) >= min(fullest, _FOOTNOTE_CELLS) or has_figures:
+            break
+        if known.get(position) != _FOOTNOTE and not _IS_NOTE_MARK.match(cells[0]):
+            # Under a footnote, only a line of several words carries it on.
+            if len(cells) > 1 or " " not in cells[0]:
+                break
+            tail.append(position)
+        else:
+            notes += [*tail, position]
+            tail = []
+    return [position for position in notes if position not in known]
 
 
 def _may_repeat(

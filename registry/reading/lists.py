@@ -82,10 +82,7 @@ def _read(grid: Grid, pages: list[Page], dialogue: Dialogue, rules: Rules) -> Li
         body.set_aside(index, _OVERFLOWING if body.overflowing[index] else _NOBODY)
         for index in np.flatnonzero(~accepted & ~unused).tolist()
     ]
-    skipped = body.skipped + [
-        body.set_aside(index, EMPTY) for index in np.flatnonzero(unused).tolist()
-    ]
-    body = body.take(accepted)
+    body = body._skipping(unused, EMPTY).take(accepted[~unused])
     reader = FieldReader(body, dialogue, rules)
     ids = reader.columns.get("national_id")
     id_rule = choose_rule(rules.national_id, ids, reader.headings.get("national_id", ""))
@@ -102,7 +99,7 @@ def _read(grid: Grid, pages: list[Page], dialogue: Dialogue, rules: Rules) -> Li
         origins=as_frame({"sheet": names[body.page_of], "row": body.rows}),
         notes=_notes(fields, body.uneven),
         rejected=rejected,
-        skipped=skipped,
+        skipped=body.skipped,
         rows_read=body.rows_read,
         id_rule=id_rule,
     )

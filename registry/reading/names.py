@@ -1,6 +1,7 @@
 """Reads names: spots those an encoding destroyed, and splits a full name in two."""
 
 import re
+from itertools import groupby
 
 from registry.reading.text import fold, is_unknown, words
 
@@ -8,6 +9,10 @@ _LOST = re.compile(r"[?\ufffd]")
 _NOTHING_LEFT = re.compile(r"[?\ufffd\s\u200c.-]+")
 # UTF-8 that was opened as Windows text and saved again.
 _GARBLED = re.compile("[ØÙÚÛ].[ØÙÚÛ]|Ã[\x80-\xbf]|[طظ][§¨©ª®¯±²³´µ¶·¹„…†‡ˆ]")
+
+# SURNAME*GIVEN NAMES/ in French registers, and SURNAME^GIVEN^MIDDLE in HL7.
+_MARKED_SURNAME = re.compile(r"([^*^;]+?) ?[*^;] ?([^*;/]+?|(?=/))/?")
+_SLASHED_SURNAME = re.compile(r"([^/]{2,}?) ?/ ?([^/]{2,}?)/?")
 
 _TITLES = frozenset(
     words("مرحوم مرحومه سید سیده حاج حاجی میرزا میر بیبی عبد نوزاد seyed seyyed sayed")
@@ -42,12 +47,18 @@ def order_in_heading(heading: str) -> str:
 
 def split_name(full: str, order: str) -> tuple[str, str]:
     """The first name and the last name. No word is lost, though the cut may be misplaced."""
+    if marked := _MARKED_SURNAME.fullmatch(full):
+        return " ".join(marked[2].replace("^", " ").split()), marked[1]
+    if order == "last_first" and (slashed := _SLASHED_SURNAME.fullmatch(full)):
+        return slashed[2], slashed[1]
     before, *after = re.split(r" ?[,،] ?", full, maxsplit=1)
     if after and fold(after[0]) not in _GENERATIONS:
         return after[0], before
     parts = full.split()
     if len(parts) < 2:
         return full, ""
+    if halves := _cut_at_capitals(parts, order):
+        return halves
     keys = [fold(part) for part in parts] if len(parts) > 2 else ["", ""]
     persian = bool(re.search("[\u0600-\u06ff]", full))
     if order == "last_first":
@@ -55,6 +66,18 @@ def split_name(full: str, order: str) -> tuple[str, str]:
         return " ".join(parts[cut:]), " ".join(parts[:cut])
     cut = _end_of_given_name(keys) if persian else _start_of_surname(keys)
     return " ".join(parts[:cut]), " ".join(parts[cut:])
+
+
+def _cut_at_capitals(parts: list[str], order: str) -> tuple[str, str] | None:
+    """Beside words in small letters, capitals mark the surname: LE GOUAREC Yann."""
+    runs = [(capital, list(run)) for capital, run in groupby(parts, str.isupper)]
+    if len(runs) != 2:
+        return None
+    given, surname = (" ".join(run) for _, run in sorted(runs))
+    is_initials = not re.search(r"[^\W\d_]{4}", surname)
+    leads = runs[0][0]
+    contradicts = order == ("first_last" if leads else "last_first")
+    return None if is_initials or contradicts or given == given.upper() else (given, surname)
 
 
 def _is_compound(first: str, second: str) -> bool:

@@ -1,6 +1,6 @@
 """What a reading gives back."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import asdict, dataclass
 from functools import cached_property
 from typing import Any
@@ -61,7 +61,7 @@ class ListReading:
     origins: pd.DataFrame  # `sheet` and `row` of each record
     notes: pd.DataFrame  # `record` (its index), `field`, `code`, `text`; in order of record
     rejected: list[SetAside]
-    skipped: list[SetAside]
+    skipped: Sequence[SetAside]
     rows_read: int
     id_rule: str
 
@@ -90,4 +90,4 @@ class TableReading:
     questions: list[Question]
     notices: list[Message]
     frame: pd.DataFrame
-    skipped: list[SetAside]
+    skipped: Sequence[SetAside]

@@ -13,6 +13,7 @@ from registry.intake.placing import describe_unknown
 from registry.models import Area, Upload
 from registry.places import Gazetteer, Name, Placing, key_of
 from registry.reading import TableColumn, TableReading
+from registry.reading._skipped import Skipped
 from registry.reading.calendars import date_bounds
 from registry.tables import BOTH, between
 from registry.years import days_of, gregorian_year, is_year, middle
@@ -51,7 +52,7 @@ class Sheet:
         self.findings = Findings(
             questions=list(reading.questions),
             notices=list(reading.notices),
-            skipped=list(reading.skipped),
+            skipped=Skipped.of(reading.skipped),
         )
         # The reader makes two rows of one that has a column for each sex.
         sexes = {target[-1] for target in reading.layout.mapping.values() if ":" in target}

@@ -13,6 +13,7 @@ from django.core.management.base import BaseCommand, CommandError
 
 from jobs.messages import Refusal
 from registry.reading import ListReading, Rules, SetAside, read_list
+from registry.reading._skipped import Skipped
 from registry.reading.export import write_csv, write_rejected
 from registry.reading.flags import add_choice_flags, choices_from_flags, require_answers
 from registry.reading.identifiers import ID_RULES
@@ -78,10 +79,13 @@ def _report(reading: ListReading, limit: int | None) -> Iterator[str]:
     yield from map(str, reading.notices)
     yield from (_set_aside("rejected", row) for row in reading.rejected)
     seen: Counter[str] = Counter()
-    for row in reading.skipped:
+    skipped = Skipped.of(reading.skipped)
+    for row in skipped.listed():
         seen[kind := f"skipped: {row.reason}"] += 1
         if limit is None or seen[kind] <= limit:
             yield _set_aside("skipped", row)
+    if skipped.unlisted:
+        yield f"And {skipped.unlisted} more empty rows."
     sheets, rows = (reading.origins[name].to_numpy() for name in ("sheet", "row"))
     for record, field, code, text in reading.notes.itertuples(index=False):
         seen[kind := f"{field} {code}".strip()] += 1
