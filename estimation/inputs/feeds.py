@@ -6,6 +6,7 @@ from estimation.methods.method import Method, Option
 
 # The first that fits is used, so the more particular come first.
 FEEDS = (
+    intercensal.BY_RESIDENCE,
     intercensal.TWO_CENSUSES,
     yearly.STABLE,
     yearly.INDICATORS,

@@ -3,12 +3,12 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import partial
-from itertools import combinations, pairwise
+from itertools import combinations, pairwise, product
 
 import pandas as pd
 
 from estimation.inputs.ages import aligned, as_input, by_age, smallest
-from estimation.inputs.cases import Case, Feed, Missing, Options, Variant
+from estimation.inputs.cases import BOTH, Case, Feed, Missing, Options, Variant
 from estimation.inputs.stored import (
     SEX_CODES,
     Stored,
@@ -18,7 +18,9 @@ from estimation.inputs.stored import (
     is_dated,
     remembered,
 )
+from estimation.methods._grades import grave
 from estimation.methods.adult.period import deaths_between, year_and_fraction
+from estimation.methods.life_tables.selection import RESIDENCES
 from jobs.messages import Message, message
 from registry.models import Calendar, Table
 from registry.tables import Period
@@ -73,11 +75,17 @@ def intervals(stored: Stored) -> list[Interval]:
 
 
 @remembered
-def period_deaths(stored: Stored, interval: Interval, sex: str) -> PeriodDeaths:
+def period_deaths(
+    stored: Stored, interval: Interval, sex: str, residence: str = BOTH
+) -> PeriodDeaths:
     years = interval.first.year, interval.second.year
-    frame = stored.tables.period_deaths(stored.area, *years, SEX_CODES[sex])
+    frame = stored.tables.period_deaths(stored.area, *years, SEX_CODES[sex], residence)
     counts = by_age(frame, "deaths")
-    return _from_years(stored, interval, sex) if counts is None else _from_total(counts, interval)
+    return (
+        _from_years(stored, interval, sex, residence)
+        if counts is None
+        else _from_total(counts, interval)
+    )
 
 
 def _from_total(counts: pd.Series, interval: Interval) -> PeriodDeaths:
@@ -96,9 +104,11 @@ def _from_total(counts: pd.Series, interval: Interval) -> PeriodDeaths:
     return PeriodDeaths(counts, exact, sources, [warning])
 
 
-def _from_years(stored: Stored, interval: Interval, sex: str) -> PeriodDeaths:
+def _from_years(stored: Stored, interval: Interval, sex: str, residence: str) -> PeriodDeaths:
     years = [year for year in reversed(stored.death_years) if interval.days_in(year)]
-    usable = [found for y in years if (found := stored.deaths(y, sex)) and found.covers_adults]
+    usable = [
+        found for y in years if (found := stored.deaths(y, sex, residence)) and found.covers_adults
+    ]
 
     def covered(each: list[YearDeaths]) -> int:
         return sum(interval.days_in(deaths.year) for deaths in each)
@@ -123,7 +133,9 @@ def _from_years(stored: Stored, interval: Interval, sex: str) -> PeriodDeaths:
         interval.second.day,
         calendar_of(used[0].year),
     )
-    left_out = [why for y in years if not stored.deaths(y, sex) for why in stored.records(y)[1]]
+    left_out = [
+        why for y in years if not stored.deaths(y, sex, residence) for why in stored.records(y)[1]
+    ]
     doubts = [warning for deaths in used for warning in deaths.warnings]
     return PeriodDeaths(
         pd.Series(counts, table.index),
@@ -133,8 +145,12 @@ def _from_years(stored: Stored, interval: Interval, sex: str) -> PeriodDeaths:
     )
 
 
-def populations(stored: Stored, interval: Interval, sex: str) -> dict[str, pd.Series]:
-    first, second = (stored.population(each, sex) for each in (interval.first, interval.second))
+def populations(
+    stored: Stored, interval: Interval, sex: str, residence: str = BOTH
+) -> dict[str, pd.Series]:
+    first, second = (
+        stored.population(each, sex, residence) for each in (interval.first, interval.second)
+    )
     if first is None or second is None:
         raise Missing(
             message("Needs both censuses of %(period)s by age and sex.", period=str(interval))
@@ -148,35 +164,48 @@ def boundary_warnings(stored: Stored, interval: Interval) -> list[Message]:
     if not any(first < area.first_day <= last for area in changed):
         return []
     return [
-        message(
-            "The area's boundaries changed between these censuses. The result is wrong unless "
-            "both censuses and the deaths cover the same territory."
+        grave(
+            message(
+                "The area's boundaries changed between these censuses. The result is wrong unless "
+                "both censuses and the deaths cover the same territory."
+            )
         )
     ]
 
 
-def _case(stored: Stored, interval: Interval, sex: str, options: Options) -> Case:
-    columns = populations(stored, interval, sex)
-    deaths = period_deaths(stored, interval, sex)
+def _case(stored: Stored, interval: Interval, sex: str, residence: str, options: Options) -> Case:
+    columns = populations(stored, interval, sex, residence)
+    deaths = period_deaths(stored, interval, sex, residence)
     columns["deaths"] = deaths.counts
     sources = [census_source(interval.first), census_source(interval.second), *deaths.sources]
     years = interval.first.year, interval.second.year
-    migrants = by_age(stored.tables.migrants(stored.area, *years, SEX_CODES[sex]), "net_migrants")
+    migrants = by_age(
+        stored.tables.migrants(stored.area, *years, SEX_CODES[sex], residence), "net_migrants"
+    )
     if migrants is not None:
         columns["net_migrants"] = migrants
         sources.append(message("Net migrants of %(period)s", period=str(interval)))
     table = aligned(columns)
     return Case(
-        {"table": as_input(table)},
-        {"sex": sex, "years": deaths.years, "subnational": stored.area.parent_id is not None},
+        {
+            "table": as_input(table).assign(
+                **({} if residence == BOTH else {"residence": residence})
+            )
+        },
+        {
+            "sex": sex,
+            "residence": residence,
+            "years": deaths.years,
+            "subnational": stored.area.parent_id is not None,
+        },
         sources,
         smallest(table["deaths"]),
         [*deaths.warnings, *boundary_warnings(stored, interval)],
     )
 
 
-def variant_of(stored: Stored, interval: Interval, sex: str) -> Variant:
-    return Variant(str(interval), partial(_case, stored, interval, sex), sex)
+def variant_of(stored: Stored, interval: Interval, sex: str, residence: str = BOTH) -> Variant:
+    return Variant(str(interval), partial(_case, stored, interval, sex, residence), sex, residence)
 
 
 def _variants(stored: Stored) -> Iterator[Variant]:
@@ -185,8 +214,21 @@ def _variants(stored: Stored) -> Iterator[Variant]:
             yield variant_of(stored, interval, sex)
 
 
+def _with_residences(stored: Stored) -> Iterator[Variant]:
+    """Urban and rural come too, where both censuses and the deaths tell them apart."""
+    for interval, residence, sex in product(intervals(stored), RESIDENCES, ADULT_SEXES):
+        if residence != BOTH:
+            try:
+                populations(stored, interval, sex, residence)
+                period_deaths(stored, interval, sex, residence)
+            except Missing:
+                continue
+        yield variant_of(stored, interval, sex, residence)
+
+
 TWO_CENSUSES = Feed(
     {"pop1", "pop2", "deaths"},
     _variants,
     message("Needs two censuses by age and sex, and the deaths registered between them."),
 )
+BY_RESIDENCE = Feed({*TWO_CENSUSES.serves, "residence"}, _with_residences, TWO_CENSUSES.needs)

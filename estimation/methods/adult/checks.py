@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 
+from estimation.methods._grades import grave
 from estimation.methods.adult.age_table import group_label
 from estimation.methods.adult.counts import TwoCensuses
 from estimation.methods.adult.estimate import MOST_ROUNDS, Estimate
@@ -14,6 +15,7 @@ from jobs.messages import Message, message
 # These three allow for a change in census coverage, so they should agree.
 COMPARABLE = ("ggb", "ggb-seg", "extended-seg")
 _LEAST_COMPLETENESS = 0.60
+_TOO_HIGH = 1.05
 _COVERAGE_LIMITS = (0.95, 1.05)
 _MOST_DISAGREEMENT = 0.10
 _LONGEST_PERIOD = 15
@@ -48,9 +50,11 @@ def count_warnings(counts: TwoCensuses, *, subnational: bool) -> Iterator[Messag
             ages=", ".join(grown),
         )
     if counts.years > _LONGEST_PERIOD:
-        yield message(
-            "The censuses are more than 15 years apart, which makes the result unreliable. Use "
-            "closer censuses if you have them."
+        yield grave(
+            message(
+                "The censuses are more than 15 years apart, which makes the result unreliable. Use "
+                "closer censuses if you have them."
+            )
         )
     if subnational and counts.migrants is None:
         yield message(
@@ -82,13 +86,14 @@ def disagreement(results: Mapping[str, Estimate]) -> Iterator[Message]:
 def _level(result: Estimate) -> Iterator[Message]:
     found = {"method": TITLES[result.slug], "completeness": f"{result.completeness:.1%}"}
     if result.completeness > 1:
-        yield message(
+        above = message(
             "%(method)s gives %(completeness)s, which is above %(whole)s. This does not show that "
             "every death is registered. Look for people missed by a census, unrecorded arrivals, "
             "overstated ages at death, or deaths counted twice.",
             whole="100%",
             **found,
         )
+        yield grave(above) if result.completeness > _TOO_HIGH else above
     elif result.completeness < _LEAST_COMPLETENESS:
         yield message(
             "%(method)s gives only %(completeness)s. With so many deaths missing, the registered "

@@ -3,11 +3,12 @@
 from dataclasses import replace
 from functools import partial
 
-from estimation.methods.adult import adair_lopez, age_report
+from estimation.methods.adult import _answer, adair_lopez, age_report
 from estimation.methods.adult.completeness import run_comparison, run_one_census, run_two_censuses
 from estimation.methods.adult.estimators import TITLES
 from estimation.methods.adult.ranges import TWELVE
 from estimation.methods.adult.standards import STANDARDS
+from estimation.methods.child.entries import RESIDENCE
 from estimation.methods.life_tables.names import INDICES, SEXES
 from estimation.methods.method import Input, Method, Option
 from jobs.messages import Message, message
@@ -66,13 +67,14 @@ _SAME_AGES = message("Such as 15-64. Leave empty to use the age range.")
 _GGB_AGES = Option("ggb_ages", message("Ages for the GGB step"), "text", help=_SAME_AGES)
 _FLATTEN_AGES = Option("flatten_ages", message("Ages to make level"), "text", help=_SAME_AGES)
 _DELTA = Option("delta", message("Yearly change in census coverage (delta)"), "number", 0.0)
+_OPEN_AGE = Option(
+    "open_age",
+    message("Open age"),
+    "integer",
+    help=message("65, 70, 75, 80 or 85. Leave empty for the oldest that the table allows."),
+)
 _PREPARATION = (
-    Option(
-        "open_age",
-        message("Open age"),
-        "integer",
-        help=message("65, 70, 75, 80 or 85. Leave empty for the oldest that the table allows."),
-    ),
+    _OPEN_AGE,
     Option("smooth", message("Smooth single ages first"), "flag", False),
     Option("correct_old_ages", message("Spread deaths above 50 by a model pattern"), "flag", False),
     Option("standard", message("Standard for the life table"), "choice", "west", STANDARDS),
@@ -163,6 +165,21 @@ def _fact(name: str, label: Message, help: Message | None = None, required: bool
 _AS_A_FRACTION = message("As a fraction, such as 0.05.")
 
 METHODS: tuple[Method, ...] = (
+    Method(
+        "adult",
+        _answer.TITLE,
+        "adult",
+        message(
+            "The share of adult deaths registered between two censuses, with a range that allows "
+            "for migration, census coverage, misreported ages and chance."
+        ),
+        _answer.run,
+        tuple(
+            replace(each, optional_columns=(*each.optional_columns, "residence"))
+            for each in _TWO_CENSUSES
+        ),
+        (*_TWO_CENSUS_FACTS, RESIDENCE, _OPEN_AGE),
+    ),
     _two_censuses(
         "extended-seg",
         message(
