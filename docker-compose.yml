@@ -82,7 +82,7 @@ services:
       - 127.0.0.1:8000:8000
     healthcheck:
       <<: *probe
-      test: [CMD, python, -c, "import urllib.request as r; r.urlopen('http://127.0.0.1:8000/healthz')"]
+      test: [CMD, python, -c, "import urllib.request as r; r.urlopen('http://127.0.0.1:8000/healthz/web')"]
 
   worker:
     <<: *shomar

@@ -9,7 +9,7 @@ from typing import Any
 
 from django.core.cache import cache
 from django.http import Http404, HttpRequest, HttpResponse
-from django.utils.cache import get_conditional_response, patch_cache_control
+from django.utils.cache import get_conditional_response
 from django.utils.html import escape
 from django.utils.safestring import SafeString
 from django.utils.translation import get_language, get_language_bidi, gettext
@@ -126,5 +126,4 @@ def chart_response(request: HttpRequest, outcome: Outcome | None, number: int) -
         chart_svg(chart), content_type="image/svg+xml"
     )
     response["ETag"] = tag
-    patch_cache_control(response, private=True, no_cache=True)
     return response

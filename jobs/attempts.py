@@ -2,13 +2,10 @@
 
 import errno
 import logging
-import os
-import socket
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 
-from django.conf import settings
 from django.db import (
     DatabaseError,
     IntegrityError,
@@ -20,6 +17,8 @@ from django.db import (
 from django.db.models import F, QuerySet
 from django.utils import timezone
 
+from jobs import _workers
+from jobs._retrying import WAITS, TryLater
 from jobs.kinds import kind_of
 from jobs.messages import Message, Refusal, message
 from jobs.models import Job, LogLine
@@ -72,7 +71,7 @@ class Attempt:
 
 
 def worker_name() -> str:
-    return os.environ.get("SHOMAR_WORKER") or f"{socket.gethostname()[:80]}:{os.getpid()}"
+    return _workers.own_name()
 
 
 def claim(pk: int) -> Attempt | None:
@@ -89,10 +88,13 @@ def claim(pk: int) -> Attempt | None:
                 attempts=F("attempts") + 1,
                 worker=worker_name(),
                 progress=0,
+                error=None,
+                not_before=None,
                 started_at=now,
                 heartbeat_at=now,
             )
         ):
+            _workers.pulse()
             return Attempt(Job.objects.get(pk=pk))
     Job.objects.filter(pk=pk, status=Job.Status.QUEUED).update(dispatched_at=None)
     return None
@@ -103,9 +105,15 @@ def heartbeat(attempt: Attempt) -> Iterator[None]:
     ended = threading.Event()
 
     def beat() -> None:
-        while not ended.wait(settings.JOB_SILENCE_SECONDS / 6):
+        while not ended.wait(_workers.beat_seconds()):
             with suppress(DatabaseError, InterfaceError):
-                attempt.row.update(heartbeat_at=timezone.now())
+                _workers.pulse()
+                with transaction.atomic():
+                    # Waiting for the job's own write to end would stop the pulse.
+                    if attempt.row.select_for_update(skip_locked=True, no_key=True).first():
+                        attempt.row.update(heartbeat_at=timezone.now())
+                # Every worker may be waiting for a frozen one's lock, leaving none to tick.
+                _workers.cut_off_silent()
             connection.close()
 
     threading.Thread(target=beat, daemon=True).start()
@@ -139,6 +147,17 @@ def explain(error: Exception) -> Message:
     )
 
 
+def _postpone(attempt: Attempt, reason: Message) -> None:
+    with transaction.atomic():
+        if attempt.row.update(
+            status=Job.Status.QUEUED,
+            error=reason.to_json(),
+            not_before=timezone.now() + WAITS[attempt.job.attempts - 1],
+            dispatched_at=None,
+        ):
+            attempt.log(reason)
+
+
 def perform(pk: int) -> None:
     """Do the job, unless it is not ready or another worker has it."""
     attempt = claim(pk)
@@ -160,5 +179,7 @@ def perform(pk: int) -> None:
             # The database was away or busy. If it still is, the silence requeues the job later.
             connection.close()
             requeue(attempt.row)
+        elif isinstance(error, TryLater) and attempt.job.attempts <= len(WAITS):
+            _postpone(attempt, error.message)
         else:
             stop(attempt.row, Job.Status.FAILED, explain(error))

@@ -3,8 +3,10 @@ from typing import TYPE_CHECKING, Self
 from django.conf import settings
 from django.db import models
 from django.db.models import Exists, OuterRef, Q
+from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
+from jobs._retrying import WAITS
 from jobs.messages import Message
 
 if TYPE_CHECKING:
@@ -19,14 +21,16 @@ class JobQuerySet(models.QuerySet["Job"]):
         return self.filter(status__in=[Job.Status.QUEUED, Job.Status.RUNNING])
 
     def ready(self) -> Self:
-        """Queued jobs that wait neither for an earlier stage nor for their exclusive key."""
+        """Queued jobs that wait for no earlier stage, exclusive key or time."""
         earlier = Job.objects.unfinished().filter(
             subject=OuterRef("subject"), stage__lt=OuterRef("stage")
         )
         rivals = Job.objects.filter(status=Job.Status.RUNNING, exclusive=OuterRef("exclusive"))
+        now = timezone.now()
+        # A time beyond the longest wait was written before the clock was set back.
         return self.filter(
             ~Exists(earlier), ~Exists(rivals.exclude(exclusive="")), status=Job.Status.QUEUED
-        )
+        ).exclude(not_before__range=(now, now + max(WAITS)))
 
 
 class Job(models.Model):
@@ -47,11 +51,14 @@ class Job(models.Model):
     exclusive = models.CharField(max_length=60, blank=True)
     status = models.CharField(max_length=10, choices=Status, default=Status.QUEUED, db_index=True)
     attempts = models.PositiveSmallIntegerField(default=0)
+    # The attempts that ended in a crash, as against a stop that someone asked for.
+    crashes = models.PositiveSmallIntegerField(default=0, db_default=0)
     worker = models.CharField(max_length=100, blank=True)
     progress = models.FloatField(default=0)
     step = models.JSONField(null=True)
     error = models.JSONField(null=True)
     created_at = models.DateTimeField(auto_now_add=True)
+    not_before = models.DateTimeField(null=True)
     dispatched_at = models.DateTimeField(null=True)
     started_at = models.DateTimeField(null=True)
     heartbeat_at = models.DateTimeField(null=True)
@@ -82,6 +89,19 @@ class Job(models.Model):
     @property
     def is_finished(self) -> bool:
         return self.status not in (self.Status.QUEUED, self.Status.RUNNING)
+
+
+class Pulse(models.Model):
+    """When a worker last showed that it takes jobs, or is at one.
+
+    It stands apart from the job's row, which is locked while the job writes.
+    """
+
+    worker = models.CharField(max_length=100, primary_key=True)
+    heard_at = models.DateTimeField()
+
+    def __str__(self) -> str:
+        return self.worker
 
 
 class LogLine(models.Model):

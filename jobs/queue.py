@@ -1,7 +1,6 @@
 """Putting jobs in the queue, handing them to Celery, and taking them out again."""
 
 import logging
-from datetime import timedelta
 from typing import Any
 
 from django.conf import settings
@@ -9,6 +8,7 @@ from django.db import InterfaceError, OperationalError, transaction
 from django.db.models import Q, QuerySet
 from django.utils import timezone
 
+from jobs import _workers
 from jobs.kinds import kind_of
 from jobs.messages import Message, message
 from jobs.models import Job, LogLine
@@ -51,8 +51,8 @@ def dispatch() -> None:
             perform.apply_async([pk])
         return
     now = timezone.now()
-    lost = now - timedelta(seconds=settings.JOB_SILENCE_SECONDS / 3)
-    unsent = Job.objects.ready().filter(Q(dispatched_at=None) | Q(dispatched_at__lt=lost))
+    lost = _workers.longer_ago("dispatched_at", settings.JOB_SILENCE_SECONDS / 3)
+    unsent = Job.objects.ready().filter(Q(dispatched_at=None) | lost)
     for pk in unsent.values_list("pk", flat=True)[:MOST_SENT_AT_ONCE]:
         if unsent.filter(pk=pk).update(dispatched_at=now):
             perform.apply_async([pk], retry=False)
@@ -96,27 +96,41 @@ def cancel(subject: str) -> int:
     return stop(jobs, Job.Status.CANCELLED, message("Cancelled on request."))
 
 
-def requeue(jobs: QuerySet[Job]) -> None:
-    """Give interrupted jobs another attempt, up to a cap: one may be what kills its worker."""
+def requeue(jobs: QuerySet[Job], *, crashed: bool = True) -> None:
+    """Give interrupted jobs another attempt. Crashes have a cap: a job may be what causes them."""
     running = jobs.filter(status=Job.Status.RUNNING)
     reason = message(
         "The job was interrupted %(times)s times and was given up. "
         "The server may be short of memory or disk space.",
         times=MAX_ATTEMPTS,
     )
-    again = message("The job was interrupted and will start again.").to_json()
+    again = (
+        message("The job was interrupted and will start again.")
+        if crashed
+        else message("The site was stopped. The job will start again when the site does.")
+    )
     for pk in running.values_list("pk", flat=True):
         with transaction.atomic():
             one = running.filter(pk=pk)
-            # A locked row is a live worker's, writing. Waiting for it would idle this worker too.
+            # A locked row is a live worker's, writing: a silent one's session is ended first.
             job = one.select_for_update(skip_locked=True).first()
-            if job and job.attempts >= MAX_ATTEMPTS:
+            if job is None:
+                continue
+            one.update(crashes=job.crashes + crashed)
+            if job.crashes + crashed >= MAX_ATTEMPTS:
                 stop(one, Job.Status.FAILED, reason)
-            elif job:
+            else:
                 one.update(status=Job.Status.QUEUED, dispatched_at=None)
-                LogLine.objects.create(job_id=pk, message=again)
+                LogLine.objects.create(job_id=pk, message=again.to_json())
+
+
+def _take_over(worker: str, *, crashed: bool) -> None:
+    """Free the job and the locks of a worker that is known to have ended."""
+    _workers.end_sessions([worker])
+    requeue(Job.objects.filter(worker=worker), crashed=crashed)
 
 
 def requeue_silent() -> None:
-    silent_since = timezone.now() - timedelta(seconds=settings.JOB_SILENCE_SECONDS)
-    requeue(Job.objects.filter(heartbeat_at__lt=silent_since))
+    _workers.cut_off_silent()
+    if _workers.clock.is_steady():
+        requeue(Job.objects.filter(_workers.silent("heartbeat_at")))

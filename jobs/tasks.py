@@ -1,11 +1,13 @@
 """The two Celery tasks: one does a job, the other keeps the queue moving."""
 
 import logging
+from collections.abc import Callable
+from contextlib import suppress
 
 from celery import shared_task
-from django.db import close_old_connections
+from django.db import OperationalError, close_old_connections
 
-from jobs import attempts, kinds, queue
+from jobs import _workers, attempts, kinds, queue
 
 logger = logging.getLogger(__name__)
 
@@ -17,12 +19,22 @@ def perform(pk: int) -> None:
     queue.dispatch()
 
 
+def _passes(check: Callable[[], object]) -> bool:
+    try:
+        check()
+    except Exception:
+        logger.exception("The periodic check %s failed", check.__name__)
+        return False
+    return True
+
+
 @shared_task(name="jobs.tick")
 def tick() -> None:
     kinds.discover()
-    for check in (queue.requeue_silent, *kinds.EVERY_TICK, queue.dispatch):
-        try:
-            check()
-        except Exception:
-            logger.exception("The periodic check %s failed", check.__name__)
+    for check in (queue.requeue_silent, *kinds.EVERY_TICK):
+        _passes(check)
+    # A tick that came this far has shown that the scheduler, the broker and a worker all work.
+    if _passes(queue.dispatch) and _workers.pulse_is_due():
+        with suppress(OperationalError):  # busy or full: if that lasts, `/healthz` says so
+            _workers.pulse()
     close_old_connections()

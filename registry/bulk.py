@@ -3,7 +3,7 @@
 import math
 import time
 from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager
+from contextlib import AbstractContextManager, nullcontext
 from typing import Any
 
 import pandas as pd
@@ -93,7 +93,9 @@ def select_frame(rows: QuerySet[Any], *columns: str) -> pd.DataFrame:
         return pd.DataFrame(columns=list(columns))
     values: list[list[Any]] = [[] for _ in columns]
     shared: list[dict[Any, Any]] = [{} for _ in columns]
-    with connection.chunked_cursor() as cursor:
+    # Behind a pooler a cursor lasts only for a transaction. SQLite's would take the write lock.
+    whole = transaction.atomic() if connection.vendor == "postgresql" else nullcontext()
+    with whole, connection.chunked_cursor() as cursor:
         cursor.execute(sql, params)
         while batch := cursor.fetchmany(BATCH_ROWS):
             for kept, seen, column in zip(values, shared, zip(*batch, strict=True), strict=True):

@@ -36,6 +36,14 @@ app.conf.update(
 )
 
 
+class _Metronome(Scheduler):
+    """Celery's own goes by the time of day, and falls silent when the clock is set back."""
+
+    def tick(self) -> float:
+        self.apply_entry(self.schedule["tick"], producer=self.producer)
+        return TICK_SECONDS
+
+
 def scheduler() -> Service:
     """It keeps no state and only sends ticks, so any number may run."""
-    return Service(app, max_interval=1, scheduler_cls=Scheduler)
+    return Service(app, max_interval=1, scheduler_cls=_Metronome)

@@ -41,7 +41,7 @@ def protective_headers(respond: Handler) -> Handler:
     def middleware(request: Any) -> HttpResponse:
         response = respond(request)
         response.headers.setdefault("Content-Security-Policy", POLICY)
-        response.headers.setdefault("Cache-Control", "no-store")
+        response.headers["Cache-Control"] = "no-store"  # whatever the view asked for
         return response
 
     return middleware

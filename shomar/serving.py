@@ -1,13 +1,11 @@
 """The web server, and the embedded workers that it keeps alive."""
 
-import os
-import signal
-import subprocess
+import socket
 import sys
 import threading
 import uuid
 from collections.abc import Iterator
-from contextlib import AbstractContextManager, contextmanager
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -18,6 +16,8 @@ from filelock import FileLock, Timeout
 from waitress import create_server
 
 from registry.reading.limits import MAX_FILE_BYTES, MEGABYTE
+from shomar import _embedded, _scratch, health
+from shomar._signals import stop_like_ctrl_c
 
 # Two, so that a long run does not hold up a clerk's upload.
 EMBEDDED_WORKERS = 2
@@ -36,15 +36,17 @@ def held(path: Path) -> Iterator[None]:
         yield
 
 
-def sole_instance() -> AbstractContextManager[None]:
-    return held(settings.SHOMAR_HOME / "serve.lock")
+@contextmanager
+def sole_instance() -> Iterator[None]:
+    with held(settings.SHOMAR_HOME / "serve.lock"), _scratch.own_folder():
+        yield
 
 
 @contextmanager
 def marked_running() -> Iterator[None]:
     """Let `sole_use` see a process of server mode, of which there may be many."""
     path = settings.SHOMAR_HOME / "running" / f"{uuid.uuid4().hex}.lock"
-    with FileLock(path):
+    with FileLock(path), _scratch.own_folder():
         yield
     path.unlink(missing_ok=True)
 
@@ -60,29 +62,16 @@ def sole_use() -> Iterator[None]:
         yield
 
 
-def keep_alive(name: str, stopping: threading.Event) -> None:
-    """Run one worker, and a new one whenever it exits."""
-    packages = str(Path(__file__).resolve().parent.parent)
-    search_path = os.pathsep.join(filter(None, [packages, os.environ.get("PYTHONPATH")]))
-    while not stopping.is_set():
-        # The worker ends when its standard input closes, so it cannot outlive this process.
-        with subprocess.Popen(
-            [sys.executable, "-P", "-m", "shomar", "embedded_worker"],
-            stdin=subprocess.PIPE,
-            start_new_session=True,  # Ctrl-C is for this process alone
-            env=os.environ | {"SHOMAR_WORKER": name, "PYTHONPATH": search_path},
-        ) as worker:
-            while worker.poll() is None and not stopping.wait(0.2):
-                pass
-        stopping.wait(1)
-
-
 @contextmanager
 def embedded_workers() -> Iterator[None]:
     stopping = threading.Event()
+    names = [f"embedded-{number}" for number in range(EMBEDDED_WORKERS)]
+    for name in names:
+        # Windows gives no clean stop when a window is closed or the computer is shut down.
+        _embedded.release(name, blameless=sys.platform == "win32")
     keepers = [
-        threading.Thread(target=keep_alive, args=(f"embedded-{number}", stopping), daemon=True)
-        for number in range(EMBEDDED_WORKERS)
+        threading.Thread(target=_embedded.keep_alive, args=(name, stopping), daemon=True)
+        for name in names
     ]
     for keeper in keepers:
         keeper.start()
@@ -95,11 +84,16 @@ def embedded_workers() -> Iterator[None]:
 
 
 def listen(host: str, port: int) -> Any:
-    """Bind the port; the returned server's `run` serves until Ctrl-C or SIGTERM."""
+    """Bind the port; the returned server's `run` serves until it is asked to stop."""
     if port not in range(65536):  # the system would wrap it round to another
         raise CommandError(f"There is no port {port}. Choose one up to 65535 with --port.")
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    stop_like_ctrl_c()
+    health._serving.set()
     try:
+        if sys.platform == "win32":
+            # Waitress asks to reuse the address, which there means sharing a port that is in use.
+            family = socket.AF_INET6 if ":" in host else socket.AF_INET
+            socket.create_server((host, port), family=family).close()
         return create_server(
             get_wsgi_application(),
             host=host,

@@ -105,11 +105,7 @@ if DATABASES["default"]["ENGINE"].endswith("sqlite3"):
         "init_command": "PRAGMA journal_mode=WAL",
     }
 else:
-    DATABASES["default"]["OPTIONS"] = {
-        "connect_timeout": 10,
-        # Compiling a query costs more than it saves here. A vanished worker must lose its locks.
-        "options": "-c jit=off -c idle_in_transaction_session_timeout=15min",
-    } | DATABASES["default"].get("OPTIONS", {})
+    DATABASES["default"].setdefault("OPTIONS", {}).setdefault("connect_timeout", 10)
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
 AUTH_USER_MODEL = "registry.User"

@@ -37,7 +37,8 @@ def idle_logout(respond: Callable[[Any], HttpResponse]) -> Callable[[Any], HttpR
 
 
 def watch_idleness(request: Any) -> None:
-    idle = time.time() - request.session.get(ACTIVE_AT, 0)
+    # Otherwise setting the clock back would keep a session open for as long.
+    idle = abs(time.time() - request.session.get(ACTIVE_AT, 0))
     is_polling = request.htmx and request.method == "GET"
     if idle > settings.IDLE_SECONDS:
         auth.logout(request)

@@ -27,8 +27,10 @@ from shomar.backups.manifest import Manifest, file_entry, table_entry
 from shomar.backups.writing import site_files, write_safety_copy
 from shomar.storage import flush_to_disk
 
-# Migrating fills these, so a site that has rows only here is still empty.
-AUTOMATIC_TABLES = {"django_migrations", "django_content_type", "auth_permission", "django_session"}
+# Migrating and serving fill these, so a site that has rows only here is still empty.
+AUTOMATIC_TABLES = {
+    "django_migrations", "django_content_type", "auth_permission", "django_session", "jobs_pulse"
+}  # fmt: skip
 DAMAGE = (BadZipFile, EOFError, KeyError, TypeError, ValueError, zlib.error)
 
 
@@ -60,7 +62,7 @@ def restore(source: Path, *, replace: bool, report: Callable[[str], object]) -> 
     call_command("migrate", verbosity=0)
     for model in apps.get_models():
         refresh_statistics(model)
-    requeue(Job.objects.all())
+    requeue(Job.objects.all(), crashed=False)
     return manifest
 
 

@@ -208,6 +208,11 @@ def test_a_file_name_stays_one_value_in_its_header(site, insiders):
     assert {visit.headers["X-Content-Type-Options"] for visit in insiders} == {"nosniff"}
 
 
+def test_no_answer_may_be_kept_by_a_browser_or_proxy(insiders):
+    assert "image/svg+xml" in {visit.media_type for visit in insiders}
+    assert [visit for visit in insiders if visit.headers["Cache-Control"] != "no-store"] == []
+
+
 def test_names_and_ids_stay_out_of_urls_and_cookies(insiders):
     urls = [visit.headers.get("Location", "") + visit.headers["cookies"] for visit in insiders]
     for visit in insiders:

@@ -1,6 +1,7 @@
 """Faults of `serve` on SQLite. The tests share one site, whose database is put back each time."""
 
 import resource
+import signal
 from contextlib import contextmanager, suppress
 from http.client import HTTPException
 
@@ -33,10 +34,10 @@ def site_at(shared, baseline):
     print(shared.logs())
 
 
-def hang_first_attempt(site, kind, table):
+def hang_first_attempt(site, kind, table, event="INSERT"):
     """The job's first attempt never gets past its write to this table."""
     site.rows(
-        f"CREATE TRIGGER hang BEFORE INSERT ON {table} WHEN EXISTS (SELECT 1 FROM jobs_job WHERE "
+        f"CREATE TRIGGER hang BEFORE {event} ON {table} WHEN EXISTS (SELECT 1 FROM jobs_job WHERE "
         f"kind = '{kind}' AND status = 'running' AND attempts = 1) "
         f"BEGIN SELECT count(*) FROM ({ENDLESS}); END"
     )
@@ -83,6 +84,20 @@ def test_a_worker_killed_in_mid_import_is_replaced_and_stores_each_row_once(site
     baseline.assert_matched_by(site, site.start_run(YEAR))
 
 
+def test_frozen_workers_fail_the_health_check_and_are_replaced(site_at, baseline):
+    site = site_at("empty")
+    hang_first_attempt(site, "store_upload", "registry_auditentry")
+    upload = site.confirm(site.send(baseline.lists["health"], "health"))
+    wait_for(lambda: site.count("registry_notification"), "rows that are written but not shown")
+    serve = site.processes["serve"]
+    for pid in serve.descendants():  # one of them holds SQLite's write lock
+        serve.kill_descendant(pid, signal.SIGSTOP)
+    wait_for(lambda: site.admin.get("/healthz").body == b"no worker is taking jobs", "the alarm")
+    assert site.admin.get("/healthz/web").status == 200
+    site.wait_stored(upload)
+    assert site.admin.finds_site_healthy()
+
+
 def test_a_full_disk_acknowledges_no_upload_and_keeps_no_part_of_it(site_at, baseline):
     site = site_at("empty")
     file, kept = baseline.lists["health"], set(site.home.glob("files/uploads/*"))
@@ -125,10 +140,23 @@ def test_serve_killed_in_mid_linkage_leaves_no_orphan_and_carries_on(site_at, ba
     baseline.assert_matched_by(site, run)
 
 
-def test_a_request_to_stop_ends_the_site_and_its_workers(site_at):
-    site = site_at("empty")
+def test_a_request_to_stop_in_mid_export_is_no_crash_and_leaves_nothing(site_at):
+    site = site_at("drafted")
     serve = site.processes["serve"]
-    workers = wait_for(serve.descendants, "the workers")
+    # Two crashes already, so that one more would end it.
+    site.rows(
+        "CREATE TRIGGER unlucky AFTER INSERT ON jobs_job "
+        "BEGIN UPDATE jobs_job SET crashes = 2 WHERE id = NEW.id; END"
+    )
+    hang_first_attempt(site, "linkage.export", "jobs_job", "UPDATE OF progress")
+    site.admin.post(f"/followup/act/?area={site.country}&year={YEAR}", do="xlsx")
+    wait_for(lambda: list(site.home.glob("tmp/*/*")), "the workbook's temporary file")
+    workers = serve.descendants()
+    for pid in workers:  # as a service manager does
+        serve.kill_descendant(pid, signal.SIGTERM)
     assert serve.stop() == 0
     assert parents().keys().isdisjoint(workers)
+    export = "SELECT status, crashes FROM jobs_job WHERE kind = 'linkage.export'"
+    assert site.rows(export) == [("queued", 2)]
     assert {path.name for path in site.folder.iterdir()} == {"home", "serve.log"}
+    assert list(site.home.glob("tmp/*")) == []

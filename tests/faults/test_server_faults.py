@@ -6,6 +6,7 @@ hold a job at one of its writes, with a trigger in that database.
 
 import base64
 import json
+import signal
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing, contextmanager
 
@@ -72,9 +73,11 @@ def held_at(site, table, condition, event="INSERT"):
         )
 
 
-def kill_worker_of(site, kind):
+def kill_worker_of(site, kind, how=signal.SIGKILL):
     name = site.one(f"SELECT worker FROM jobs_job WHERE kind = '{kind}' AND status = 'running'")
-    site.processes["worker"].kill_descendant(int(name.rpartition(":")[2]))
+    pid = int(name.rpartition(":")[2])
+    site.processes["worker"].kill_descendant(pid, how)
+    return pid
 
 
 def attempts_at(site, kind):
@@ -111,6 +114,22 @@ def test_a_worker_killed_in_mid_import_stores_each_row_once(site_at, baseline):
     assert attempts_at(site, "store_upload") > 1
     site.store(baseline.lists["civil"], "civil")
     baseline.assert_matched_by(site, site.start_run(YEAR))
+
+
+def test_a_frozen_worker_loses_its_job_and_locks_and_adds_nothing_on_waking(site_at, baseline):
+    site = site_at("empty")
+    with held_at(site, "registry_notification", "true") as reached:
+        upload = site.confirm(site.send(baseline.lists["health"], "health"))
+        reached()
+        frozen = kill_worker_of(site, "store_upload", signal.SIGSTOP)
+    try:
+        site.wait_stored(upload)
+    finally:
+        site.processes["worker"].kill_descendant(frozen, signal.SIGCONT)
+    job = site.one("SELECT max(id) FROM jobs_job WHERE kind = 'store_upload'")
+    wait_for(lambda: f"Job {job} failed" in site.processes["worker"].log.read_text(), "it to wake")
+    assert site.status("jobs_job", job) == "done"
+    assert site.count("registry_notification") == len(pd.read_csv(baseline.lists["health"]))
 
 
 def test_a_whole_worker_killed_in_mid_linkage_leaves_no_orphan_and_no_trace(site_at, baseline):

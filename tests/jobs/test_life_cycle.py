@@ -5,22 +5,12 @@ import pytest
 from django.db import OperationalError
 from django.utils import timezone
 
-from jobs import attempts, kinds, queue
-from jobs.messages import Message, Refusal, message
+from jobs import attempts, queue
+from jobs.messages import Message, Refusal
 from jobs.models import Job
 from registry.models import Source
 
 pytestmark = pytest.mark.django_db
-
-
-@pytest.fixture
-def job_of(monkeypatch):
-    def enqueue(work, *, on_stop=None, subject="thing:1", **options):
-        name = f"test.{Job.objects.count()}"
-        monkeypatch.setitem(kinds.KINDS, name, kinds.Kind(message("Test"), work, on_stop))
-        return queue.enqueue(name, subject=subject, owner=None, **options)
-
-    return enqueue
 
 
 def raising(error):
@@ -120,6 +110,16 @@ def test_a_job_that_keeps_killing_its_worker_is_given_up(job_of):
         fall_silent(job)
         seen.append(job.status)
     assert seen == ["queued", "queued", "failed"]
+
+
+def test_clean_stops_use_up_no_attempts(job_of):
+    job = job_of(print)
+    for _ in range(queue.MAX_ATTEMPTS + 1):
+        attempts.claim(job.pk)
+        queue.requeue(Job.objects.all(), crashed=False)
+    attempts.claim(job.pk)
+    fall_silent(job)
+    assert (job.status, job.crashes) == ("queued", 1)
 
 
 def test_a_busy_database_costs_an_attempt_and_not_the_job(job_of, work, transactional_db):

@@ -69,9 +69,9 @@ class Process:
             family += [child for child, parent in parent_of.items() if parent == pid]
         return family[1:]
 
-    def kill_descendant(self, pid):
+    def kill_descendant(self, pid, how=signal.SIGKILL):
         assert pid in self.descendants()
-        os.kill(pid, signal.SIGKILL)
+        os.kill(pid, how)
 
     def kill(self):
         """This process alone, as the kernel would when memory runs out."""

@@ -28,6 +28,12 @@ def test_healthz_fails_when_the_database_goes_away(db, client, monkeypatch):
     assert client.get("/healthz").status_code == 503
 
 
+def test_healthz_fails_when_the_sites_time_zone_cannot_be_found(db, client):
+    Site.objects.create(pk=1, time_zone="Not/Installed")
+    response = client.get("/healthz")
+    assert (response.status_code, response.text) == (503, "time zone data missing")
+
+
 @pytest.mark.parametrize("path", ["/", "/uploads/", "/admin/registry/user/", "/nowhere/"])
 def test_pages_are_never_cached_and_allow_nothing_inline(office, client_of, path):
     response = client_of(office.admin).get(path)

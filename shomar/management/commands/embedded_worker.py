@@ -1,20 +1,21 @@
 import os
-import sys
 import threading
 from typing import Any
 
 from django.core.management import BaseCommand
 
 from jobs.attempts import worker_name
-from jobs.models import Job
-from jobs.queue import requeue
+from jobs.queue import _take_over
+from shomar._embedded import stay_with_parent
+from shomar._scratch import own_folder
 from shomar.celery import WORKER_OPTIONS, app, scheduler
 
 
-def exit_with_parent() -> None:
-    # Unbuffered: a forked child would wait for ever on the buffer's lock.
-    os.read(sys.stdin.fileno(), 1)
-    os._exit(0)
+def _send_ticks() -> None:
+    try:
+        scheduler().start()
+    finally:
+        os._exit(1)  # without ticks it would take no job, and `serve` starts another
 
 
 class Command(BaseCommand):
@@ -22,7 +23,8 @@ class Command(BaseCommand):
     requires_system_checks = []
 
     def handle(self, **options: Any) -> None:
-        threading.Thread(target=exit_with_parent, daemon=True).start()
-        requeue(Job.objects.filter(worker=worker_name()))
-        threading.Thread(target=scheduler().start, daemon=True).start()
-        app.WorkController(pool_cls="solo", concurrency=1, **WORKER_OPTIONS).start()
+        stay_with_parent()
+        with own_folder():
+            _take_over(worker_name(), crashed=True)
+            threading.Thread(target=_send_ticks, daemon=True).start()
+            app.WorkController(pool_cls="solo", concurrency=1, **WORKER_OPTIONS).start()

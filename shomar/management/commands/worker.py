@@ -1,13 +1,16 @@
 import os
 import sys
+from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
 from celery.bootsteps import StartStopStep
+from celery.signals import worker_process_init
 from django.core.management import CommandError, CommandParser
 from django.urls import reverse
 
 from jobs.kinds import discover
+from shomar._scratch import own_folder
 from shomar.celery import WORKER_OPTIONS, app
 from shomar.commands import BrokerCommand, require_redis
 from shomar.serving import marked_running
@@ -44,6 +47,8 @@ class Command(BrokerCommand):
 
     def handle(self, *, concurrency: int, alive_file: Path | None, **options: Any) -> None:
         require_redis()
+        if sys.platform == "win32":
+            raise CommandError("Celery's workers do not run on Windows. Run `serve` instead.")
         if concurrency < 1:
             raise CommandError("The concurrency must be 1 or more.")
         if alive_file:
@@ -51,6 +56,9 @@ class Command(BrokerCommand):
         # Before forking, so that the processes share the libraries. Notices link to pages.
         discover()
         reverse("home")
+        # A folder for each of its processes, so that one that is killed leaves nothing for long.
+        for_life = ExitStack()
+        worker_process_init.connect(lambda **_: for_life.enter_context(own_folder()), weak=False)
         with marked_running():
             worker = app.Worker(
                 concurrency=concurrency, quiet=True, redirect_stdouts=False, **WORKER_OPTIONS
