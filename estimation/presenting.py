@@ -2,8 +2,12 @@
 
 import base64
 import hashlib
+import io
 import json
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass
 from typing import Any
 
@@ -23,6 +27,7 @@ from registry.display import numerals, say
 CHART_SECONDS = 24 * 3600
 _FIGURES_ONLY = re.compile(r"[-+<]?\d[\d.,%/:+– -]*")
 _ISOLATES = re.compile("[\u2066-\u2069]")
+_GATHERED: ContextVar[dict[str, Chart] | None] = ContextVar("gathered", default=None)
 
 
 def spell(cell: Cell, format: Format) -> str:
@@ -80,10 +85,22 @@ def present(outcome: Outcome, url: str = "", *, brief: bool = False) -> dict[str
     }
 
 
+@contextmanager
+def _gathering_charts(charts: dict[str, Chart]) -> Iterator[None]:
+    """For a page that will leave the site: each chart is put in `charts`, under its `src`."""
+    token = _GATHERED.set(charts)
+    try:
+        yield
+    finally:
+        _GATHERED.reset(token)
+
+
 def _shown_chart(chart: Chart, url: str, number: int) -> dict[str, Any]:
     from estimation.charts import chart_table, size_of
 
-    if url:
+    if (gathered := _GATHERED.get()) is not None:
+        gathered[source := fingerprint(chart)] = chart
+    elif url:
         # The mark makes a browser fetch a redrawn chart anew.
         source = f"{url}chart/{number}.svg?v={fingerprint(chart)}"
     else:
@@ -106,14 +123,23 @@ def chart_svg(chart: Chart) -> bytes:
     """Kept under its content, so a viewer's rounded chart is never taken for the exact one."""
     from estimation.charts import render_svg
 
-    def without_isolates(cell: Cell, format: Format) -> str:
-        return _ISOLATES.sub("", spell(cell, format))  # the font would draw them as boxes
-
     key = f"chart:{fingerprint(chart)}"
     if (svg := cache.get(key)) is None:
-        svg = render_svg(chart, gettext, rtl=get_language_bidi(), spell=without_isolates)
+        svg = render_svg(chart, gettext, rtl=get_language_bidi(), spell=_without_isolates)
         cache.set(key, svg, CHART_SECONDS)
     return svg
+
+
+def _chart_png(chart: Chart) -> bytes:
+    from estimation.charts import draw
+
+    figure = draw(chart, gettext, rtl=get_language_bidi(), spell=_without_isolates)
+    figure.savefig(png := io.BytesIO(), format="png", dpi=180)
+    return png.getvalue()
+
+
+def _without_isolates(cell: Cell, format: Format) -> str:
+    return _ISOLATES.sub("", spell(cell, format))  # the font would draw them as boxes
 
 
 def chart_response(request: HttpRequest, outcome: Outcome | None, number: int) -> HttpResponse:

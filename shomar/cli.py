@@ -10,7 +10,13 @@ from shomar import __version__
 from shomar.home import home_folder, prepare_home
 
 # These need no settings, database or other app, so they start without loading the site.
-STATELESS = {"read_list": "registry", "link": "linkage", "estimate": "estimation", "test": "shomar"}
+STATELESS = {
+    "read_list": "registry",
+    "link": "linkage",
+    "estimate": "estimation",
+    "assess": "shomar",
+    "test": "shomar",
+}
 HELP = {"help", "--help", "-h"}
 
 

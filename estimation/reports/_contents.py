@@ -6,14 +6,20 @@ from estimation.models import AreaResult
 from estimation.reports._rows import Rows
 from estimation.reports.checks import sensitivity
 from estimation.reports.comparison import flattened
+from estimation.reports.disclosure import disclose
 from estimation.reports.outline import outline
-from estimation.reports.sections import sections
+from estimation.reports.sections import ranking, sections
 from registry.models import Site
 
 
 def report_contents(rows: Rows, site: Site, result: AreaResult) -> dict[str, Any]:
     run = result.run
     contents = sections(rows.user, site, result, run.options["target_percent"] / 100, rows)
+    if (parts := contents["ranking"]) and len(parts["areas"]) == 1:
+        # One province cannot be ranked, but its districts can.
+        (only,) = rows.parts_of(result)
+        below = [disclose(rows.user, part) for part in rows.parts_of(only)]
+        contents["ranking"] = ranking(contents["shown"], below, site, contents["target"]) or parts
     return {
         **contents,
         **outline(contents),

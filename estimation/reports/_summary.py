@@ -1,0 +1,109 @@
+"""A run in a few plain sentences: the report's first page, and the last lines of `assess`."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from estimation.methods._grades import gravest_first
+from estimation.reports.counts import Count, Deaths, Ratio
+from estimation.reports.labels import listing
+from estimation.reports.shown import ShownArea
+from jobs.messages import Message, message
+
+MOST_AREAS = 3
+ASSUMPTION = message(
+    "Two lists cannot show how many deaths both tend to miss, such as deaths at home. If there "
+    "are many, registration is less complete than it seems."
+)
+VERDICT_SENTENCES = {
+    "meets": message("This meets the target of %(target)s."),
+    "below": message("This is below the target of %(target)s."),
+}
+CANNOT_TELL = message("The data cannot tell whether the target of %(target)s is met.")
+
+
+@dataclass(frozen=True)
+class Summary:
+    answer: list[Message]
+    findings: list[Message]
+    warning: Message | None
+
+    @property
+    def lines(self) -> list[Message]:
+        caution = (
+            [message("Bear in mind: %(warning)s", warning=self.warning)] if self.warning else []
+        )
+        return [*self.answer, *self.findings, *caution]
+
+
+def summarise(contents: Mapping[str, Any]) -> Summary:
+    """`contents` come from `report_contents`, so a viewer's summary has a viewer's counts."""
+    deaths, warnings = contents["deaths"], gravest_first(contents["warnings"])
+    if deaths is None or deaths.total is None:
+        answer = [message("No estimate from the death lists."), contents["shown"].reason]
+        return Summary(list(filter(None, answer)), [], next(iter(warnings), None))
+    ranking = contents["districts"] or contents["ranking"]
+    findings = [
+        *_of_lists(contents["lists"]),
+        *(_of_areas(ranking["areas"]) if ranking else []),
+        *contents["most_missed"][:1],
+    ]
+    return Summary(list(_answer(deaths, contents["target"])), findings, [*warnings, ASSUMPTION][0])
+
+
+def _count(count: Count) -> str:
+    return count if isinstance(count, str) else f"{count:,.0f}"
+
+
+def _share(ratio: Ratio) -> Message:
+    value, low, high = (f"{n:.{ratio.decimals}%}" for n in (ratio.value, ratio.low, ratio.high))
+    return message("%(value)s (%(low)s to %(high)s)", value=value, low=low, high=high)
+
+
+def _answer(deaths: Deaths, target: float) -> Iterator[Message]:
+    values = {
+        "total": _count(deaths.total),
+        "low": _count(deaths.low),
+        "high": _count(deaths.high),
+    }
+    if deaths.under_age:
+        yield message(
+            "About %(total)s children died under age %(age)s, "
+            "probably between %(low)s and %(high)s.",
+            age=deaths.under_age,
+            **values,
+        )
+    else:
+        yield message(
+            "About %(total)s people died, probably between %(low)s and %(high)s.", **values
+        )
+    if deaths.completeness:
+        yield message(
+            "Of these deaths %(share)s were registered, and about %(count)s were not.",
+            share=_share(deaths.completeness),
+            count=_count(deaths.unregistered),
+        )
+        sentence = VERDICT_SENTENCES.get(deaths.verdict(target), CANNOT_TELL)
+        yield Message(sentence.template, {"target": f"{target:.0%}"})
+
+
+def _of_lists(lists: list[dict[str, Any]]) -> Iterator[Message]:
+    for each in lists:
+        if each["completeness"]:
+            yield message(
+                "%(source)s holds %(share)s of all deaths.",
+                source=each["name"],
+                share=_share(each["completeness"]),
+            )
+
+
+def _of_areas(ranked: list[ShownArea]) -> Iterator[Message]:
+    """By the upper limit, so that a small area is not named for its bad luck."""
+    shares = [(share, area.name) for area in ranked if (share := area.completeness)]
+    shares.sort(key=lambda pair: (pair[0].high or 1, pair[0].value))
+    if len(shares) > 1:
+        named = [
+            message("“%(name)s” %(share)s", name=name, share=_share(share))
+            for share, name in shares[: min(MOST_AREAS, len(shares) - 1)]
+        ]
+        yield message("Registration looks least complete in %(areas)s.", areas=listing(named))

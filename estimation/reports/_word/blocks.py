@@ -1,0 +1,292 @@
+"""Walks a page and writes each block. A tag that it does not know passes its contents on."""
+
+import io
+import re
+from collections.abc import Callable, Iterator, Sequence
+from itertools import count, takewhile
+from typing import IO, Any
+
+from docx.image.image import Image
+from docx.opc.constants import RELATIONSHIP_TYPE
+from docx.opc.packuri import PackURI
+from docx.oxml.shape import CT_Inline
+from docx.parts.image import ImagePart
+from docx.shared import Mm, Twips
+
+from estimation.reports._word.sketches import colour_of, sketch, swatch
+from estimation.reports._word.styles import TEXT_WIDTH, new_document
+from estimation.reports._word.text import Node, add, add_paragraph, add_text, mark_field
+
+# The first of an element's classes that is here, or else its tag, gives its paragraphs a style.
+STYLES = {
+    **{"h1": "Title", "h2": "Heading1", "h3": "Heading2", "h4": "Heading3", "summary": "Heading2"},
+    **{"caption": "Caption", "figcaption": "Caption", "li": "ListBullet"},
+}
+CLASS_STYLES = {
+    "warning": "Warning",
+    "note": "Note",
+    "answer": "Answer",
+    "kicker": "Subtitle",
+    "muted": "Remark",
+}
+INLINE = {"a", "abbr", "b", "bdi", "br", "code", "em", "i", "small", "span", "strong", "sub", "sup"}
+OWN_LINE = {"limits", "kicker"}
+UNSEEN = {"visually-hidden", "paper-only", "axis"}
+FIGURES_ACROSS = 4
+PLOT_LETTERS, MOST_LETTERS = 20, 36  # a column's width goes by its longest text
+
+Piece = tuple[str, str]  # text or a line break, and its style
+
+
+def write_word(
+    page: Node, target: IO[bytes], picture: Callable[[str], bytes], language: str, rtl: bool
+) -> None:
+    """`picture` gives the PNG for an image's `src`."""
+    document = new_document(page.findtext("head/title"), language, rtl)
+    body: Any = document.element.body
+    Writer(document.part, picture, rtl).contents(page.find("body"), body, "Normal")
+    body.append(body.sectPr)
+    document.save(target)
+
+
+def classes(element: Node) -> set[str]:
+    return set(element.get("class", "").split())
+
+
+def is_unseen(element: Node) -> bool:
+    """Charts that the page draws only on request stay out, and their figures remain."""
+    is_folded = element.tag == "figure" and element.find("img[@loading]") is not None
+    return not isinstance(element.tag, str) or is_folded or bool(classes(element) & UNSEEN)
+
+
+def pieces(element: Node, style: str = "") -> Iterator[Piece]:
+    if is_unseen(element):
+        return
+    if element.tag == "br" or classes(element) & OWN_LINE:
+        yield "\n", ""
+    if element.tag in ("strong", "b"):
+        style = "Strong"
+    elif classes(element) & {"muted", "limits", "year"}:
+        style = "Faint"
+    yield squeezed(element.text), style
+    for child in element:
+        yield from pieces(child, style)
+        yield squeezed(child.tail), style
+    if "kicker" in classes(element):
+        yield "\n", ""
+
+
+def squeezed(text: str | None) -> str:
+    return re.sub(r"[ \t\r\n]+", " ", text or "")
+
+
+def tidied(line: Sequence[Piece]) -> list[Piece]:
+    """As a browser shows it: no space or break at either end, and none doubled."""
+    kept: list[Piece] = []
+    for text, style in line:
+        if not kept or kept[-1][0][-1] in " \n":
+            text = text.lstrip(" " if kept else " \n")
+        if text:
+            kept.append((text, style))
+    while kept and not kept[-1][0].strip():
+        kept.pop()
+    return [*kept[:-1], *((text.rstrip(), style) for text, style in kept[-1:])]
+
+
+class Writer:
+    def __init__(self, part: Any, picture: Callable[[str], bytes], rtl: bool) -> None:
+        self.part, self.picture, self.rtl = part, picture, rtl
+        self.numbers = count(1)
+        self.images: dict[bytes, tuple[str, Image]] = {}
+        self.width, self.align = TEXT_WIDTH.mm, ""  # of the page, or of the cell being written
+
+    def contents(self, element: Node, parent: Node, style: str) -> None:
+        rtl = self.rtl and element.get("dir") != "ltr"
+        line = [(squeezed(element.text), "")]
+        for child in element:
+            if child.tag in INLINE:
+                line += pieces(child)
+            elif not is_unseen(child):
+                self.paragraph(line, parent, style, rtl)
+                line = []
+                self.block(child, parent, style)
+            line.append((squeezed(child.tail), ""))
+        self.paragraph(line, parent, style, rtl)
+
+    def paragraph(self, line: Sequence[Piece], parent: Node, style: str, rtl: bool) -> None:
+        if line := tidied(line):
+            self.write_line(add_paragraph(parent, style, rtl, align=self.align), line, rtl)
+
+    def write_line(self, paragraph: Node, line: Sequence[Piece], rtl: bool) -> None:
+        for text, style in line:
+            if text == "\n":
+                add(add(paragraph, "r"), "br")
+            else:
+                add_text(paragraph, text, rtl, style)
+
+    def block(self, element: Node, parent: Node, style: str) -> None:
+        special = {
+            "table": self.table,
+            "dl": self.definitions,
+            "img": self.image,
+            "svg": self.drawing,
+            "nav": self.list_of_contents,
+        }.get(element.tag)
+        if special or (element.tag == "ul" and "key" in classes(element)):
+            (special or self.key)(element, parent)
+            return
+        named = (CLASS_STYLES[name] for name in CLASS_STYLES if name in classes(element))
+        style = STYLES.get(element.tag) or (next(named, style) if element.tag == "p" else style)
+        self.contents(element, parent, style)
+        if element.tag == "h2" and element.get("id"):
+            number = next(self.numbers)
+            parent[-1].insert(
+                1, add(parent[-1], "bookmarkStart", id=number, name=element.get("id"))
+            )
+            add(parent[-1], "bookmarkEnd", id=number)
+
+    def list_of_contents(self, nav: Node, parent: Node) -> None:
+        self.contents(nav.find("h2"), parent, "TOCHeading")
+        for place, link in enumerate(nav.iter("a")):
+            paragraph, anchor = add_paragraph(parent, "TOC1", self.rtl), link.get("href")[1:]
+            if not place:
+                mark_field(paragraph, "begin", r'TOC \o "1-1" \h')
+            entry = add(paragraph, "hyperlink", anchor=anchor)
+            add_text(entry, squeezed(link.text), self.rtl)
+            add(add(entry, "r"), "tab")
+            mark_field(entry, "begin", rf"PAGEREF {anchor} \h")
+            mark_field(entry, "end")
+        mark_field(parent[-1], "end")
+
+    def place(self, png: bytes, paragraph: Node, width_mm: float, words: str = "") -> None:
+        """python-docx would search all earlier pictures for each, and a ranking has hundreds."""
+        number = next(self.numbers)
+        if png not in self.images:
+            image = Image.from_file(io.BytesIO(png))
+            stored = ImagePart.from_image(image, PackURI(f"/word/media/image{number}.png"))
+            self.part.rels.add_relationship(RELATIONSHIP_TYPE.IMAGE, stored, f"picture{number}")
+            self.images[png] = f"picture{number}", image
+        key, image = self.images[png]
+        size = image.scaled_dimensions(Mm(width_mm))
+        inline = CT_Inline.new_pic_inline(number, key, f"image{number}.png", *size)
+        inline.docPr.set("descr", words)
+        add(add(paragraph, "r"), "drawing").append(inline)
+
+    def image(self, element: Node, parent: Node) -> None:
+        paragraph = add_paragraph(parent, "Normal", self.rtl, align="center")
+        png = self.picture(element.get("src"))
+        self.place(png, paragraph, 0.9 * self.width, element.get("alt", ""))
+
+    def drawing(self, svg: Node, parent: Node) -> None:
+        """Other drawings are left out: the table beside each has its figures."""
+        if height := {"stack": 8, "bar": 3, "interval": 4}.get(
+            svg.get("class", "").partition(" ")[0]
+        ):
+            paragraph = add_paragraph(parent, "TableText", self.rtl)
+            self.place(sketch(svg, self.width, height, self.rtl), paragraph, self.width)
+
+    def key(self, element: Node, parent: Node) -> None:
+        for item in element:
+            paragraph = add_paragraph(parent, "TableText", self.rtl)
+            self.place(swatch(colour_of(item)), paragraph, 2.5)
+            self.write_line(paragraph, [(" ", ""), *tidied(list(pieces(item)))], self.rtl)
+        add_paragraph(parent, "AfterTable", self.rtl)
+
+    def start_table(self, parent: Node, shares: Sequence[float]) -> tuple[Node, list[int]]:
+        widths = [int(Mm(self.width).twips * share / sum(shares)) for share in shares]
+        table = add(parent, "tbl")
+        settings = add(table, "tblPr")
+        add(settings, "tblStyle", val="ReportTable")
+        if self.rtl:
+            add(settings, "bidiVisual")
+        add(settings, "tblW", w=sum(widths), type="dxa")
+        add(settings, "tblLayout", type="fixed")
+        grid = add(table, "tblGrid")
+        for width in widths:
+            add(grid, "gridCol", w=width)
+        add_paragraph(parent, "AfterTable", self.rtl)
+        return table, widths
+
+    def start_row(self, table: Node, *, is_heading: bool = False) -> Node:
+        row = add(table, "tr")
+        settings = add(row, "trPr")
+        add(settings, "cantSplit")
+        if is_heading:
+            add(settings, "tblHeader")
+        return row
+
+    def cell(
+        self,
+        row: Node,
+        widths: Sequence[int],
+        parts: Sequence[tuple[Node, str]],
+        middle: bool = False,
+    ) -> None:
+        cell = add(row, "tc")
+        settings = add(cell, "tcPr")
+        add(settings, "tcW", w=sum(widths), type="dxa")
+        if len(widths) > 1:
+            add(settings, "gridSpan", val=len(widths))
+        if middle:
+            add(settings, "vAlign", val="center")
+        outer = self.width, self.align
+        for element, style in parts:
+            # Units line up on the right in Persian too, where that is the start of the line.
+            self.align = "right" if "number" in classes(element) and not self.rtl else ""
+            self.width = max(Twips(sum(widths)).mm - 3, 5)
+            self.contents(element, cell, style)
+        self.width, self.align = outer
+        if cell[-1] is settings:
+            add_paragraph(cell, "TableText", self.rtl)
+
+    def table(self, element: Node, parent: Node) -> None:
+        for caption in element.findall("caption"):
+            if not is_unseen(caption):
+                self.contents(caption, parent, "Caption")
+        lines = [(line, line.xpath("th|td")) for line in element.xpath("tr|*/tr")]
+        if not (shares := column_shares([cells for _, cells in lines])):
+            return
+        table, widths = self.start_table(parent, shares)
+        for line, cells in lines:
+            is_heading = line.getparent().tag == "thead"
+            row, start = self.start_row(table, is_heading=is_heading), 0
+            for cell in cells:
+                end = start + int(cell.get("colspan", 1))
+                style = "TableHeading" if is_heading else "TableText"
+                self.cell(row, widths[start:end], [(cell, style)], middle=True)
+                start = end
+
+    def definitions(self, element: Node, parent: Node) -> None:
+        """Key figures side by side, or terms with their meanings."""
+        if figures := element.findall("div"):
+            table, widths = self.start_table(parent, [1] * min(len(figures), FIGURES_ACROSS))
+            for start in range(0, len(figures), len(widths)):
+                row = self.start_row(table)
+                for place, width in enumerate(widths, start):
+                    parts = figures[place] if place < len(figures) else []
+                    styles = ["TableText", "KeyFigure", *["TableText"] * len(parts)]
+                    self.cell(row, [width], list(zip(parts, styles, strict=False)))
+        elif terms := element.findall("dt"):
+            table, widths = self.start_table(parent, [1, 3])
+            for term in terms:
+                row = self.start_row(table)
+                meanings = takewhile(lambda each: each.tag == "dd", term.itersiblings())
+                self.cell(row, widths[:1], [(term, "TableText")])
+                self.cell(row, widths[1:], [(each, "TableText") for each in meanings])
+
+
+def column_shares(rows: Sequence[Sequence[Node]]) -> list[float]:
+    shares: dict[int, float] = {}
+    for cells in rows:
+        place = 0
+        for cell in cells:
+            span = int(cell.get("colspan", 1))
+            lines = "".join(text for text, _ in pieces(cell)).split("\n")
+            if cell.get("scope") == "col":  # a heading may wrap
+                lines = " ".join(lines).split() or [""]
+            letters = PLOT_LETTERS if "plot" in classes(cell) else max(map(len, lines))
+            for column in range(place, place + span):
+                wanted = min(letters, MOST_LETTERS) + 3 if span == 1 else 3
+                shares[column] = max(shares.get(column, 0), wanted)
+            place += span
+    return list(shares.values())

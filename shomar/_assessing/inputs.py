@@ -1,0 +1,111 @@
+"""Reads the lists and tables that `assess` is given, as a site reads its uploads."""
+
+import hashlib
+import shlex
+import tempfile
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import pandas as pd
+
+from jobs.messages import Message, Refusal, message
+from registry.intake.rows import notification_columns
+from registry.intake.tables.kinds import TABLE_KINDS
+from registry.intake.tables.sheet import AREA_COLUMNS, locate_one
+from registry.models import TablePart, Upload
+from registry.places import Gazetteer
+from registry.reading import Choices, Layout, Question, SetAside, TableReading, read_list
+
+Given = pd.DataFrame | Path | str
+MOST_NAMED = 8
+
+
+@dataclass(frozen=True)
+class ReadList:
+    rows: pd.DataFrame
+    layout: Layout
+    rejected: list[SetAside]
+    notices: list[Message]
+
+
+@contextmanager
+def opened(given: Given, upload: Upload, role: str) -> Iterator[Path]:
+    """A file to read, whose name and hash `upload` is given. A refusal names the file.
+
+    A data frame passes through a private temporary file, so that there is one reader.
+    """
+    with tempfile.TemporaryDirectory() as folder:
+        if isinstance(given, pd.DataFrame):
+            path, upload.name = Path(folder, "frame.csv"), role
+            # One gap turns a column of IDs into floats.
+            frame = given.convert_dtypes()
+            frame.to_csv(path, index=any(frame.index.names), encoding="utf-8-sig")
+        else:
+            path, upload.name = Path(given), Path(given).name
+        try:
+            yield path
+        except Refusal as refusal:
+            raise Refusal(about(upload, refusal.message)) from None
+        with path.open("rb") as stream:
+            upload.sha256 = hashlib.file_digest(stream, "sha256").hexdigest()
+
+
+def about(upload: Upload, said: Message) -> Message:
+    return message("%(file)s: %(problem)s", file=upload.name, problem=said)
+
+
+def require_answers(questions: Sequence[Question], role: str) -> None:
+    """Each answer names its file: two offices seldom write dates or codes the same way."""
+    lines = []
+    for question in questions:
+        lines.append(str(question.message))
+        for option in question.options:
+            answer = shlex.quote(f"{question.key}={option.value}").replace("'", '"')
+            lines.append(f"  --answer {role} {answer}   ({option.label})")
+    if lines:
+        raise Refusal("Run again with an answer:\n%(questions)s", questions="\n".join(lines))
+
+
+def read_deaths(given: Given, upload: Upload, role: str, choices: Choices) -> ReadList:
+    with opened(given, upload, role) as path:
+        reading = read_list(path, choices)
+        require_answers(reading.questions, role)
+        if reading.origins.empty:
+            raise Refusal("No row of the file holds a record.")
+    notices = [about(upload, notice) for notice in reading.notices]
+    return ReadList(notification_columns(reading), reading.layout, reading.rejected, notices)
+
+
+def read_table(
+    given: Given, upload: Upload, gazetteer: Gazetteer, choices: Choices
+) -> tuple[list[TablePart], list[Message], list[str]]:
+    """The table's parts, the reader's notices, and the areas that were left out."""
+    kind, role = TABLE_KINDS[upload.kind], upload.kind.replace("_", "-")
+    with opened(given, upload, role) as path:
+        reading = kind.read(path, choices)
+        require_answers(reading.questions, role)
+        reading, strangers = _of_known_areas(reading, gazetteer)
+        prepared = kind.prepare(upload, reading)
+        require_answers(prepared.findings.questions, role)
+        if problems := prepared.findings.problems:
+            raise Refusal(problems[0])
+    return prepared.parts, [about(upload, each) for each in prepared.findings.notices], strangers
+
+
+def _of_known_areas(reading: TableReading, gazetteer: Gazetteer) -> tuple[TableReading, list[str]]:
+    """A census or a map often covers more than the lists do."""
+    frame = reading.frame
+    columns = (frame.get(column.name, [""] * len(frame)) for column in AREA_COLUMNS)
+    written = list(zip(*columns, strict=True))
+    unknown = {each: locate_one(gazetteer, *each).unknown for each in dict.fromkeys(written)}
+    strangers = list(dict.fromkeys(name.name for name in unknown.values() if name))
+    if strangers and all(unknown.values()):
+        raise Refusal(
+            "The lists name none of its areas, such as “%(name)s”. If that is the whole area, "
+            "give it as --name.",
+            name=strangers[0],
+        )
+    known = pd.Series([not unknown[each] for each in written], dtype=bool).to_numpy()
+    return replace(reading, frame=frame[known]), strangers
