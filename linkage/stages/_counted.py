@@ -8,6 +8,7 @@ import pandas as pd
 
 from jobs.messages import Message
 from linkage import engine
+from linkage.stages._copies import copy_warnings
 from linkage.stages.counting import dated_by_links, describe_deaths, describe_rows
 from linkage.stages.snapshot import Snapshot
 from linkage.stages.tallying import Counter
@@ -38,5 +39,5 @@ def count_deaths(
     deaths = describe_deaths(traits, result.clusters, snapshot)
     counter = Counter(snapshot, traits, result.clusters, deaths)
     packed = pack(counter.tallies(result.alternatives))
-    warnings = [*result.warnings, *counter.warnings()]
+    warnings = [*copy_warnings(snapshot, traits, deaths), *result.warnings, *counter.warnings()]
     return Counted(traits, deaths, packed, counter.summary(), warnings)

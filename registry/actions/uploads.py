@@ -213,11 +213,23 @@ def check_replaceable(old: Upload, new: Upload) -> None:
 
 def could_uncover_causes(upload: Upload, choices: Mapping[str, Any]) -> bool:
     """Whether the causes of death might then be read as some field that anyone may see."""
-    if not upload.cause_headings:
+    if not upload.is_list:
         return False
-    guarded = {fold(f"column.{heading}") for heading in upload.cause_headings}
+    hidden = {*upload.cause_headings, *upload.headings_hidden_from(User())}
+    shown = set(upload.layout["headings"] if upload.layout else ()) - hidden
+    harmless = set(map(fold, shown)) - set(map(fold, hidden))
+
+    def uncovers(key: str, value: Any) -> bool:
+        topic, _dot, heading = key.partition(".")
+        if topic != "column":
+            return bool(hidden) and key in ("header_row", "delimiter", "encoding")
+        was_cause = fold(heading) in map(fold, upload.cause_headings)
+        return not (
+            fold(heading) in harmless or value == "cause" or (value == "" and not was_cause)
+        )
+
     return any(
-        value != "cause" if fold(key) in guarded else key in ("header_row", "delimiter", "encoding")
+        uncovers(key, value)
         for key, value in choices.items()
         if value is not None or key in upload.choices
     )

@@ -7,6 +7,7 @@ from jobs.messages import Message
 from registry.intake.findings import EXAMPLES
 from registry.intake.rows import notification_columns
 from registry.reading import Layout, ListReading, Question, SetAside
+from registry.reading._identical import Identical, identical_rows
 from registry.reading._skipped import Skipped
 from registry.reading.quality import summarise
 
@@ -25,18 +26,21 @@ class ParsedList:
 
     @classmethod
     def of(cls, reading: ListReading, calendar: str) -> Self:
+        # While a question is open, the values that it concerns are empty.
+        identical = Identical(0, []) if reading.questions else identical_rows(reading)
         summary = {
             "rows_read": reading.rows_read,
             "accepted": len(reading.records),
             "rejected": len(reading.rejected),
             "skipped": len(reading.skipped),
+            "identical": identical.copies,
             "noted": first_notes(reading),
             "quality": summarise(reading, calendar),
         }
         return cls(
             reading.layout,
             reading.questions,
-            reading.notices,
+            [*reading.notices, *identical.notices],
             reading.rejected,
             Skipped.of(reading.skipped),
             notification_columns(reading),

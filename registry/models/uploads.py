@@ -8,6 +8,7 @@ from django.utils.translation import gettext_lazy as _
 from registry.models.areas import Area
 from registry.models.people import Role, User
 from registry.models.sources import Source
+from registry.reading.fields import RESTRICTED_FIELDS
 
 FOLDER = "uploads"
 
@@ -137,16 +138,33 @@ class Upload(models.Model):
         return self.status == Upload.Status.STORED and self.can_be_withdrawn
 
     def headings_hidden_from(self, user: User) -> list[str]:
-        """Under another header row, the causes could be in any column."""
-        if user.sees_cause or not self.layout:
+        """The causes, and any column that is not understood and that no administrator opened."""
+        if user.sees_cause or not (self.layout and self.source):
             return []
-        headings = self.layout["headings"]
-        return self.cause_headings if set(self.cause_headings) <= set(headings) else headings
+        headings, mapping = self.layout["headings"], self.layout["mapping"]
+        if not set(self.cause_headings) <= set(headings):
+            return headings  # under another header row, the causes could be in any column
+        return [
+            heading
+            for heading in headings
+            if heading in self.cause_headings
+            or mapping.get(heading) in RESTRICTED_FIELDS
+            or not (mapping.get(heading) or self.source.opens(heading))
+        ]
+
+    def slipped_rows(self) -> "models.QuerySet[SetAsideRow]":
+        """The rejected rows with cells under no heading."""
+        width = len(self.layout["headings"]) if self.layout else 0
+        return self.set_aside.filter(rejected=True, **{f"cells__{width}__isnull": False})
 
     def shows_file_to(self, user: User) -> bool:
-        """A list that could not be read may hold causes of death too."""
-        free_of_causes = not self.is_list or (self.layout and not self.cause_headings)
-        return bool(self.file) and bool(user.sees_cause or free_of_causes)
+        """Whatever part of a list was not read may hold causes of death too."""
+        if not self.file or user.sees_cause or not self.is_list:
+            return bool(self.file)
+        is_read_whole = self.layout and all(sheet["used"] for sheet in self.layout["sheets"])
+        return bool(is_read_whole) and not (
+            self.headings_hidden_from(user) or self.slipped_rows().exists()
+        )
 
 
 class SetAsideRow(models.Model):

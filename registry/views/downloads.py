@@ -15,6 +15,7 @@ from registry.intake.tables.kinds import TABLE_KINDS
 from registry.models import Role, SetAsideRow, Upload
 from registry.reading import FIELDS, SetAside
 from registry.reading.export import write_rejected, write_xlsx
+from registry.views.preview import HIDDEN
 from registry.views.uploads import WORKBOOK_ROWS, upload_for
 
 
@@ -54,8 +55,11 @@ def upload_rejected(request: Request, pk: int) -> FileResponse:
         # In a row with too many cells, the cause may have slipped along.
         slip = max(0, len(row.cells) - len(headings))
         hidden = {place + shift for place in places for shift in range(slip + 1)}
-        cells = tuple("" if place in hidden else cell for place, cell in enumerate(row.cells))
-        return SetAside(row.sheet, row.row, Message.from_json(row.reason), cells)
+        cells = ["" if place in hidden else cell for place, cell in enumerate(row.cells)]
+        if not request.user.sees_cause:
+            # Marked and not blank, or the row would be accepted as it stands if sent again.
+            cells[len(headings) :] = [HIDDEN] * slip
+        return SetAside(row.sheet, row.row, Message.from_json(row.reason), tuple(cells))
 
     content = io.BytesIO()
     rows = [as_sent(row) for row in page]

@@ -54,8 +54,13 @@ def columns_of(upload: Upload, user: User) -> list[dict[str, Any]]:
         return []
     labels, columns = target_labels(upload), []
     hidden = upload.headings_hidden_from(user)
+    sample = upload.layout["sample"]
+    if hidden:  # in a row with too many cells, a hidden one may have slipped to another column
+        slipped = upload.slipped_rows().values_list("cells", flat=True)[: len(sample)]
+        cut = [cells[: len(upload.layout["headings"])] for cells in slipped]
+        sample = [row for row in sample if row not in cut]
     for place, heading in enumerate(upload.layout["headings"]):
-        cells = [row[place] for row in upload.layout["sample"] if place < len(row) and row[place]]
+        cells = [row[place] for row in sample if place < len(row) and row[place]]
         if heading in hidden:
             cells = [HIDDEN]
         target = upload.layout["mapping"].get(heading, "")

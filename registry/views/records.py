@@ -111,8 +111,7 @@ def record_detail(request: Request, pk: int) -> HttpResponse:
         "record": record,
         "area": record.area,
         "fields": [(FIELD_LABELS[k], v) for k, v in shown_fields(request, record).items() if v],
-        # A column that is no known field may hold a cause of death as well.
-        "other": (record.other or {}) if request.user.sees_cause else {},
+        "other": record.other_for(request.user),
         "notes": notes_of(record, request.user),
         "history": history,
         "latest": versions[-1],

@@ -19,7 +19,7 @@ from registry.access import Request, for_roles, subject_of
 from registry.actions import areas, uploads
 from registry.display import say
 from registry.forms import FileForm, ListForm
-from registry.models import Area, Role, Upload
+from registry.models import Area, Role, Upload, User
 from registry.models.uploads import LIVE
 from registry.reading import limits
 from registry.views import preview
@@ -96,6 +96,12 @@ def upload_detail(request: Request, pk: int) -> HttpResponse:
     context |= {
         "columns": preview.columns_of(upload, request.user),
         "answers": preview.answers_of(upload),
+        "hidden": upload.headings_hidden_from(request.user),
+        "restricted": [
+            heading
+            for heading in upload.headings_hidden_from(User())
+            if upload.layout and not upload.layout["mapping"].get(heading)
+        ],
         "shows_file": upload.shows_file_to(request.user),
         "replacement": upload.replacements.filter(status__in=[*LIVE, "replaced"]).first(),
         "replace_form": FileForm(),

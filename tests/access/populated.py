@@ -68,6 +68,8 @@ def person(number, **changes):
         "district": "N1",
         "address": f"{number} {ADDRESS}",
         "cause": CAUSE,
+        "Immediate cause": CAUSE,
+        "Remarks": CAUSE,
         planted("column"): planted("cell"),
     } | changes
 
@@ -75,7 +77,8 @@ def person(number, **changes):
 def neighbour(number):
     """Someone of Palm, who bears no marker."""
     plain = {"national_id": "", "last_name": syllables("last", number).title()}
-    return person(number, district="S1", address="", cause="", **plain)
+    causes = dict.fromkeys(("cause", "Immediate cause", "Remarks"), "")
+    return person(number, district="S1", address="", **plain, **causes)
 
 
 def as_file(rows, name="list.csv"):

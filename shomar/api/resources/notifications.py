@@ -37,7 +37,9 @@ class NotificationSerializer(serializers.ModelSerializer):
     """Dates are Gregorian; one that is partly known is `2020`, `2020-03` or `FIRST/LAST`."""
 
     other = JSONObject(
-        required=False, allow_null=True, help_text="The other columns; granted with `cause`."
+        required=False,
+        allow_null=True,
+        help_text="The other columns. Without the grant of causes, only the open ones.",
     )
     notes = serializers.SerializerMethodField()
 
@@ -61,6 +63,8 @@ class NotificationSerializer(serializers.ModelSerializer):
         if not self.context["request"].user.sees_cause:
             for name in GRANTED_ONLY:
                 del shown[name]
+            if opened := record.other_for(self.context["request"].user):
+                shown["other"] = opened
         return shown
 
 
@@ -103,7 +107,7 @@ class Notifications(Endpoint):
     readers = (Role.CLERK, Role.REVIEWER)
     writers = (Role.CLERK,)
     searches = ("search",)
-    queryset = Notification.objects.all()
+    queryset = Notification.objects.prefetch_related("source")
     serializer_class = NotificationSerializer
     filterset_class = NotificationFilters
 

@@ -47,6 +47,9 @@ class RowCountsSerializer(serializers.Serializer):
     skipped = serializers.IntegerField(default=None, allow_null=True)
     new = serializers.IntegerField(default=None, allow_null=True)
     repeated = serializers.IntegerField(default=None, allow_null=True)
+    identical = serializers.IntegerField(
+        default=None, allow_null=True, help_text="Like an earlier row in all but the record number."
+    )
 
 
 class UnknownAreaSerializer(serializers.Serializer):
@@ -233,5 +236,5 @@ class Uploads(ListModelMixin, RetrieveModelMixin, Endpoint):
     @extend_schema(responses=FILE)
     @action(detail=True)
     def original(self, request: Request, pk: str) -> Any:
-        """The file as it was sent. One with causes of death is only for those granted them."""
+        """The file as it was sent. One that may hold causes is only for those granted them."""
         return self.file_from(downloads.upload_original, pk=int(pk))
