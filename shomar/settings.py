@@ -16,6 +16,8 @@ SHOMAR_HOME = home_folder()
 IS_DEMO = env.bool("SHOMAR_DEMO", False)
 
 SECRET_KEY = env.str("SHOMAR_SECRET_KEY", "") or stored_secret_key(SHOMAR_HOME)
+# It only opens the two-step keys that were encrypted before the secret key was changed.
+OLD_SECRET_KEY = env.str("SHOMAR_OLD_SECRET_KEY", "").strip()
 DEBUG = False
 
 # Naming the public hosts turns on server mode: HTTPS only, behind a proxy.
@@ -136,6 +138,7 @@ AXES_SENSITIVE_PARAMETERS = ["username", "ip_address", "code", "new_password1", 
 AXES_DISABLE_ACCESS_LOG = True  # the audit log has the logins
 AXES_ENABLE_ADMIN = False
 IDLE_SECONDS = 60 * env.float("SHOMAR_IDLE_MINUTES", 30)
+SESSION_SERIALIZER = "shomar.accounts._keys.SealedSessions"
 SESSION_EXPIRE_AT_BROWSER_CLOSE = True
 # Browsers share cookies between the ports of one host.
 SESSION_COOKIE_NAME = "shomar_demo" if IS_DEMO else "sessionid"

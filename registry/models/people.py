@@ -6,6 +6,7 @@ from django.core.exceptions import ValidationError
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
+from registry.models._sealed import SealedField
 from registry.models.areas import Area
 from registry.models.sources import Source
 
@@ -45,7 +46,7 @@ class User(AbstractUser):
         _("language"), max_length=10, choices=settings.LANGUAGES, blank=True
     )
     # Two-step login is on while there is a secret. The step is that of the last code accepted.
-    totp_secret = models.CharField(max_length=64, blank=True, editable=False)
+    totp_secret = SealedField(max_length=255, blank=True, editable=False)
     totp_step = models.BigIntegerField(default=0, editable=False)
 
     objects: ClassVar[PeopleManager] = PeopleManager()

@@ -12,6 +12,7 @@ from django.utils.crypto import constant_time_compare
 from jobs.messages import Refusal
 from registry.access import audit, require
 from registry.models import Role, User
+from registry.models._sealed import is_sealed
 
 RIGHTS = ("role", "area_id", "source_id", "sees_cause", "is_active")
 DETAILS = ("username", "first_name", "last_name", "email", "language")
@@ -100,7 +101,8 @@ def step_of(secret: str, code: str) -> int | None:
 
 def spend_code(*, user: User, code: str) -> bool:
     """Accept a code once: neither it nor an earlier one will do again."""
-    step = step_of(user.totp_secret, code) if user.totp_secret else None
+    is_usable = user.totp_secret and not is_sealed(user.totp_secret)
+    step = step_of(user.totp_secret, code) if is_usable else None
     if step is None:
         return False
     return bool(User.objects.filter(pk=user.pk, totp_step__lt=step).update(totp_step=step))

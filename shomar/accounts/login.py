@@ -14,6 +14,7 @@ from django.utils.translation import gettext
 from django.views.decorators.debug import sensitive_post_parameters
 
 from registry.models import User
+from registry.models._sealed import is_sealed
 from shomar.accounts.actions import spend_code
 from shomar.accounts.forms import CodeForm, LoginForm
 from shomar.accounts.lockout import locked_page
@@ -35,6 +36,15 @@ class Login(LoginView):
         user = form.get_user()
         if not user.totp_secret:
             return super().form_valid(form)
+        if is_sealed(user.totp_secret):
+            form.add_error(
+                None,
+                gettext(
+                    "The site's secret key has changed, so it cannot check your codes. "
+                    "Ask an administrator to turn off your two-step login."
+                ),
+            )
+            return self.form_invalid(form)
         self.request.session.cycle_key()
         self.request.session[HALFWAY] = {
             "user": user.pk,

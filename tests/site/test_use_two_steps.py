@@ -2,8 +2,11 @@ from types import SimpleNamespace
 
 import pyotp
 import pytest
+from django.contrib.sessions.models import Session
+from django.core import signing
+from django.db import connection
 
-from shomar.accounts import actions, login
+from shomar.accounts import _keys, actions, login
 from shomar.accounts.views import OFFERED_SECRET
 
 # The key of RFC 6238's appendix B, and the last six digits of its code for this time.
@@ -36,6 +39,46 @@ def test_turning_it_on_needs_the_password_and_a_code_from_the_new_key(log_in, cl
         clerk.refresh_from_db()
         assert clerk.totp_secret == expected
     assert not actions.spend_code(user=clerk, code=code)
+
+
+def stored():
+    """Every user and session as the database holds them, with the sessions' packing undone."""
+    with connection.cursor() as cursor:
+        cursor.execute("SELECT * FROM registry_user")
+        users = str(cursor.fetchall())
+    as_it_is = {"serializer": lambda: SimpleNamespace(loads=bytes.decode)}
+    salt = Session.get_session_store_class()().key_salt
+    sessions = [signing.loads(s.session_data, salt=salt, **as_it_is) for s in Session.objects.all()]
+    assert sessions
+    return users + "".join(sessions)
+
+
+def test_the_database_never_holds_a_key_in_clear(log_in, clerk, password):
+    client = log_in().client
+    client.get("/account/two-step/")
+    secret = client.session[OFFERED_SECRET]
+    assert secret not in stored()
+    client.post("/account/two-step/", {"password": password, "code": pyotp.TOTP(secret).at(NOW)})
+    clerk.refresh_from_db()
+    assert clerk.totp_secret == secret
+    assert secret not in stored()
+
+
+def test_a_changed_secret_key_lets_nobody_past_and_loses_no_key(guarded, log_in, is_in, settings):
+    old, settings.SECRET_KEY = settings.SECRET_KEY, "another"
+    refused = log_in()
+    assert "cannot check your codes" in refused.text
+    assert not is_in(refused.client)
+    guarded.refresh_from_db()
+    guarded.save()
+    assert not actions.spend_code(user=guarded, code=CODE)
+    assert guarded.username in _keys.trouble_with_keys()
+    settings.OLD_SECRET_KEY = old
+    _keys.reseal()
+    settings.OLD_SECRET_KEY = ""
+    client = log_in().client
+    send_code(client, CODE)
+    assert is_in(client)
 
 
 @pytest.mark.parametrize("typed", [CODE, "۰۸۱ ۸۰۴"])
