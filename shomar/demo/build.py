@@ -46,7 +46,7 @@ def build(language: str, report: Callable[[str], object]) -> Logins:
         send(admin, f"iran-{path.name}", path.read_bytes(), kind=path.stem, area=iran)
 
     report("Uploading the synthetic death lists")
-    files = samples.synthetic_files()
+    files = samples.synthetic_files(language)
     send(admin, "synthetic-births.csv", files["births"], kind=Kind.BIRTHS, area=country)
     send(admin, "synthetic-map.geojson", files["boundaries"], kind=Kind.BOUNDARIES, area=country)
     for name, source in zip(("clerk", "civil-clerk"), Source.objects.all(), strict=True):
@@ -58,7 +58,7 @@ def build(language: str, report: Callable[[str], object]) -> Logins:
     report("Linking and estimating")
     plan = [(iran, samples.IRAN_YEAR), *((country, year) for year in samples.PLAN.years)]
     runs = [start_run(by=admin, area=area, year=year) for area, year in plan]
-    samples.write_lists_to_try(LISTS_TO_TRY)
+    samples.write_lists_to_try(LISTS_TO_TRY, language)
     wait_for_runs(runs)
     save_user(
         by=admin, user=account("reviewer", role=Role.REVIEWER, area=busiest_district(runs[-1]))

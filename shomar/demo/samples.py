@@ -38,9 +38,14 @@ def area_names(language: str) -> pd.DataFrame:
     return areas.drop(columns=["fa", "en"])
 
 
-def synthetic_files() -> dict[str, bytes]:
+def _readable_in(language: str, plan: Plan) -> Plan:
+    """The dates stay Solar Hijri, for the site also holds Iran's tables."""
+    return plan if language == "fa" else replace(plan, script="latin", solar_hijri=True)
+
+
+def synthetic_files(language: str = "fa") -> dict[str, bytes]:
     """The `health` and `civil` lists, the `births` and the `boundaries`."""
-    made = generate(PLAN)
+    made = generate(_readable_in(language, PLAN))
     provinces = made.areas[made.areas["level"] == "province"]
     return {
         "health": as_csv(made.lists["health"]),
@@ -80,9 +85,9 @@ def boundaries(areas: pd.DataFrame) -> dict[str, object]:
     return {"type": "FeatureCollection", "features": features}
 
 
-def write_lists_to_try(folder: Path) -> None:
+def write_lists_to_try(folder: Path, language: str = "fa") -> None:
     """A further year that is not uploaded, for the visitor to send as a clerk."""
     folder.mkdir(exist_ok=True)
-    for source, rows in generate(NEXT_YEAR).lists.items():
+    for source, rows in generate(_readable_in(language, NEXT_YEAR)).lists.items():
         rows["record_id"] = f"{NEXT_YEAR.years[0]}-" + rows["record_id"]
         (folder / f"synthetic-{source}-{NEXT_YEAR.years[0]}.csv").write_bytes(as_csv(rows))

@@ -53,9 +53,15 @@ class Clerk:
     """Writes one row for each of the given people, with a source's share of slips."""
 
     def __init__(
-        self, source: str, facts: dict[str, np.ndarray], persian: bool, rng: np.random.Generator
+        self,
+        source: str,
+        facts: dict[str, np.ndarray],
+        persian: bool,
+        rng: np.random.Generator,
+        solar: bool = False,
     ) -> None:
         self.source, self.facts, self.persian, self.rng = source, facts, persian, rng
+        self.solar = solar or persian
         self.random = Random(int(rng.integers(2**32)))
         self.size = len(facts["home"])
         self.newborn = facts["age_group"] == 0
@@ -141,8 +147,8 @@ class Clerk:
         died = np.maximum(facts["died"] + self._careless(0.04) * self._signed(30), facts["born"])
         born = facts["born"] + self._careless(0.02) * self._signed(20)
         born += (grown & self._careless(0.02)) * np.rint(self._signed(5) * 365.25).astype(int)
-        self.rows["birth_date"] = write_days(np.minimum(born, died), self.persian)
-        self.rows["death_date"] = write_days(died, self.persian)
+        self.rows["birth_date"] = write_days(np.minimum(born, died), self.solar)
+        self.rows["death_date"] = write_days(died, self.solar)
         self._slip("birth_date", grown & self._careless(0.04), slips.heap_date)
         self._slip("birth_date", self._careless(0.05), slips.blank)
         if self.persian:
@@ -153,7 +159,7 @@ class Clerk:
 
     def _registration_dates(self) -> np.ndarray:
         delay = self.rng.lognormal(np.where(self.facts["urban"], 2.3, 3.0), 1.2)
-        return write_days(self.facts["died"] + np.minimum(delay, 730).astype(int), self.persian)
+        return write_days(self.facts["died"] + np.minimum(delay, 730).astype(int), self.solar)
 
     def _write_sex_and_age(self) -> None:
         age = self.facts["age"]
@@ -192,7 +198,7 @@ def make_list(
     copies = rng.binomial(repeats, IDENTICAL_SHARE_OF_DUPLICATES)
     typed = np.r_[recorded, rng.choice(recorded, repeats - copies)]
     facts = {name: column[typed] for name, column in people.items()}
-    rows = Clerk(source, facts, plan.persian, rng).write(districts)
+    rows = Clerk(source, facts, plan.persian, rng, plan.is_solar).write(districts)
     order = rng.permutation(np.r_[np.arange(len(typed)), rng.choice(len(typed), copies)])
     record_ids = [f"{source[0].upper()}{number + 1:06}" for number in range(len(order))]
     columns = {"record_id": record_ids} | {field: values[order] for field, values in rows.items()}

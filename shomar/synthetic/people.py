@@ -57,7 +57,7 @@ def _draw(
     count = plan.deaths
     ages, below, reach = _age_curve(plan)
     age_days = np.interp(rng.uniform(0, reach, count), below, ages).astype(int)
-    spans = np.array([[new_year(y + k, plan.persian) for k in (0, 1)] for y in plan.death_years])
+    spans = np.array([[new_year(y + k, plan.is_solar) for k in (0, 1)] for y in plan.death_years])
     died = rng.integers(*spans[rng.integers(len(spans), size=count)].T)
     home = rng.choice(len(districts), count, p=districts["share"].to_numpy())
     young_adult = (age_days > 15 * YEAR) & (age_days < 50 * YEAR)
@@ -95,7 +95,7 @@ def _pair_twins(
     people["serial"][younger] += 1
     people["male"][younger] ^= rng.random(pairs) < 0.33
     later = people["died"][younger] + rng.choice([0, 0, 0, 1, 2, 3], pairs)
-    in_period = np.isin(split_days(later, plan.persian)[0], plan.death_years)
+    in_period = np.isin(split_days(later, plan.is_solar)[0], plan.death_years)
     people["died"][younger[in_period]] = later[in_period]
     names = people["first_name"]
     # Bounded, since a caller's stock may hold a single name.
@@ -113,7 +113,7 @@ def make_people(
     people = _draw(plan, districts, stock, rng)
     _pair_twins(people, plan, stock, rng)
     days = people["died"] - people["born"]
-    months = completed_months(people["born"], people["died"], plan.persian)
+    months = completed_months(people["born"], people["died"], plan.is_solar)
     group = np.searchsorted(GROUP_START_MONTHS, months, side="right") + (days >= NEWBORN_DAYS)
     cause = np.empty(plan.deaths, dtype=object)
     for number, codes in enumerate(CAUSES):
@@ -132,7 +132,7 @@ def true_totals(plan: Plan, people: dict[str, np.ndarray], districts: pd.DataFra
     """All deaths, listed or not, by home district."""
     facts = pd.DataFrame(
         {
-            "year": split_days(people["died"], plan.persian)[0],
+            "year": split_days(people["died"], plan.is_solar)[0],
             "province": districts["province"].to_numpy()[people["home"]],
             "district": districts["district"].to_numpy()[people["home"]],
             "age_group": pd.Categorical.from_codes(people["age_group"], AGE_GROUPS),

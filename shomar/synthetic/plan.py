@@ -15,9 +15,9 @@ YEAR_RANGE = {"persian": (1350, 1450), "latin": (1970, 2070)}
 class Plan:
     """The same plan always gives the same lists.
 
-    Persian lists have Solar Hijri dates and years, Latin ones Gregorian. `deaths` covers all
-    `years`, and `districts` all `provinces`. `coverage` is the share of deaths that each of
-    `SOURCES` holds: give two shares or three.
+    Persian lists have Solar Hijri dates and years, Latin ones Gregorian unless `solar_hijri`.
+    `deaths` covers all `years`, and `districts` all `provinces`. `coverage` is the share of deaths
+    that each of `SOURCES` holds: give two shares or three.
     """
 
     deaths: int
@@ -29,6 +29,7 @@ class Plan:
     script: Script = "persian"
     coverage: tuple[float, ...] = (0.86, 0.91)
     names: NameStock | None = None
+    solar_hijri: bool = False
 
     def __post_init__(self) -> None:
         if self.deaths < 1 or self.seed < 0 or (self.under_age is not None and self.under_age < 1):
@@ -37,7 +38,7 @@ class Plan:
             raise Refusal("Give at least one province, and at least one district for each.")
         if len(self.coverage) not in (2, 3) or not all(0 < c <= 1 for c in self.coverage):
             raise Refusal("Give two or three coverages, each above 0 and at most 1.")
-        first, last = YEAR_RANGE[self.script]
+        first, last = YEAR_RANGE["persian" if self.is_solar else "latin"]
         if not all(first <= year <= last for year in self.years):
             raise Refusal("Years must lie between %(first)s and %(last)s.", first=first, last=last)
 
@@ -46,5 +47,9 @@ class Plan:
         return self.script == "persian"
 
     @property
+    def is_solar(self) -> bool:
+        return self.persian or self.solar_hijri
+
+    @property
     def death_years(self) -> list[int]:
-        return sorted(set(self.years)) or [1402 if self.persian else 2023]
+        return sorted(set(self.years)) or [1402 if self.is_solar else 2023]

@@ -105,3 +105,9 @@ def test_the_command_writes_every_table(tmp_path):
     names = {path.stem for path in tmp_path.iterdir()}
     assert names == {"health", "civil", "truth", "totals", "areas", "births"}
     assert pd.read_csv(tmp_path / "truth.csv").person_id.nunique() == 50
+
+
+def test_latin_names_can_have_solar_hijri_dates():
+    rows = generate(Plan(300, years=(1402,), script="latin", solar_hijri=True)).lists["health"]
+    assert rows.to_csv().isascii()
+    assert rows["death_date"].str.startswith("1402/").mean() > 0.95

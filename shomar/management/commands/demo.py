@@ -20,7 +20,7 @@ class Command(BaseCommand):
             "--language",
             choices=dict(settings.LANGUAGES),
             default="en",
-            help="of a newly built site and its area names (default: en)",
+            help="of a newly built site, its areas and its people's names (default: en)",
         )
 
     def handle(self, *, port: int, no_serve: bool, rebuild: bool, **options: Any) -> None:
