@@ -1,10 +1,9 @@
 """What a reader of the results should know about how the linkage went."""
 
-import numpy as np
-
 from jobs.messages import Message, message
+from linkage.engine._identical import too_bare
 from linkage.engine.arrays import distinct
-from linkage.engine.table import BIRTH_ORDER, Table
+from linkage.engine.table import Table
 from linkage.engine.training import Training
 
 _MANY_DOUBTS = 0.05  # links expected to be wrong or missing, for each cluster
@@ -20,7 +19,7 @@ def cautions(table: Table, training: Training, crowded: int, contradictions: int
                 passes=training.passes,
             )
         )
-    if bare := _rows_saying_too_little(table):
+    if bare := int(too_bare(table).sum()):
         found.append(
             message(
                 "%(count)s records say too little to be matched with any certainty, and each "
@@ -54,16 +53,3 @@ def cautions(table: Table, training: Training, crowded: int, contradictions: int
             )
         )
     return found
-
-
-def _rows_saying_too_little(table: Table) -> int:
-    """Rows whose values, taken together, would not single out one person in the lists."""
-    information = np.zeros(len(table))
-    for name, column in table.columns.items():
-        if name != BIRTH_ORDER:
-            # A few rows cannot show how rare a value is, so the usual rate has a say.
-            shares = column.frequencies() * len(table) + 50 * column.chance_agreement
-            worth = -np.log2(shares / (len(table) + 50))
-            worth[0] = 0
-            information += worth[column.codes]
-    return int((information < np.log2(len(table) + 16)).sum())

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from linkage.engine._priors import IMPOSSIBLE
 from linkage.engine.arrays import (
     distinct,
     find,
@@ -89,6 +90,7 @@ class Evidence:
             weights = self.model.weigh(ratios, stages)
             sources = single[self.table.sources[left]], single[self.table.sources[right]]
             odds = weights + self.model.sizes.log_odds(*sources, stages)
+            odds[self._bare_copies(left, right)] = IMPOSSIBLE
             return np.column_stack([weights, odds.astype(np.float32)])
 
         weights, odds = in_chunks(weigh, self.pairs, self.ratios).T
@@ -128,7 +130,15 @@ class Evidence:
             prior = self.model.sizes.log_odds(one.by_source, other.by_source, stages)
             return prior + self.model.weigh(pool(self.ratios[held], one, other), stages)
 
-        return in_chunks(weigh, np.arange(len(first)), size=20_000)
+        odds = in_chunks(weigh, np.arange(len(first)), size=20_000)
+        odds[owners[partners[self._bare_copies(left[partners], right)]]] = IMPOSSIBLE
+        return odds
+
+    def _bare_copies(self, left: np.ndarray, right: np.ndarray) -> np.ndarray:
+        copies = self.table.bare_copies
+        if not len(copies):
+            return np.zeros(len(left), dtype=bool)
+        return (copies[left] > 0) & (copies[left] == copies[right])
 
     def _side(self, groups: Groups, chosen: np.ndarray) -> Side:
         count = len(self.table.source_names)

@@ -34,7 +34,7 @@ class Model:
         self.index = {name: place for place, name in enumerate(self.fields)}
         special = [name for name in TWIN_LEVELS if name in self.fields]
         self.twin_index = {name: place for place, name in enumerate(special, len(self.fields))}
-        self.sizes = Sizes.initial(len(table), len(table.source_names))
+        self.sizes = Sizes.initial(len(table), len(table.source_names), table.no_duplicates)
         self.rates = np.array([kind.rate for kind in KINDS])
         self.people = np.arange(
             len(table)

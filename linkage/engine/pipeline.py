@@ -7,6 +7,8 @@ import numpy as np
 import pandas as pd
 
 from jobs.messages import Message, message
+from linkage.engine._columns import choose_columns
+from linkage.engine._identical import encode_once
 from linkage.engine.alternatives import Variations, choose_questions
 from linkage.engine.arrays import chance_from_bits, pack_unordered, unpack
 from linkage.engine.blocking import find_candidates
@@ -18,7 +20,7 @@ from linkage.engine.doubts import Doubts
 from linkage.engine.evidence import Evidence
 from linkage.engine.model import Model, bits
 from linkage.engine.results import Alternatives, Contradiction, Linkage
-from linkage.engine.table import BIRTH_ORDER, Table, encode
+from linkage.engine.table import BIRTH_ORDER
 from linkage.engine.training import UNLIKELY, train
 
 
@@ -32,23 +34,27 @@ def link(
     draws: int = 40,
     seed: int = 0,
     progress: Callable[[float, Message], None] | None = None,
+    shared: Sequence[str] = (),
+    no_duplicates: Sequence[str] = (),
 ) -> Linkage:
     """Deduplicate and link `records`.
 
-    `compare` adds columns that are no known field, and `ignore` leaves fields out. `same` and
-    `different` are binding decisions on pairs of rows. `seed` affects only the `draws` of
-    alternative linkages. `progress` is told the fraction done and the stage, always in the calling
-    thread, and may raise to cancel.
+    `compare` adds columns that are no known field, `shared` offers columns to be compared if they
+    prove to be evidence, and `ignore` leaves columns out. `no_duplicates` names the sources that
+    list no one twice. `same` and `different` are binding decisions on pairs of rows. `seed` affects
+    only the `draws` of alternative linkages. `progress` is told the fraction done and the stage,
+    always in the calling thread, and may raise to cancel.
     """
     report = progress or (lambda fraction, stage: None)
     comparing = message("Comparing records")
     report(0.0, comparing)
-    table = encode(records, compare, ignore)
-    rows = np.empty(len(table), dtype=int)  # the table's row for each position in the records
-    rows[table.positions] = np.arange(len(table))
-    joined, parted = _as_pairs(same, len(table)), _as_pairs(different, len(table))
+    joined, parted = _as_pairs(same, len(records)), _as_pairs(different, len(records))
     if (parted[:, 0] == parted[:, 1]).any():
         raise ValueError("A row cannot be different from itself.")
+    columns = choose_columns(records, compare, shared, ignore)
+    table, rows = encode_once(
+        records, columns.added, ignore, no_duplicates, np.append(joined, parted)
+    )
     decisions, clashes = apply_decisions(len(table), rows[joined], rows[parted])
     contradictions = [
         Contradiction(tuple(parted[kept].tolist()), tuple(joined[dropped].tolist()))
@@ -65,11 +71,17 @@ def link(
     ruled = rows[np.concatenate([joined, parted])]
     evidence.lines(pack_unordered(*ruled[ruled[:, 0] != ruled[:, 1]].T))
     numbers = np.cumsum(doubts.clusters == np.arange(len(table))) - 1
-    summary = {"passes": training.passes, "pairs_compared": len(candidates.pairs)}
+    summary = {
+        "passes": training.passes,
+        "pairs_compared": len(candidates.pairs),
+        "identical_rows": len(rows) - len(table),
+        "columns_used": [name for name in table.columns if name != BIRTH_ORDER],
+        "columns_set_aside": columns.set_aside,
+    }
     return Linkage(
         clusters=numbers[doubts.clusters][rows],
-        pairs=_scored_pairs(evidence, doubts, decisions),
-        alternatives=_alternatives(table, Variations(doubts, decisions), draws, seed),
+        pairs=_with_copies(_scored_pairs(evidence, doubts, decisions), evidence.model, rows),
+        alternatives=_alternatives(rows, Variations(doubts, decisions), draws, seed),
         contradictions=contradictions,
         model=summary | evidence.model.summary(),
         converged=training.converged,
@@ -113,16 +125,39 @@ def _scored_pairs(evidence: Evidence, doubts: Doubts, decisions: Decisions) -> p
     )
 
 
-def _alternatives(table: Table, variations: Variations, draws: int, seed: int) -> Alternatives:
-    positions = table.positions[variations.rows]
-    order = np.argsort(positions)
+def _with_copies(pairs: pd.DataFrame, model: Model, rows: np.ndarray) -> pd.DataFrame:
+    """Add a pair for each identical row that was merged, with the row that stood for it."""
+    originals = model.table.positions[rows]
+    copies = np.flatnonzero(originals != np.arange(len(rows)))
+    if not len(copies):
+        return pairs
+    merged, index = np.unique(rows[copies], return_inverse=True)
+    copies = copies[np.argsort(index, kind="stable")]
+    ratios = model.ratios(merged, merged, compare_rows(model.table, merged, merged))
+    added = {
+        "left": np.minimum(copies, originals[copies]),
+        "right": np.maximum(copies, originals[copies]),
+        "weight": model.weigh(ratios, model.table.stages[merged]).astype(float)[np.sort(index)],
+        "probability": 1.0,
+        "accepted": True,
+        "decided": False,
+        "doubtful": False,
+    }
+    return pd.concat([pairs, pd.DataFrame(added)], ignore_index=True)
+
+
+def _alternatives(rows: np.ndarray, variations: Variations, draws: int, seed: int) -> Alternatives:
+    places = np.full(variations.size, -1)
+    places[variations.rows] = np.arange(len(variations.rows))
+    positions = np.flatnonzero(places[rows] >= 0)
+    order = places[rows[positions]]
     random = np.random.default_rng(seed)
     labels = np.empty((2 + draws, len(order)), np.int32)
     labels[0], labels[1] = variations.all_accepted()[order], variations.all_rejected()[order]
     for line in labels[2:]:
         line[:] = variations.draw(random)[order]
-    labels += len(table)
-    return Alternatives(positions[order], labels[0], labels[1], labels[2:])
+    labels += len(rows)
+    return Alternatives(positions, labels[0], labels[1], labels[2:])
 
 
 def _explain(model: Model, rows: np.ndarray, left: np.ndarray, right: np.ndarray) -> pd.DataFrame:

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from linkage.engine._priors import IMPOSSIBLE
 from linkage.engine.arrays import distinct, pack, run_starts, unpack
 from linkage.engine.table import OLDER, Table
 
@@ -23,11 +24,13 @@ class Sizes:
     caught: np.ndarray  # by each source: a line for older people, and one for babies
     repeats: np.ndarray  # by source: the chance of another row after one, two, and three or more
     excess: np.ndarray | None = None  # bits by which each set of sources beats independence
+    no_duplicates: tuple[int, ...] = ()  # the sources that list no one twice
 
     @classmethod
-    def initial(cls, rows: int, sources: int) -> "Sizes":
+    def initial(cls, rows: int, sources: int, no_duplicates: tuple[int, ...] = ()) -> "Sizes":
         caught = np.full((2, sources), 0.6 if sources < 3 else 1 / sources)
-        return cls(rows / max(caught[0].sum(), 0.5), caught, np.full((sources, 3), 0.15))
+        repeats = np.full((sources, 3), 0.15)
+        return cls(rows / max(caught[0].sum(), 0.5), caught, repeats, None, no_duplicates)
 
     @classmethod
     def learn(cls, table: Table, clusters: np.ndarray) -> "Sizes":
@@ -59,7 +62,7 @@ class Sizes:
         excess = (
             _excess(source, person, overall, population) if count in _PATTERNED_SOURCES else None
         )
-        return cls(population, caught, repeats, excess)
+        return cls(population, caught, repeats, excess, table.no_duplicates)
 
     @property
     def strangers(self) -> float:
@@ -75,6 +78,8 @@ class Sizes:
         odds = -np.log2(np.maximum(self.strangers * self._unseen(), _FEWEST_UNSEEN))[baby]
         for source, repeats in enumerate(self.repeats):
             both = np.flatnonzero((first[:, source] > 0) & (second[:, source] > 0))
+            if source in self.no_duplicates:
+                odds[both] += IMPOSSIBLE
             one, other = (np.minimum(side[both, source], _LONGEST) for side in (first, second))
             onward = repeats[np.minimum(np.arange(2 * _LONGEST), 2)]
             exactly = np.append([0, 0], np.cumsum(np.log2(onward))[:-1])

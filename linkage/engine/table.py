@@ -1,13 +1,13 @@
 """Turns records into columns of integer codes, in an order that depends only on their content."""
 
-import re
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
 
 from jobs.messages import Refusal
+from linkage.engine._cells import Cells
 from linkage.engine.arrays import pack, run_starts
 from linkage.engine.scales import BirthOrders, FirstNames, Numbers, Scale, Texts
 from linkage.engine.spelling import describes_newborn, name_words, read_first_name, sounds
@@ -40,7 +40,6 @@ CHANCE_AGREEMENT = {
 }
 _OTHER_AGREEMENT = 0.02
 _AREAS = ("province", "district", "death_province", "death_district")
-_DIGIT = re.compile(r"\d")
 
 
 @dataclass
@@ -68,6 +67,9 @@ class Table:
     stages: np.ndarray  # one of STAGES, by age at death and by what the first name says
     lifespan_share: np.ndarray  # of all rows, those that lived just as many days as this one
     positions: np.ndarray  # where each row stood in the records
+    no_duplicates: tuple[int, ...] = ()  # the sources that list no one twice
+    # Rows that are identical, but too bare to be one person for that, share a number above 0.
+    bare_copies: np.ndarray = field(default_factory=lambda: np.empty(0, np.int32))
 
     def __len__(self) -> int:
         return len(self.sources)
@@ -75,50 +77,25 @@ class Table:
     def stage(self, left: np.ndarray, right: np.ndarray) -> np.ndarray:
         return np.maximum(self.stages[left], self.stages[right])
 
+    def _take(self, rows: np.ndarray) -> "Table":
+        return replace(
+            self,
+            columns={
+                name: replace(column, codes=column.codes[rows])
+                for name, column in self.columns.items()
+            },
+            sources=self.sources[rows],
+            stages=self.stages[rows],
+            lifespan_share=self.lifespan_share[rows],
+            positions=self.positions[rows],
+        )
 
-@dataclass
-class _Cells:
-    """A column as its distinct texts, and an index into them for each row."""
-
-    index: np.ndarray
-    texts: list[str]
-
-    @classmethod
-    def of(cls, column: pd.Series) -> "_Cells":
-        if isinstance(column.dtype, pd.CategoricalDtype):
-            index = column.cat.codes.to_numpy()
-            used = (
-                np.bincount(index + np.int32(1), minlength=len(column.cat.categories) + 1)[1:] > 0
-            )
-            index, values = np.append(np.cumsum(used) - 1, -1)[index], column.cat.categories[used]
-        else:
-            index, values = pd.factorize(column)
-        # A missing cell has index -1, which picks the empty text at the end.
-        return cls(index.astype(np.int32), [*map(str, values.tolist()), ""])
-
-    def map(self, change: Callable[[str], str]) -> "_Cells":
-        return _Cells(self.index, [change(text) for text in self.texts])
-
-    def numbered(self, *, alphabetical: bool = True) -> tuple[np.ndarray, np.ndarray]:
-        """A code for each row, and the values, in an order of their own. The first is ""."""
-        codes, values = pd.factorize(np.array(["", *self.texts], dtype=object))
-        if alphabetical:
-            order = np.array(sorted(range(len(values)), key=values.tolist().__getitem__))
-        else:
-            order = np.append(0, 1 + np.argsort(pd.util.hash_array(values[1:], categorize=False)))
-        ranks = np.empty(len(values), np.int32)
-        ranks[order] = np.arange(len(values))
-        return ranks[codes[1:]][self.index], values[order]
-
-    def test(self, condition: Callable[[str], bool]) -> np.ndarray:
-        return np.array([condition(text) for text in self.texts])[self.index]
-
-    def replaced(self, rows: np.ndarray, other: "_Cells") -> "_Cells":
-        """With the other's cells in the marked rows."""
-        taken, index = np.unique(other.index[rows], return_inverse=True)
-        merged = self.index % len(self.texts)
-        merged[rows] = len(self.texts) + index
-        return _Cells(merged, self.texts + [other.texts[each] for each in taken])
+    def _has(self, *names: str) -> np.ndarray:
+        """Whether each row has a value in any of the columns."""
+        filled = np.zeros(len(self), dtype=bool)
+        for name in self.columns.keys() & names:
+            filled |= self.columns[name].codes > 0
+        return filled
 
 
 def encode(records: pd.DataFrame, compare: Sequence[str], ignore: Sequence[str]) -> Table:
@@ -127,10 +104,10 @@ def encode(records: pd.DataFrame, compare: Sequence[str], ignore: Sequence[str])
             raise Refusal("No list has a column named “%(column)s”.", column=name)
     wanted = [name for name in (*CHANCE_AGREEMENT, *sorted(compare)) if name not in ignore]
 
-    def cells(name: str) -> _Cells:
+    def cells(name: str) -> Cells:
         if name in records and name not in ignore:
-            return _Cells.of(records[name])
-        return _Cells(np.zeros(len(records), np.int32), [""])
+            return Cells.of(records[name])
+        return Cells(np.zeros(len(records), np.int32), [""])
 
     columns, called = _name_columns(cells("first_name"), cells("last_name"), cells("mother_name"))
     for name in (*wanted, "birth_date", "death_date"):
@@ -156,19 +133,17 @@ def encode(records: pd.DataFrame, compare: Sequence[str], ignore: Sequence[str])
     return Table(kept, sources[order].astype(np.int32), names, stages[order], shares[order], order)
 
 
-def _name_columns(
-    first: _Cells, last: _Cells, mother: _Cells
-) -> tuple[dict[str, Column], np.ndarray]:
+def _name_columns(first: Cells, last: Cells, mother: Cells) -> tuple[dict[str, Column], np.ndarray]:
     """The columns that a first-name cell has a say in, and the stage that it gives each row."""
     exchanged = last.test(describes_newborn)
     first, last = first.replaced(exchanged, last), last.replaced(exchanged, first)
     read = [read_first_name(text) for text in first.texts]
-    first, last = _Cells(first.index, [each.name for each in read]), last.map(name_words)
+    first, last = Cells(first.index, [each.name for each in read]), last.map(name_words)
     exchanged = _look_exchanged(first, last)
     given, family = first.replaced(exchanged, last), last.replaced(exchanged, first)
     mother = mother.map(name_words)
-    mother = mother.replaced(~mother.test(bool), _Cells(first.index, [r.mother for r in read]))
-    orders, values = _Cells(first.index, [each.birth_order for each in read]).numbered()
+    mother = mother.replaced(~mother.test(bool), Cells(first.index, [r.mother for r in read]))
+    orders, values = Cells(first.index, [each.birth_order for each in read]).numbered()
     columns = [
         _text_column("first_name", given, FirstNames),
         _text_column("last_name", family),
@@ -187,7 +162,7 @@ def _attest_across_sources(column: Column, sources: np.ndarray) -> None:
         column.scale.attested[column.codes[somewhere[column.codes] != sources]] = True
 
 
-def _look_exchanged(first: _Cells, last: _Cells) -> np.ndarray:
+def _look_exchanged(first: Cells, last: Cells) -> np.ndarray:
     """The rows whose first name others use as a last name, and the other way round."""
     codes, names = pd.factorize(np.array([*first.texts, *last.texts], dtype=object))
     given, family = codes[: len(first.texts)][first.index], codes[len(first.texts) :][last.index]
@@ -200,19 +175,19 @@ def _look_exchanged(first: _Cells, last: _Cells) -> np.ndarray:
     return first_fits * last_fits < 1 / 30
 
 
-def _column(name: str, cells: _Cells) -> Column:
+def _column(name: str, cells: Cells) -> Column:
     if name.endswith("_date"):
         codes, values = cells.numbered()
         return Column(name, codes, Dates(values, np.bincount(codes, minlength=len(values))))
-    if name in ("sex", "residence", *_AREAS) and (name not in _AREAS or _mostly_digits(cells)):
+    if name in ("sex", "residence", *_AREAS) and (name not in _AREAS or cells.mostly_digits()):
         codes, values = cells.map(area_key).numbered()
         return Column(name, codes, Scale(values))
     if name in _AREAS:
         return _text_column(name, cells.map(lambda text: " ".join(sounds(area_key(text)))))
     if name.endswith("_name"):
         return _text_column(name, cells.map(name_words))
-    if name == "national_id" or _mostly_digits(cells):
-        numbers = _Cells(
+    if name == "national_id" or cells.mostly_digits():
+        numbers = Cells(
             cells.index, (_identifiers if name == "national_id" else _numbers)(cells.texts)
         )
         codes, values = numbers.numbered(alphabetical=False)
@@ -220,16 +195,11 @@ def _column(name: str, cells: _Cells) -> Column:
     return _text_column(name, cells.map(lambda text: " ".join(sounds(text))))
 
 
-def _text_column(name: str, cells: _Cells, kind: type[Texts] = Texts) -> Column:
+def _text_column(name: str, cells: Cells, kind: type[Texts] = Texts) -> Column:
     codes, values = cells.map(lambda text: text.replace(" ", "")).numbered()
     spellings = {text.replace(" ", ""): text for text in sorted(cells.texts, reverse=True)}
     spaced = np.array([spellings.get(value, "") for value in values], dtype=object)
     return Column(name, codes, kind(values, spaced, np.bincount(codes, minlength=len(values))))
-
-
-def _mostly_digits(cells: _Cells) -> bool:
-    text = "".join(cells.texts)
-    return len(_DIGIT.sub("", text)) < 0.5 * len(text)
 
 
 def _numbers(texts: list[str]) -> list[str]:
@@ -256,7 +226,7 @@ def _days(column: Column) -> np.ndarray:
     return np.where(scale.vague, np.nan, scale.first)[column.codes]
 
 
-def _stated_ages(ages: _Cells, units: _Cells) -> np.ndarray:
+def _stated_ages(ages: Cells, units: Cells) -> np.ndarray:
     numbers = pd.to_numeric(pd.Series(ages.texts), errors="coerce").to_numpy(dtype=float)
     days = np.array([DAYS_IN.get(unit, DAYS_IN["year"]) for unit in units.texts])
     return np.where(np.isfinite(numbers), numbers, np.nan)[ages.index] * days[units.index]
@@ -284,6 +254,6 @@ def _content_order(
     starts = run_starts(content[order])
     tied = np.flatnonzero(~(starts & np.append(starts[1:], True)))
     if record_ids is not None and len(tied):
-        numbers = _Cells.of(record_ids.iloc[order[tied]]).numbered()[0]
+        numbers = Cells.of(record_ids.iloc[order[tied]]).numbered()[0]
         order[tied] = order[tied][np.lexsort((order[tied], numbers, content[order[tied]]))]
     return order[np.argsort(pack(leading[0], leading[1])[order], kind="stable")]

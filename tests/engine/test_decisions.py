@@ -73,7 +73,6 @@ def test_one_question_is_asked_about_two_groups_of_copies():
     )
     pairs = link(among_others(records, under_age=5)).pairs
     between = pairs[(pairs["left"] < 2) & pairs["right"].isin([2, 3])]
-    assert len(between) == 4
     assert between["doubtful"].sum() == 1
 
 

@@ -68,7 +68,8 @@ def test_thousands_of_identical_rows_are_compared_in_bounded_numbers():
     records = among_others(rows(ADULT, health=[{}] * 3000, civil=[{}] * 3000))
     linkage = link(records)
     assert linkage.model["pairs_compared"] < 10 * len(records)
-    assert warned(linkage, "placeholder")
+    assert len(set(linkage.clusters[:6000])) == 1
+    assert linkage.model["identical_rows"] >= 5998
     others = records[6000:]
     assert score(linkage.clusters[6000:], others["person_id"], others["source"]).f1 > 0.99
 
