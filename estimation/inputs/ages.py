@@ -47,4 +47,6 @@ def shared_out(table: pd.DataFrame) -> pd.DataFrame:
 
 
 def smallest(counts: pd.Series) -> float | None:
-    return float(counts[counts > 0].min()) if (counts > 0).any() else None
+    """Zero counts too, or a viewer could tell none from a few by what is withheld."""
+    stated = counts[counts.index.notna() | (counts > 0)].dropna()
+    return float(stated.min()) if len(stated) else None

@@ -106,6 +106,7 @@ class MethodResult:
     outcome: Outcome | None = None
     needs: Message | None = None
     failure: Message | None = None
+    for_viewers: Outcome | None = None  # the outcome from rounded deaths
 
 
 def run_variant(method: Method, variant: Variant, options: Options) -> MethodResult:

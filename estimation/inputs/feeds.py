@@ -48,3 +48,8 @@ def free_options(method: Method) -> list[Option]:
         if (not option.describes_data or option.name in LEFT_TO_THE_ANALYST)
         and not (feed and option.name in feed.fills)
     ]
+
+
+def rests_on_registered_deaths(method: Method) -> bool:
+    """Whether its rates, times the births or a population, would give back a count of deaths."""
+    return feed_of(method) in (children.REGISTERED, life_tables.CORRECTED, life_tables.JOINED)

@@ -45,7 +45,7 @@ def _between_censuses(stored: Stored, sex: str) -> Iterator[Rates]:
             deaths = intercensal.period_deaths(stored, interval, sex)
         except Missing:
             continue
-        table = shared_out(aligned(columns | {"deaths": deaths.counts}))
+        table = shared_out(aligned(columns | {"deaths": stored.as_shown(deaths.counts)}))
         # The geometric mean is the exposure to which the completeness of SEG refers.
         table = table[["deaths"]].assign(population=np.sqrt(table["pop1"] * table["pop2"]))
         sources = [census_source(interval.first), census_source(interval.second), *deaths.sources]

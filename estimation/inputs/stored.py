@@ -1,6 +1,7 @@
 """All that is stored about one area, as the feeds ask for it. Nothing is read before it is used."""
 
 from collections.abc import Callable, Iterator, Sequence
+from copy import copy
 from dataclasses import dataclass
 from functools import cached_property, wraps
 from typing import Any, Concatenate, ParamSpec, TypeVar
@@ -12,6 +13,7 @@ from estimation.inputs.ages import by_age
 from estimation.inputs.cases import BOTH, MethodResult, Options
 from estimation.inputs.records import Registered, registered_in
 from estimation.inputs.saved import options_for
+from estimation.reports.counts import STEP, known, rounded
 from estimation.running.cells import civil_places
 from jobs.messages import Message, message
 from linkage.freshness import is_outdated
@@ -83,6 +85,19 @@ class Stored:
         self.results: dict[tuple[str, str], MethodResult] = {}
         self.calendar = calendar or calendar_of(year)
         self.memory: dict[object, Any] = {}
+        self.rounds_deaths = False
+
+    def for_viewers(self) -> "Stored":
+        """The same data with every count of deaths rounded. It shares the results so far."""
+        twin = copy(self)
+        twin.memory, twin.rounds_deaths = {}, True
+        return twin
+
+    def as_shown(self, deaths: pd.Series) -> pd.Series:
+        """A hidden count stands as half a step, whatever it is."""
+        if not self.rounds_deaths:
+            return deaths
+        return deaths.map(lambda count: known(rounded(count)) or STEP / 2, na_action="ignore")
 
     @cached_property
     def tables(self) -> Tables:
@@ -126,10 +141,10 @@ class Stored:
         """From a table if there is one, or else from the records."""
         table = self.tables.deaths(self.area, year, SEX_CODES[sex], residence)
         if (counts := by_age(table, "deaths")) is not None:
-            return YearDeaths(year, counts, False, [])
+            return YearDeaths(year, self.as_shown(counts), False, [])
         records, warnings = self.records(year)
         counts = records.by_age(SEX_CODES[sex], residence) if records else None
-        return None if counts is None else YearDeaths(year, counts, True, warnings)
+        return None if counts is None else YearDeaths(year, self.as_shown(counts), True, warnings)
 
     @cached_property
     def linkages(self) -> dict[int, Linkage]:

@@ -8,7 +8,7 @@ from dataclasses import fields, is_dataclass
 from typing import Any
 
 from estimation.models import AreaResult, MethodRecord, Run
-from estimation.reports.counts import Deaths, Ratio
+from estimation.reports.counts import LIMITS, Deaths, Ratio
 from estimation.reports.disclosure import disclose, sees_exact_counts
 from estimation.reports.labels import DIMENSIONS
 from estimation.reports.shown import ShownArea, ShownMethod, ShownRun
@@ -24,7 +24,10 @@ COUNTS = (
 
 def _row_json(user: User, row: AreaResult | MethodRecord) -> dict[str, Any]:
     """One entry of the API's results, and of the results.json that `assess` writes."""
-    shown = as_json(disclose(user, row))
+    disclosed = disclose(user, row)
+    shown = as_json(disclosed)
+    if isinstance(disclosed, ShownArea):
+        shown |= _against_target(disclosed.headline, row.run.options["target_percent"] / 100)
     shown.pop("area_id", None)
     return {
         "id": row.pk,
@@ -35,6 +38,14 @@ def _row_json(user: User, row: AreaResult | MethodRecord) -> dict[str, Any]:
         "synthetic": row.area.synthetic,
         "rounded": not sees_exact_counts(user),
     } | shown
+
+
+def _against_target(deaths: Deaths | None, target: float) -> dict[str, Any]:
+    return {
+        "target": target,
+        "verdict": deaths.verdict(target) if deaths else "none",
+        "tipping_odds_ratio": deaths and deaths.tipping_point(target),
+    }
 
 
 def as_json(shown: ShownRun | ShownArea | ShownMethod) -> dict[str, Any]:
@@ -52,6 +63,7 @@ def as_json(shown: ShownRun | ShownArea | ShownMethod) -> dict[str, Any]:
             "rounded": shown.is_rounded,
             "deaths": shown.headline,
             "under_age": int(shown.headline.under_age or 0) or None if shown.headline else None,
+            "dependence": shown.headline and shown.headline.dependence,
             "reason": shown.reason,
             "lists": shown.lists,
             "overlap": shown.overlap,
@@ -59,6 +71,7 @@ def as_json(shown: ShownRun | ShownArea | ShownMethod) -> dict[str, Any]:
             "births": shown.details.get("births"),
             "children": children,
             "deaths_per_birth": {name: shown.rate(name) for name in children},
+            "list_rates": {name: shown.list_rates(name) for name in children},
             "groups": {dimension: shown.groups(dimension) for dimension in DIMENSIONS},
             "delay": shown.delay,
             "warnings": shown.warnings,
@@ -70,9 +83,10 @@ def plain(value: Any) -> Any:
     if isinstance(value, Message):
         return say(value)
     if isinstance(value, Ratio):
-        return {"value": value.value, "low": value.low, "high": value.high}
+        return {name: getattr(value, name) for name in ("value", *LIMITS)}
     if isinstance(value, Deaths):
         names = ("group",) * bool(value.group) + ("status", *COUNTS, "completeness")
+        names += ("direct", "direct_completeness") * (value.direct is not None)
         return {name: plain(getattr(value, name)) for name in names}
     if is_dataclass(value):
         return {field.name: plain(getattr(value, field.name)) for field in fields(value)}

@@ -70,6 +70,8 @@ def own_values(area: ShownArea) -> Values:
         (wording.TOTAL, "count", deaths.total),
         (wording.LOW, "count", deaths.low),
         (wording.HIGH, "count", deaths.high),
+        (wording.PLAUSIBLE_LOW, "count", deaths.plausible_low),
+        (wording.PLAUSIBLE_HIGH, "count", deaths.plausible_high),
         (wording.SEEN, "count", deaths.seen),
         (message("Registered"), "count", deaths.registered),
         (message("Recovered by follow-up"), "count", deaths.recovered),

@@ -1,25 +1,30 @@
 """Shares and rates, worked out from the counts that a reader is allowed to see."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, Literal
 
+from estimation.methods._digits import decimals_for
 from estimation.methods.capture.wording import STATUS_LABELS
 from jobs.messages import Message, message
 
 STEP = 5
 # What a viewer gets in place of a count that would round to 0 or 5.
 HIDDEN = "<10"
+# Where a method's stored outcome keeps the one that was made from rounded counts.
+FOR_VIEWERS = "for_viewers"
 # Below this, rounding moves a share too far for it to be worth showing.
 SMALLEST_BASE = 50
 # Below this, rounding makes a share's first decimal meaningless.
 FINE_BASE = 5000
+# Our rule: a range that takes in the target is "near" it if neither end is further off than this.
+NEAR = 0.05
 
 # Of a total: the 95% interval, and the range that also allows for dependence between the lists.
 LIMITS = ("low", "high", "plausible_low", "plausible_high")
 
 Count = float | str | None
-Verdict = Literal["meets", "unclear", "below", "gaps", "none"]
+Verdict = Literal["meets", "unclear", "cannot_tell", "below", "gaps", "none"]
 
 ROUNDED = message(
     "To protect privacy, counts are rounded to the nearest 5, small ones are shown as <10, and "
@@ -29,6 +34,7 @@ STATUSES = STATUS_LABELS | {"often_unstated": message("Too often unstated")}
 VERDICTS = {
     "meets": message("Meets the target"),
     "unclear": message("Near the target"),
+    "cannot_tell": message("Cannot tell"),
     "below": message("Below the target"),
     "gaps": message("Months missing"),
     "none": message("No estimate"),
@@ -50,6 +56,15 @@ class Ratio:
     low: float | None = None
     high: float | None = None
     decimals: int = 1  # of the percentage
+    plausible_low: float | None = None
+    plausible_high: float | None = None
+
+    @property
+    def limits(self) -> tuple[float | None, float | None]:
+        """The plausible range, or the 95% interval of a run that has none."""
+        if self.plausible_low is None:
+            return self.low, self.high
+        return self.plausible_low, self.plausible_high
 
 
 @dataclass(frozen=True)
@@ -73,10 +88,25 @@ class Deaths:
     # None also in a run that was made before there were plausible ranges.
     plausible_low: Count = None
     plausible_high: Count = None
+    # The limits with each disputed death left where it is counted. Shares use these, because a
+    # death that moves takes its registration with it.
+    settled: Mapping[str, Count] | None = None
+    # The odds ratios between the lists (`low`, `value`, `high`) and their `basis`.
+    dependence: Mapping[str, Any] | None = None
+    direct: Count = None  # the total from the area's own deaths, if it borrows from its province
+    # The limits of completeness before rounding, so that a viewer gets the same verdict.
+    judged_by: tuple[float | None, float | None] | None = field(default=None, repr=False)
 
     @classmethod
     def of(cls, stored: Mapping[str, Any], is_rounded: bool) -> "Deaths":
-        return cls(**stored, is_rounded=is_rounded)
+        return cls(**{k: v for k, v in stored.items() if k != "overlap"}, is_rounded=is_rounded)
+
+    @property
+    def limits(self) -> tuple[Count, Count]:
+        """The plausible range, or the 95% interval of a run that has none."""
+        if self.plausible_low is None:
+            return self.low, self.high
+        return self.plausible_low, self.plausible_high
 
     @property
     def slack(self) -> float:
@@ -85,24 +115,36 @@ class Deaths:
 
     def share(self, count: Count) -> Ratio | None:
         """A count over the estimated total."""
-        part, total, low, high = map(known, (count, self.total, self.low, self.high))
+        part, total = known(count), known(self.total)
+        low, high, least, most = (known((self.settled or vars(self)).get(n)) for n in LIMITS)
         if part is None or not (total and low and high):
             return None
         if self.is_rounded and total < SMALLEST_BASE:
             return None
-        return Ratio(
-            min(part / total, 1),
-            (part - self.slack) / (high + self.slack),
-            min((part + self.slack) / (low - self.slack), 1),
-            decimals=0 if self.is_rounded and total < FINE_BASE else 1,
-        )
+
+        def between(smallest: float, largest: float) -> tuple[float, float]:
+            upper = (part + self.slack) / (smallest - self.slack)
+            return (part - self.slack) / (largest + self.slack), min(upper, 1)
+
+        widest = between(least or low, most or high)
+        finest = 0 if self.is_rounded and total < FINE_BASE else 1
+        decimals = decimals_for(100 * widest[0], 100 * widest[1], finest)
+        plausible = widest if most else (None, None)
+        return Ratio(min(part / total, 1), *between(low, high), decimals, *plausible)
 
     def rate(self, births: Count) -> Ratio | None:
         """The estimated total over the births."""
         base, total, low, high = map(known, (births, self.total, self.low, self.high))
         if not (base and total and low and high):
             return None
-        return Ratio(total / base, (low - self.slack) / base, (high + self.slack) / base)
+        least, most = known(self.plausible_low), known(self.plausible_high)
+        return Ratio(
+            total / base,
+            (low - self.slack) / base,
+            (high + self.slack) / base,
+            plausible_low=least and (least - self.slack) / base,
+            plausible_high=most and (most + self.slack) / base,
+        )
 
     @property
     def completeness(self) -> Ratio | None:
@@ -128,11 +170,24 @@ class Deaths:
 
     @property
     def unregistered_low(self) -> Count:
-        return self._beyond_registered(self.low)
+        return self._beyond_registered((self.settled or vars(self))["low"])
 
     @property
     def unregistered_high(self) -> Count:
-        return self._beyond_registered(self.high)
+        return self._beyond_registered((self.settled or vars(self))["high"])
+
+    @property
+    def unregistered_limits(self) -> tuple[Count, Count]:
+        names = LIMITS[:2] if self.plausible_low is None else LIMITS[2:]
+        low, high = (self._beyond_registered((self.settled or vars(self))[n]) for n in names)
+        return low, high
+
+    @property
+    def direct_completeness(self) -> Ratio | None:
+        registered, direct, ratio = known(self.registered), known(self.direct), self.completeness
+        if registered is None or not direct or ratio is None:
+            return None
+        return Ratio(min(registered / direct, 1), decimals=ratio.decimals)
 
     @property
     def known_unregistered(self) -> Count:
@@ -156,12 +211,29 @@ class Deaths:
         return message("Too few deaths to show")
 
     def verdict(self, target: float) -> Verdict:
-        """Only an interval wholly on one side of the target settles it."""
+        """Only a plausible range wholly on one side of the target settles it."""
         share = self.completeness
-        if share is None or share.low is None or share.high is None:
+        low, high = (self.judged_by or share.limits) if share else (None, None)
+        if low is None or high is None:
             return "none"
-        if share.low >= target:
+        if low >= target:
             return "meets"
         if self.delivery == "gaps":
             return "gaps"
-        return "below" if share.high < target else "unclear"
+        if high < target:
+            return "below"
+        return "unclear" if max(target - low, high - target) <= NEAR else "cannot_tell"
+
+    def tipping_point(self, target: float) -> float | None:
+        """The odds ratio between the lists at which completeness would equal the target.
+
+        0 where it is under the target even if no death at all was missed.
+        """
+        registered, seen, missed = map(known, (self.registered, self.seen, self.missed))
+        if not (self.dependence and self.completeness and registered and seen):
+            return None
+        if registered <= target * seen:
+            return 0
+        if not missed or (self.is_rounded and missed < SMALLEST_BASE):
+            return None
+        return self.dependence["value"] * (registered / target - seen) / missed

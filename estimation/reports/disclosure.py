@@ -3,6 +3,13 @@
 A viewer gets every count rounded to the nearest five, and none that would round to 0 or 5. Shares,
 rates and charts are worked out afterwards, from those counts. Hiding small counts alone would not
 do: a total minus its other parts, or one run minus another, would give them back.
+
+A new table needs no code here if it is stored in one of these ways:
+- In an area's `details`, as counts. Every number there is rounded. Work out shares and rates from
+  what `disclose` returns, and store empty rows too, or a few could be told from none. Anything
+  with `"restricted": True` in a list reaches only those granted causes of death.
+- As a method's outcome. Counts are rounded, and rates on a few deaths are withheld. Rates that rest
+  on registered deaths are made a second time from rounded ones, and stored under `FOR_VIEWERS`.
 """
 
 import re
@@ -10,23 +17,37 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any, overload
 
+from estimation.inputs.feeds import rests_on_registered_deaths
+from estimation.methods.capture import wording
 from estimation.methods.catalog import METHODS
 from estimation.methods.outcome import Cell, Chart, Figure, Outcome, Series, Table
 from estimation.methods.serialize import outcome_from_json
 from estimation.models import AreaResult, MethodRecord, Run
-from estimation.reports.counts import HIDDEN, Deaths, known, rounded
+from estimation.reports import _veil
+from estimation.reports.counts import FOR_VIEWERS, HIDDEN, Deaths, known, rounded
 from estimation.reports.shown import ShownArea, ShownMethod, ShownRun
-from jobs.messages import Message
+from jobs.messages import Message, message
 from registry.models import Role, User
 
 # A method's rates and fitted points are withheld when they rest on a count below this.
-SMALLEST_SHOWN = 5
+SMALLEST_SHOWN = _veil.MOST_HIDDEN + 1
 # In a sentence, any whole number is taken for a count unless its name says otherwise.
 NOT_COUNTS = {
     *("year", "years", "date", "period", "census", "earlier", "later", "first", "last"),
     *("age", "ages", "group", "area", "areas", "more_areas", "name", "names", "source"),
-    *("floor", "row", "passes", "rounds"),
+    *("floor", "row", "passes", "rounds", "low_ratio", "high_ratio", "ratio", "column"),
 }
+# These would tell none from a few.
+SAYS_NONE = {wording.CONTAINED.template, wording.empty_areas("").template}
+NONE_OR_FEW = message(
+    "Capture-recapture needs the death lists of two sources. They hold no deaths of this area and "
+    "year, or too few to show."
+)
+NO_WIDER_RANGE = message(
+    "This run was made before Shomar gave plausible ranges. Its intervals and verdicts assume "
+    "that the lists miss deaths independently, so they are too narrow. A new run gives the wider "
+    "range."
+)
 WHOLE_NUMBER = re.compile(r"\d[\d,]*")
 PRINTED_DECIMALS = {"decimal": 2, "precise": 5, "percent": 3, "per_1000": 5, "year": 1}
 
@@ -48,7 +69,9 @@ def disclose(
     masked = not sees_exact_counts(user)
     if isinstance(row, Run):
         return _run(row, masked, with_files=user.is_administrator)
-    return _area(row, masked) if isinstance(row, AreaResult) else _method(row, masked)
+    if isinstance(row, AreaResult):
+        return _area(row, masked, with_causes=user.sees_cause)
+    return _method(row, masked)
 
 
 def _run(run: Run, masked: bool, with_files: bool) -> ShownRun:
@@ -56,11 +79,24 @@ def _run(run: Run, masked: bool, with_files: bool) -> ShownRun:
     return ShownRun(inputs, run.options, _sentences(run.warnings, masked))
 
 
-def _area(result: AreaResult, masked: bool) -> ShownArea:
+def _area(result: AreaResult, masked: bool, with_causes: bool) -> ShownArea:
     """Rankings defer `details` and `warnings`, and are then given neither."""
     deferred = result.get_deferred_fields()
-    stored: list[Any] = [result.headline, {} if "details" in deferred else result.details]
-    headline, details = _counts(stored) if masked else stored
+    headline, reason = result.headline, _sentence(result.reason, masked)
+    details = {} if "details" in deferred else result.details
+    details = details if with_causes else _unrestricted(details)
+    warnings = [] if "warnings" in deferred else _sentences(result.warnings, masked)
+    if masked:
+        headline = _with_overlap(result)
+        if _is_small(headline) and (headline or reason == wording.NEEDS_LISTS):
+            headline, details, reason, warnings = None, {}, NONE_OR_FEW, []
+        elif headline and _veil.lacks_overlap(headline):
+            reason, warnings = wording.TOO_LITTLE_DATA, []
+        details = _rounded_details(details, headline)
+        headline = headline and _rounded_headline(headline)
+    deaths = Deaths.of(headline, masked) if headline else None
+    if deaths and deaths.total is not None and "plausible_low" not in result.headline:
+        warnings.insert(0, NO_WIDER_RANGE)
     return ShownArea(
         area_id=result.area_id,
         parent_id=result.parent_id,
@@ -69,10 +105,10 @@ def _area(result: AreaResult, masked: bool) -> ShownArea:
         code=result.code,
         level=result.level,
         is_rounded=masked,
-        headline=Deaths.of(headline, masked) if headline else None,
-        details=_without_small_groups(details) if masked else details,
-        reason=_sentence(result.reason, masked),
-        warnings=[] if "warnings" in deferred else _sentences(result.warnings, masked),
+        headline=deaths,
+        details=details,
+        reason=reason,
+        warnings=warnings,
     )
 
 
@@ -82,6 +118,11 @@ def _method(record: MethodRecord, masked: bool) -> ShownMethod:
     family = method.family if method else ""
     if outcome and masked:
         safe = (record.smallest_count or 0) >= SMALLEST_SHOWN
+        if second := record.outcome.get(FOR_VIEWERS):
+            outcome = outcome_from_json(second)
+        elif method and rests_on_registered_deaths(method):
+            # As in a run made before there was a second outcome.
+            outcome, safe = _without_rates(outcome), False
         outcome = _outcome(outcome, of_lists=family == "capture_recapture", safe=safe)
     return ShownMethod(
         area_id=record.area_id,
@@ -99,31 +140,88 @@ def _method(record: MethodRecord, masked: bool) -> ShownMethod:
     )
 
 
-def _without_small_groups(details: dict[str, Any]) -> dict[str, Any]:
-    """A group with no deaths is not stored, so listing a small one would say that it has some."""
-    if not details:
-        return details
-    return details | {
-        "groups": {
-            dimension: [part for part in parts if part["seen"] != HIDDEN]
-            for dimension, parts in details["groups"].items()
-        },
-        "children": {
-            name: part for name, part in details["children"].items() if part["seen"] != HIDDEN
-        },
-    }
-
-
-def _counts(stored: Any) -> Any:
-    if isinstance(stored, Mapping):
-        return {key: _counts(value) for key, value in stored.items()}
+def _unrestricted(stored: Any) -> Any:
+    if isinstance(stored, dict):
+        return {key: _unrestricted(value) for key, value in stored.items()}
     if isinstance(stored, list):
-        return [_counts(value) for value in stored]
-    return rounded(stored) if isinstance(stored, int | float) else stored
+        kept = [each for each in stored if not (isinstance(each, dict) and each.get("restricted"))]
+        return [_unrestricted(each) for each in kept]
+    return stored
+
+
+def _with_overlap(result: AreaResult) -> dict[str, Any] | None:
+    """An earlier run has the overlap of its two lists only among its details."""
+    headline = result.headline
+    if not headline or "plausible_low" in headline or len(result.details.get("overlap", ())) != 3:
+        return headline
+    one, other, both = (each["deaths"] for each in result.details["overlap"])
+    is_first_civil = one + both == headline["registered"]
+    return headline | {"overlap": [other, one, both] if is_first_civil else [one, other, both]}
+
+
+def _is_part(stored: Any) -> bool:
+    """Whether these are the deaths of an area or a group, as `Deaths` reads them."""
+    return isinstance(stored, Mapping) and {"status", "seen", "registered"} <= stored.keys()
+
+
+def _is_small(part: Mapping[str, Any] | None) -> bool:
+    """With every count hidden, their sum would show how large each is."""
+    return not part or all(rounded(n) == HIDDEN for n in part.get("overlap", [part["seen"]]))
+
+
+def _rounded_headline(headline: dict[str, Any]) -> dict[str, Any]:
+    shown = _counts(headline, headline.get("dependence"))
+    exact = Deaths.of(headline, is_rounded=False).completeness
+    if exact and not _veil.is_veiled(headline):
+        shown["judged_by"] = exact.limits
+    return shown
+
+
+def _rounded_details(details: dict[str, Any], headline: dict[str, Any] | None) -> dict[str, Any]:
+    if not details or not headline:
+        return _counts(details)
+    shown = _counts(details, headline.get("dependence"))
+    if _veil.is_veiled(headline):
+        shown["checks"] = {}
+    overlap = shown.get("overlap", [])
+    if any(each["deaths"] == HIDDEN for each in overlap):
+        shown["lists"] = [_summed_list(each, overlap) for each in shown["lists"]]
+    if all(each["deaths"] == HIDDEN for each in shown.get("delay", ())):
+        shown["delay"] = []
+    return shown
+
+
+def _summed_list(own: dict[str, Any], overlap: list[dict[str, Any]]) -> dict[str, Any]:
+    """A list's size beside the overlap would narrow down the hidden count between them."""
+    held = [each["deaths"] for each in overlap if own["source"] in each["sources"]]
+    listed = sum(known(deaths) or 0 for deaths in held)
+    rows = listed + sum(known(own[name]) or 0 for name in ("duplicates", "recovered"))
+    return own | {"listed": rounded(listed), "rows": rounded(rows)}
+
+
+def _counts(stored: Any, dependence: Mapping[str, float] | None = None) -> Any:
+    """Every number rounded. A small group is left out, just as one with no deaths is."""
+
+    def is_shown(value: Any) -> bool:
+        return not (_is_part(value) and _is_small(value))
+
+    if _is_part(stored) and _veil.is_veiled(stored):
+        stored = _veil.veiled(stored, dependence)
+    if isinstance(stored, Mapping):
+        return {
+            key: value if key == "dependence" else _counts(value, dependence)
+            for key, value in stored.items()
+            if is_shown(value)
+        }
+    if isinstance(stored, list):
+        return [_counts(value, dependence) for value in stored if is_shown(value)]
+    is_count = isinstance(stored, int | float) and not isinstance(stored, bool)
+    return rounded(stored) if is_count else stored
 
 
 def _sentences(stored: list[Any], masked: bool) -> list[Message]:
-    return [said for each in stored if (said := _sentence(each, masked))]
+    kept = [each for each in stored if not (masked and each["template"] in SAYS_NONE)]
+    return [said for each in kept if (said := _sentence(each, masked))]
 
 
 def _sentence(stored: Mapping[str, Any] | None, masked: bool) -> Message | None:
@@ -157,6 +255,11 @@ def _outcome(outcome: Outcome, *, of_lists: bool, safe: bool) -> Outcome:
         charts=[_chart(chart) for chart in outcome.charts if safe or chart.y_format == "count"],
         warnings=[_words(warning) for warning in outcome.warnings],
     )
+
+
+def _without_rates(outcome: Outcome) -> Outcome:
+    figures = [figure for figure in outcome.figures if figure.format == "decimal"]
+    return replace(outcome, figures=figures)
 
 
 def _may_show(table: Table, safe: bool) -> bool:

@@ -22,7 +22,7 @@ class Scale:
 
     @classmethod
     def fitting(cls, ratios: Iterable[Ratio | None], target: float) -> "Scale":
-        lowest = min([target - 0.05, *(ratio.low or 0 for ratio in ratios if ratio)])
+        lowest = min([target - 0.05, *(ratio.limits[0] or 0 for ratio in ratios if ratio)])
         return cls(max(math.floor(10 * lowest) / 10, 0), target)
 
     def fraction(self, share: float | None) -> float:
@@ -67,8 +67,8 @@ def trend_plot(years: Sequence[tuple[int, Ratio]], target: float) -> dict[str, A
             "labelled": (last - year) % math.ceil((last - first + 1) / 8) == 0,
             "x": f"{LEFT + (year - first) / (last - first) * (RIGHT - LEFT):.1%}",
             "y": height(ratio.value),
-            "low": height(ratio.low),
-            "high": height(ratio.high),
+            "low": height(ratio.limits[0]),
+            "high": height(ratio.limits[1]),
         }
         for year, ratio in years
     ]

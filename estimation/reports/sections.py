@@ -7,10 +7,11 @@ from typing import Any
 from estimation.methods.outcome import Figure
 from estimation.models import AreaResult, MethodRecord, Run
 from estimation.reports import findings, side_by_side
+from estimation.reports._range_notes import range_notes
 from estimation.reports._rows import Rows
 from estimation.reports.counts import ROUNDED, known
 from estimation.reports.disclosure import disclose
-from estimation.reports.labels import DIMENSIONS, indicator_name, level_name
+from estimation.reports.labels import DIMENSIONS, INDICATORS, indicator_name, level_name
 from estimation.reports.scales import Scale, composition
 from estimation.reports.shown import ShownArea, ShownMethod
 from jobs.messages import Message
@@ -41,7 +42,13 @@ def sections(
         "warnings": [*shown.warnings, *record.warnings],
         "registers": [each["id"] for each in run.sources if each["kind"] == Source.Kind.CIVIL],
         "composition": composition(shown.headline),
+        "range_notes": list(range_notes(shown, target, record.options)),
         "rates": {name: shown.rate(name) for name in ("infant", "under_five")},
+        "list_rates": [
+            each | {"name": names[each["source"]], "measure": INDICATORS[name]}
+            for name in ("infant", "under_five")
+            for each in shown.list_rates(name)
+        ],
         "lists": [each | {"name": names[each["source"]]} for each in shown.lists],
         "overlap": [
             each | {"names": [names[slug] for slug in each["sources"]]} for each in shown.overlap

@@ -13,7 +13,7 @@ from estimation.models import AreaResult
 from estimation.reports._rows import Rows
 from estimation.reports.checks import CHECKS
 from estimation.reports.comparison import flattened
-from estimation.reports.counts import ROUNDED, STATUSES, Deaths, Ratio
+from estimation.reports.counts import ROUNDED, STATUSES, VERDICTS, Deaths, Ratio
 from estimation.reports.disclosure import disclose
 from estimation.reports.labels import DELAYS, DIMENSIONS, group_name
 from estimation.reports.shown import ShownArea, ShownMethod
@@ -39,6 +39,17 @@ DEATH_COLUMNS = {
     "recovered": message("Recovered by follow-up"),
     "unregistered": message("Unregistered"),
     **SHARE_COLUMNS,
+    "plausible_low": wording.PLAUSIBLE_LOW,
+    "plausible_high": wording.PLAUSIBLE_HIGH,
+    "completeness_plausible_low": message("Completeness: lowest plausible"),
+    "completeness_plausible_high": message("Completeness: highest plausible"),
+}
+VERDICT_COLUMNS = {
+    "verdict": message("Against the target"),
+    "odds_ratio_low": message("Lowest odds ratio allowed for"),
+    "odds_ratio_high": message("Highest odds ratio allowed for"),
+    "tipping_odds_ratio": message("Odds ratio at which completeness equals the target"),
+    "direct": message("Estimated deaths, from the area's own deaths alone"),
 }
 VALUE_COLUMNS = {"value": message("Value"), "low": wording.LOW, "high": wording.HIGH}
 
@@ -95,11 +106,15 @@ class Download:
             "recovered": message("Recovered by follow-up"),
         }
         rates = {"total": wording.TOTAL, "births": message("Live births")} | VALUE_COLUMNS
+        rates |= {name: DEATH_COLUMNS[name] for name in ("plausible_low", "plausible_high")}
+        rates["gap"] = message("Gap to the estimate")
         methods = VALUE_COLUMNS | {"unit": message("Unit")}
         inputs = {"name": message("File"), "sent_at": message("Sent"), "sha256": message("SHA-256")}
         return [
             Sheet("run", message("Run"), value, self._run()),
-            Sheet("areas", message("Areas"), DEATH_COLUMNS | CHECKS, self._areas()),
+            Sheet(
+                "areas", message("Areas"), DEATH_COLUMNS | CHECKS | VERDICT_COLUMNS, self._areas()
+            ),
             Sheet("groups", message("Groups"), DEATH_COLUMNS, self._groups()),
             Sheet("lists", message("Lists"), lists | SHARE_COLUMNS, self._lists()),
             Sheet("overlap", message("Overlap of the lists"), deaths, self._overlap()),
@@ -136,7 +151,15 @@ class Download:
             level = str(Area.Level(area.level).label)
             cells = death_cells(area.headline) if area.headline else [area.reason]
             cells += [None] * (len(DEATH_COLUMNS) - len(cells))
-            yield [*start, level, *cells, *map(area.checks.get, CHECKS)]
+            yield [*start, level, *cells, *map(area.checks.get, CHECKS), *self._verdict(area)]
+
+    def _verdict(self, area: ShownArea) -> Row:
+        deaths, target = area.headline, self.run.options["target_percent"] / 100
+        if deaths is None or deaths.total is None:
+            return [None] * len(VERDICT_COLUMNS)
+        ratios = [(deaths.dependence or {}).get(end) for end in ("low", "high")]
+        verdict = VERDICTS[deaths.verdict(target)]
+        return [verdict, *ratios, deaths.tipping_point(target), deaths.direct]
 
     def _groups(self) -> Iterator[Row]:
         for start, area in self._each():
@@ -169,8 +192,13 @@ class Download:
         for start, area in self._each():
             for name, label in labels.items():
                 if deaths := area.children(name):
-                    rate = limits(area.rate(name), 1000)
-                    yield [*start, label, deaths.total, area.details["births"], *rate]
+                    births, rate = area.details["births"], area.rate(name)
+                    ranges = [*limits(rate, 1000), *plausible_limits(rate, 1000)]
+                    yield [*start, label, deaths.total, births, *ranges, None]
+                    for own in area.list_rates(name):
+                        item = f"{words(label)}: {self.names[own['source']]}"
+                        figures = [1000 * own["rate"].value, *[None] * 4, 1000 * own["gap"].value]
+                        yield [*start, item, own["deaths"], births, *figures]
 
     def _delay(self) -> Iterator[Row]:
         for start, area in self._each():
@@ -214,7 +242,19 @@ def method_title(method: ShownMethod) -> str:
 def death_cells(deaths: Deaths) -> Row:
     names = ("total", "low", "high", "seen", "registered", "recovered", "unregistered")
     counts = [getattr(deaths, name) for name in names]
-    return [STATUSES[deaths.status], *counts, *limits(deaths.completeness, 100)]
+    return [
+        STATUSES[deaths.status],
+        *counts,
+        *limits(deaths.completeness, 100),
+        deaths.plausible_low,
+        deaths.plausible_high,
+        *plausible_limits(deaths.completeness, 100),
+    ]
+
+
+def plausible_limits(ratio: Ratio | None, scale: int) -> Sequence[float | None]:
+    values = (ratio.plausible_low, ratio.plausible_high) if ratio else (None, None)
+    return [value and scale * value for value in values]
 
 
 def limits(ratio: Ratio | None, scale: int) -> Sequence[float | None]:

@@ -112,6 +112,17 @@ class ShownArea:
         deaths = self.children(name)
         return deaths.rate(self.details["births"]) if deaths else None
 
+    def list_rates(self, name: str) -> list[dict[str, Any]]:
+        """The same rate from each list's own deaths, and its gap to the estimate."""
+        whole, births = self.rate(name), known(self.details.get("births"))
+        listed = self.details.get("children_listed", {}).get(name, {})
+        return [
+            {"source": source, "deaths": deaths, "rate": Ratio(own / births)}
+            | {"gap": Ratio(whole.value - own / births)}
+            for source, deaths in listed.items()
+            if whole and births and (own := known(deaths)) is not None
+        ]
+
     @property
     def lists(self) -> list[dict[str, Any]]:
         return [

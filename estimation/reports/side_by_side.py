@@ -97,7 +97,8 @@ def disagreements(area: ShownArea, year: int, methods: Sequence[ShownMethod]) ->
 
 
 def is_outside(value: float, ours: Ratio, margin: float) -> bool:
-    return not (ours.low or 0) - margin <= value <= (ours.high or 1) + margin
+    low, high = ours.limits
+    return not (low or 0) - margin <= value <= (high or 1) + margin
 
 
 def is_apart(method: ShownMethod, area: ShownArea) -> bool:

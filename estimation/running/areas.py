@@ -9,6 +9,7 @@ import pandas as pd
 
 from estimation.methods.capture import COUNTS, SHOWN
 from estimation.methods.capture.from_counts import overlap_warnings
+from estimation.methods.capture.wording import NEEDS_LISTS, TOO_LITTLE_DATA
 from estimation.methods.serialize import to_json
 from estimation.models import AreaResult, Run
 from estimation.reports.labels import DIMENSIONS
@@ -25,19 +26,13 @@ from registry.tables import Tables
 
 logger = logging.getLogger(__name__)
 
-NEEDS_LISTS = message(
-    "Capture-recapture needs the death lists of two sources for this area and year."
-)
 NEEDS_DATES = message(
     "One source gives no dates of death, and too few of its records match this year's to tell "
     "which year it covers. Send its lists again with the dates."
 )
 REASONS = {
     "list_absent": NEEDS_LISTS,
-    "too_little_data": message(
-        "Too little data: too few deaths here are in both lists to estimate those that were "
-        "missed. They are still counted in the larger area."
-    ),
+    "too_little_data": TOO_LITTLE_DATA,
 }
 # Rates are withheld when more than this share of the births lie where no list has a death.
 MOST_UNCOVERED = 0.1

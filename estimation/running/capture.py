@@ -12,6 +12,7 @@ import numpy as np
 import pandas as pd
 
 from estimation.methods.capture import COUNTS, SHOWN, StratifiedEstimate
+from estimation.methods.capture._dependence import ASSUMED
 from estimation.methods.capture.two_lists import chao_bound, chapman_missed
 from estimation.reports.counts import LIMITS
 from estimation.reports.labels import DELAYS, UNKNOWN
@@ -103,6 +104,7 @@ class Capture:
             "recovered": part["recovered"],
             "total": part["estimate"] if shown else None,
             **{name: part[name] if shown else None for name in LIMITS},
+            **({"overlap": [part[name] for name in COUNTS]} if self.estimate else {}),
         }
 
     def whole(self, area: int) -> Part | None:
@@ -111,7 +113,10 @@ class Capture:
 
     def headline(self, area: int) -> Part | None:
         whole = self.whole(area)
-        return whole and self._stored(whole)
+        if not whole:
+            return None
+        dependence = {"basis": "assumed", "value": 1, **ASSUMED._asdict()}
+        return self._stored(whole) | {"dependence": dependence}
 
     def details(self, area: int) -> dict[str, Any]:
         children = {

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import pdtr
 
+from estimation.methods.capture.wording import empty_areas
 from estimation.reports.labels import month_spans
 from estimation.running.tree import Tree
 from jobs.messages import Message, message
@@ -143,12 +144,7 @@ def delivery_warnings(
             )
         )
     if empty := [leaf for leaf in below if leaf.pk in delivery.empty]:
-        warnings.append(
-            message(
-                "No list holds a death in %(areas)s. Any deaths there are missing from the total.",
-                areas=some_names(empty),
-            )
-        )
+        warnings.append(empty_areas(some_names(empty)))
     return warnings
 
 

@@ -11,6 +11,7 @@ from estimation.methods.capture.log_linear import MOST_LISTS
 from estimation.methods.catalog import find_method, run_method
 from estimation.methods.serialize import outcome_to_json, to_json
 from estimation.models import MethodRecord, Run
+from estimation.reports.counts import FOR_VIEWERS
 from estimation.running.ages import of_widest_ages
 from estimation.running.inputs import sources_of
 from jobs.attempts import explain
@@ -44,6 +45,7 @@ def census_records(run: Run, area: Area, deaths: pd.DataFrame | None) -> list[Me
 
 
 def record_of(run: Run, area: Area, result: MethodResult) -> MethodRecord:
+    second = {FOR_VIEWERS: outcome_to_json(result.for_viewers)} if result.for_viewers else {}
     return MethodRecord(
         run=run,
         area=area,
@@ -54,7 +56,7 @@ def record_of(run: Run, area: Area, result: MethodResult) -> MethodRecord:
         options=to_json(result.options),
         inputs=to_json(result.inputs),
         smallest_count=result.smallest_count,
-        outcome=result.outcome and outcome_to_json(result.outcome),
+        outcome=result.outcome and outcome_to_json(result.outcome) | second,
         needs=to_json(result.needs),
         failure=to_json(result.failure),
     )

@@ -7,6 +7,7 @@ from django.utils.html import format_html, format_html_join
 from django.utils.safestring import SafeString
 from django.utils.translation import gettext
 
+from estimation.methods._digits import decimals_for
 from estimation.methods.outcome import Format
 from estimation.methods.serialize import format_value
 from estimation.reports.counts import VERDICTS, Count, Deaths, Ratio, known
@@ -33,7 +34,12 @@ def share(ratio: Ratio | None) -> str:
 
 @register.filter
 def rate(ratio: Ratio | None) -> str:
-    return number(1000 * ratio.value, 1) if ratio else NO_VALUE
+    return number(1000 * ratio.value, _rate_decimals(ratio)) if ratio else NO_VALUE
+
+
+def _rate_decimals(ratio: Ratio) -> int:
+    low, high = (limit and 1000 * limit for limit in ratio.limits)
+    return decimals_for(low, high)
 
 
 @register.filter
@@ -62,12 +68,17 @@ def span(low: str, high: str) -> str:
 def share_span(ratio: Ratio | None) -> str:
     if not ratio:
         return NO_VALUE
-    return span(percent(ratio.low, ratio.decimals), percent(ratio.high, ratio.decimals))
+    return span(*(percent(limit, ratio.decimals) for limit in ratio.limits))
+
+
+@register.filter
+def count_span(limits: tuple[Count, Count]) -> str:
+    return span(*map(count, limits))
 
 
 @register.filter
 def rate_span(ratio: Ratio) -> str:
-    return span(*(number(limit and 1000 * limit, 1) for limit in (ratio.low, ratio.high)))
+    return span(*(number(limit and 1000 * limit, _rate_decimals(ratio)) for limit in ratio.limits))
 
 
 @register.filter
@@ -98,7 +109,7 @@ def interval_bar(deaths: Deaths, scale: Scale) -> SafeString:
         '<line class="whisker" x1="{}" x2="{}" y1="50%" y2="50%"/>'
         '<circle cx="{}" cy="50%" r="5"/></svg>',
         deaths.verdict(scale.target),
-        *(scale.place(value) for value in (ratio.low, ratio.high, ratio.value)),
+        *(scale.place(value) for value in (*ratio.limits, ratio.value)),
         target=scale.place(scale.target),
     )
 

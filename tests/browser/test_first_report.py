@@ -96,7 +96,7 @@ def send_list(clerk, file):
 def read_report(admin):
     admin.sees("Overlap of the lists")
     assert admin.figure("Estimated deaths") == "620"  # 344.29 + 275.72
-    assert admin.figure("Completeness of registration") == "76.9%"  # 251 + 226 of them
+    assert admin.figure("Completeness of registration") == "77%"  # 251 + 226 of them
     expect(admin.row("Health cause-of-death system + Civil registration")).to_contain_text("443")
     for figure in ("82.2%", "90.1%", "21.83", "25.92"):
         admin.sees(figure)

@@ -53,7 +53,7 @@ def test_the_grid_has_a_row_for_each_population_with_the_latest_first(result):
 
 def test_lists_alone_give_a_report_that_says_what_the_other_methods_need(bench, office, client_of):
     page = client_of(office.admin).get(bench.run().get_absolute_url())
-    assert "Needs two censuses" in page.text and "76.0%" in page.text
+    assert "Needs two censuses" in page.text and "76%" in page.text
 
 
 def test_tables_alone_give_a_report_with_a_chart(bench, office, client_of):

@@ -78,7 +78,7 @@ def test_no_sum_across_areas_groups_and_runs_pins_down_a_small_count(bench, offi
             for place in Area.objects.within(area):
                 shown = bench.shown(run, place, office.viewer)
                 parts = (shown.headline, *shown.groups("age"), *shown.groups("sex"))
-                registered = {part.group: part.registered for part in parts}
+                registered = {part.group: part.registered for part in parts if part}
                 for group in ("", *ages.values(), "F", "M"):
                     row = [place.contains(d) and group in ("", ages[a], sex) for d, a, sex in atoms]
                     n = registered.get(group, "<10")

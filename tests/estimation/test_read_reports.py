@@ -23,7 +23,7 @@ def square(x, y=30):
 def test_the_report_the_area_page_and_the_download_agree(bench, office, client_of):
     run, admin = bench.run(), client_of(office.admin)
     for page in (url("run_detail", run), url("area_detail", office.country)):
-        assert all(figure in admin.get(page).text for figure in ("76.0%", "2,500", "600"))
+        assert all(figure in admin.get(page).text for figure in ("76%", "2,500", "600"))
     rows = csv.DictReader(io.StringIO(admin.get(url("run_csv", run)).content.decode("utf-8-sig")))
     sections = {(row["section"], row["code"], row["measure"]): row["value"] for row in rows}
     assert float(sections["areas", "C", "completeness"]) == pytest.approx(76.0, abs=0.05)
@@ -72,7 +72,7 @@ def test_a_viewer_gets_the_published_run_and_not_the_newer_draft(bench, office, 
     bench.run(publish=True)
     bench.run(bench.cells(office.oak, 500, 0, 500))
     assert "90%" in client_of(office.viewer).get(url("area_detail", office.oak)).text
-    assert "50.0%" in client_of(office.admin).get(url("area_detail", office.oak)).text
+    assert "50%" in client_of(office.admin).get(url("area_detail", office.oak)).text
 
 
 def test_areas_are_ranked_by_their_intervals_against_the_target(bench, office, client_of):
@@ -80,7 +80,7 @@ def test_areas_are_ranked_by_their_intervals_against_the_target(bench, office, c
     bench.run()
     page = client_of(office.admin).get(url("area_detail", office.country), {"level": 2})
     ranked = [(a.name, a.headline.verdict(0.8)) for a in page.context["ranking"]["areas"]]
-    assert ranked == [("Pine", "below"), ("Palm", "unclear"), ("Oak", "meets")]
+    assert ranked == [("Pine", "below"), ("Palm", "cannot_tell"), ("Oak", "meets")]
     assert "County" in page.text
 
 
@@ -92,7 +92,7 @@ def test_deaths_in_no_district_make_the_ranking_add_up(bench, office, client_of)
 
 @pytest.mark.parametrize(
     ("earlier", "said"),
-    [((300, 140, 560), "Improving: from 70.0% in 1400"), ((95, 176, 704), "No clear change")],
+    [((300, 140, 560), "Improving: from 70% in 1400"), ((95, 176, 704), "No clear change")],
 )
 def test_the_trend_claims_only_a_change_beyond_chance(bench, office, client_of, earlier, said):
     health_only, civil_only, both = earlier
@@ -105,7 +105,7 @@ def test_the_groups_most_missed_are_named(bench, office, client_of):
     bench.run(bench.usual() + bench.cells(office.oak, 90, 10, 90, age_group="0"))
     context = client_of(office.admin).get(url("area_detail", office.oak)).context
     assert list(map(str, context["most_missed"])) == [
-        "Age: “Under 1” is missed more often, with 50.0% registered."
+        "Age: “Under 1” is missed more often, with 50% registered."
     ]
 
 

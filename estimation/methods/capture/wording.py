@@ -32,6 +32,20 @@ CONTAINED = message(
     "Every death in one list is also in the other, so no missed deaths are estimated. That does "
     "not prove that none was missed. Check whether one list is copied from the other."
 )
+NEEDS_LISTS = message(
+    "Capture-recapture needs the death lists of two sources for this area and year."
+)
+TOO_LITTLE_DATA = message(
+    "Too little data: too few deaths here are in both lists to estimate those that were "
+    "missed. They are still counted in the larger area."
+)
+
+
+def empty_areas(areas: Message | str) -> Message:
+    return message(
+        "No list holds a death in %(areas)s. Any deaths there are missing from the total.",
+        areas=areas,
+    )
 
 
 def small_overlap(both: int, floor: int = MIN_OVERLAP) -> Message:

@@ -9,12 +9,13 @@ from rest_framework.mixins import ListModelMixin, RetrieveModelMixin
 
 from estimation.models import AreaResult, MethodRecord, Run
 from estimation.reports.as_json import COUNTS, _row_json
+from estimation.reports.counts import VERDICTS
 from registry.models import Role
 from shomar.api.endpoint import Endpoint
 from shomar.api.fields import FlagFilter, JSONObject, KeyFilter, WithinFilter, sentences
 
 WITH_RUN = ("run", "area")
-UNUSED = ("run__inputs", "run__options", "run__warnings", "area__boundary")
+UNUSED = ("run__inputs", "run__warnings", "area__boundary")
 
 
 @extend_schema_field({"oneOf": [{"type": "number"}, {"type": "string"}, {"type": "null"}]})
@@ -26,12 +27,16 @@ class ShareSerializer(serializers.Serializer):
     value = serializers.FloatField(help_text="A fraction.")
     low = serializers.FloatField(allow_null=True)
     high = serializers.FloatField(allow_null=True)
+    plausible_low = serializers.FloatField(allow_null=True)
+    plausible_high = serializers.FloatField(allow_null=True)
 
 
 class DeathCountsSerializer(serializers.Serializer):
     group = serializers.CharField(required=False)
     status = serializers.CharField()
     completeness = ShareSerializer(allow_null=True)
+    direct = Count(required=False, help_text="The total without borrowing from the province.")
+    direct_completeness = ShareSerializer(required=False, allow_null=True)
 
     def get_fields(self) -> dict[str, Any]:
         return super().get_fields() | {name: Count() for name in COUNTS}
@@ -56,6 +61,12 @@ class ResultSerializer(DisclosedSerializer):
     name = serializers.CharField()
     level = serializers.IntegerField()
     deaths = DeathCountsSerializer(allow_null=True)
+    dependence = JSONObject(allow_null=True, help_text="The odds ratios allowed for, and why.")
+    target = serializers.FloatField(help_text="The run's target for completeness, a fraction.")
+    verdict = serializers.CharField(help_text=", ".join(VERDICTS))
+    tipping_odds_ratio = serializers.FloatField(
+        allow_null=True, help_text="The odds ratio at which completeness would equal the target."
+    )
     reason = serializers.CharField(allow_null=True, help_text="Why there is no estimate.")
     lists = serializers.ListField(child=JSONObject())
     overlap = serializers.ListField(child=JSONObject())
@@ -63,6 +74,7 @@ class ResultSerializer(DisclosedSerializer):
     births = Count()
     children = serializers.DictField(child=DeathCountsSerializer(allow_null=True))
     deaths_per_birth = serializers.DictField(child=ShareSerializer(allow_null=True))
+    list_rates = serializers.DictField(child=serializers.ListField(child=JSONObject()))
     groups = serializers.DictField(child=DeathCountsSerializer(many=True))
     delay = serializers.ListField(child=JSONObject())
     warnings = sentences()
