@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
+from estimation.methods._grades import grave
 from estimation.methods.cells import Floats
 from estimation.methods.child import brass, conversion
 from estimation.methods.child.brass import AGE_GROUPS, BrassEstimate
@@ -18,6 +19,8 @@ from estimation.methods.life_tables.selection import categories
 from jobs.messages import Message, Refusal, message
 
 FEW_DEAD_CHILDREN = 50
+# Our rule: fewer give no interval, which would be unsound and would let a viewer count them.
+_FEWEST_DEAD_CHILDREN = 10
 FIRST_TRUSTED_GROUP = AGE_GROUPS.index("25-29")
 # Younger mothers than these are never the headline.
 HEADLINE_GROUPS = {group: [AGE_GROUPS.index(group)] for group in AGE_GROUPS[1:]} | {"25-34": [2, 3]}
@@ -38,6 +41,8 @@ class Settings:
     area: str | None = None
     blank_parity: str = "drop"
     not_stated: Sequence[int] | None = None
+    design_effect: float = 1.0
+    sampling_fraction: float = 1.0
 
     def headline(self, values: Floats) -> float:
         return float(np.mean(values[HEADLINE_GROUPS[self.age_group]]))
@@ -100,7 +105,7 @@ def analyse(frame: pd.DataFrame, when: When | None, settings: Settings) -> Censu
 
 def convert(reports: Reports, settings: Settings) -> Census:
     """Apply the multipliers and the chosen conversion. The result is undated."""
-    family, sex = settings.family, settings.sex
+    family = settings.family
     warnings = list(reports.notes)
     mean_age = _mean_age(reports, settings) if family in UNITED_NATIONS else None
     if family in UNITED_NATIONS and mean_age is None:
@@ -108,10 +113,7 @@ def convert(reports: Reports, settings: Settings) -> Census:
         warnings.append(message("No mean age of childbearing was given, so 27 was assumed."))
     age = brass.DEFAULT_MEAN_AGE if mean_age is None else mean_age
     estimate = brass.estimate(reports.parity, reports.proportion_dead, family, age)
-    if settings.conversion == "logit":
-        indices = conversion.by_logit(estimate.qx, family, sex)
-    else:
-        indices = conversion.interpolate(estimate.qx, family, sex, settings.tables)
+    indices = _indices(estimate.qx, settings)
     if groups := listed(np.isnan(indices.q5)):
         warnings.append(
             message(
@@ -121,6 +123,12 @@ def convert(reports: Reports, settings: Settings) -> Census:
             )
         )
     return Census(np.nan, reports, estimate, indices, mean_age, warnings)
+
+
+def _indices(qx: Floats, settings: Settings) -> Indices:
+    if settings.conversion == "logit":
+        return conversion.by_logit(qx, settings.family, settings.sex)
+    return conversion.interpolate(qx, settings.family, settings.sex, settings.tables)
 
 
 def require_headline(census: Census, settings: Settings) -> None:
@@ -171,12 +179,21 @@ def _doubts(reports: Reports, estimate: BrassEstimate, settings: Settings) -> li
                 ages=groups,
             )
         )
+    headline = HEADLINE_GROUPS[settings.age_group]
+    if dead is not None and (dead[headline] < _FEWEST_DEAD_CHILDREN).any():
+        why = message(
+            "Mothers aged %(ages)s report too few dead children for an interval.",
+            ages=settings.age_group,
+        )
+        doubts.append(grave(why))
     if (np.diff(estimate.lag, prepend=0) <= 0).any() or max(estimate.ratios) > 0.8:
         doubts.append(
-            message(
-                "The numbers of children of women under 30 do not fit the method's pattern of "
-                "fertility, so its estimates and dates are unreliable. Check that all women are "
-                "counted, including the single and the childless."
+            grave(
+                message(
+                    "The numbers of children of women under 30 do not fit the method's pattern of "
+                    "fertility, so its estimates and dates are unreliable. Check that all women "
+                    "are counted, including the single and the childless."
+                )
             )
         )
     return doubts + _headline_doubts(settings.age_group)

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from estimation.methods.cells import Floats, optional, optionals
-from estimation.methods.child import single, trend
+from estimation.methods.child import _sampling, single, trend
 from estimation.methods.child.census import (
     HEADLINE_GROUPS,
     Census,
@@ -43,6 +43,7 @@ class Cohort:
     parity: Floats
     mean_dead: Floats
     shrinking: np.ndarray
+    relative_variance: Floats | None = None  # of `mean_dead`
 
     @property
     def proportion_dead(self) -> Floats:
@@ -74,10 +75,19 @@ def hypothetical_cohort(first: Reports, second: Reports, steps: int, rule: str) 
     )
     gains = after.copy()
     gains[:, steps:] -= before[:, :-steps]
+    # Which groups' gains each total adds up.
+    chain = np.eye(gains.shape[1])
     totals = gains.copy()
     for group in range(steps, totals.shape[1]):
         totals[:, group] += totals[:, group - (1 if rule == "paper" else steps)]
-    return Cohort(totals[0], totals[1], gains.min(axis=0) < -1e-12)
+        chain[group] += chain[group - (1 if rule == "paper" else steps)]
+    variance = None
+    if first.relative_variance is not None and second.relative_variance is not None:
+        # The two censuses are taken as independent samples.
+        of_gains = np.nan_to_num(after[1] ** 2 * second.relative_variance)
+        of_gains[steps:] += np.nan_to_num(before[1] ** 2 * first.relative_variance)[:-steps]
+        variance = chain @ of_gains / np.where(totals[1] > 0, totals[1], np.nan) ** 2
+    return Cohort(totals[0], totals[1], gains.min(axis=0) < -1e-12, variance)
 
 
 def overestimation_factor(census: Floats, cohort: Floats, age_group: str, rule: str) -> float:
@@ -123,6 +133,7 @@ def run(
     }
     values = {
         **intercensal,
+        **_sampling.headline_limits(between, basis),
         **{f"census_{key}": value for key, value in census.items()},
         **{f"factor_{key}": value for key, value in factors.items()},
         **single.settings_values(settings),
@@ -133,7 +144,7 @@ def run(
         "adjusted": _adjusted_rows(second, later, factors, settings),
     }
     figures = [
-        *(Figure(ADJUSTED[key], intercensal[key], "per_1000") for key in INDEX_KEYS),
+        *(single._figure(ADJUSTED[key], values, key, settings) for key in INDEX_KEYS),
         *(Figure(_FACTORS[key], factors[key], "precise") for key in INDEX_KEYS),
     ]
     charts = [
@@ -154,7 +165,10 @@ def _estimate(cohort: Cohort, earlier: Census, later: Census, settings: Settings
         settings = replace(settings, mean_age=(earlier.mean_age + later.mean_age) / 2)
     if not (cohort.parity[:3] > 0).all():
         raise Refusal("Women under 30 lose children between these censuses. Check their order.")
-    return convert(Reports(cohort.parity, cohort.proportion_dead), settings)
+    return convert(
+        Reports(cohort.parity, cohort.proportion_dead, relative_variance=cohort.relative_variance),
+        settings,
+    )
 
 
 def _level(earlier: Census, later: Census, value: float) -> Series:

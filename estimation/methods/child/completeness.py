@@ -5,8 +5,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from estimation.methods._grades import grave
 from estimation.methods.cells import optional
-from estimation.methods.child import single
+from estimation.methods.child import _sampling, single
 from estimation.methods.child.census import Census, Settings, analyse
 from estimation.methods.child.dates import When, decimal_year
 from estimation.methods.life_tables.abridged import young_years
@@ -110,6 +111,9 @@ def run(
     older = (under_five_deaths or 0) - (infant_deaths or 0)
     deaths = {"q1": infant_deaths or 0, "q1_4": older, "q5": under_five_deaths or 0}
     rows = {key: compare(deaths[key], registered[key], indirect[key]) for key in registered}
+    error = census.at(_sampling.relative_errors(census, settings), used)
+    for row in rows.values():
+        row |= _limits(row, error)
     values: dict[str, Any] = {
         "completeness": {key: row["completeness"] for key, row in rows.items()},
         "indices": rows,
@@ -119,7 +123,14 @@ def run(
         "census": single.census_values(census, settings),
     }
     figures = [
-        Figure(message("Completeness, %(ages)s", ages=_AGES[key]), row["completeness"], "percent")
+        Figure(
+            message("Completeness, %(ages)s", ages=_AGES[key]),
+            row["completeness"],
+            "percent",
+            row["low"],
+            row["high"],
+            row["low"] and _sampling.interval_name(settings.design_effect),
+        )
         for key, row in rows.items()
     ]
     shown = [{"ages": _AGES[key], **row} for key, row in rows.items()]
@@ -149,6 +160,15 @@ def compare(deaths: float, registered: float, indirect: float) -> dict[str, Any]
     }
 
 
+def _limits(row: dict[str, Any], census_error: float) -> dict[str, float | None]:
+    """Chance moves both the census's estimate and the one year's deaths."""
+    if not row["deaths"]:
+        return {"low": None, "high": None}
+    margin = np.exp(_sampling.Z * np.sqrt(census_error**2 + 1 / row["deaths"]))
+    low, high = row["completeness"] / margin, row["completeness"] * margin
+    return {"low": optional(low), "high": optional(high)}
+
+
 def _series(census: Census, key: str, factor: float, date: float, q: float) -> list[Series]:
     values = getattr(census.indices, key) / factor
     return [
@@ -168,6 +188,8 @@ def _cautions(rows: dict[str, dict[str, Any]], *, rough: bool) -> list[Message]:
         for key, row in rows.items()
         if row["completeness"] > 1
     ]
+    if any((row["low"] or row["completeness"]) > 1 for key, row in rows.items() if key != "q1_4"):
+        cautions[0] = grave(cautions[0])
     if rough and "q5" in rows:
         cautions.append(
             message(

@@ -17,7 +17,7 @@ CHILDREN = Input(
     optional_columns=(
         *("age_group", "women", "ceb", "surviving", "dead"),
         *("mean_ceb", "mean_surviving", "proportion_dead"),
-        *("births", "sex", "residence", "area"),
+        *("births", "dead_unweighted", "sex", "residence", "area"),
     ),
     usual_columns=("age_group", "women", "ceb", "surviving"),
 )
@@ -42,6 +42,13 @@ AGE_GROUP = Option(
     "choice",
     "30-34",
     {group: message("Mothers aged %(ages)s", ages=group) for group in HEADLINE_GROUPS},
+)
+_DESIGN_EFFECT = Option(
+    "design_effect",
+    message("Design effect"),
+    "number",
+    1.0,
+    help=message("How many times clustering raises the variance. Often about 2 in a survey."),
 )
 ESTIMATION = (
     FAMILY,
@@ -89,6 +96,17 @@ ESTIMATION = (
         "integers",
         help=message("For records of individual women. Any count above 30 is read as such a code."),
         describes_data=True,
+    ),
+    _DESIGN_EFFECT,
+    Option(
+        "sampling_fraction",
+        message("Sampling fraction"),
+        "number",
+        1.0,
+        help=message(
+            "For a table of counts weighted up from a sample, such as 0.02. Leave it at 1 for "
+            "records of women, or where the table has a dead_unweighted column."
+        ),
     ),
 )
 _SHARED = (*ESTIMATION, SEX, RESIDENCE, AREA)

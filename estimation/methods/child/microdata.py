@@ -69,7 +69,11 @@ def from_records(
     if "births" in records:
         births = total(weight * np.nan_to_num(_count(records, "births", not_stated, most=6)))
     means = from_counts(total(weight), total(weight * born), total(weight * dead))
-    return Reports(*means, total(dead * (weight > 0)), births, notes)
+    # The variance of a ratio, which allows for unequal weights and for deaths within a family.
+    weighted_dead = total(weight * dead)
+    squares = total((weight * (dead - means[1][groups] * born)) ** 2)
+    variance = squares / np.where(weighted_dead > 0, weighted_dead, np.nan) ** 2
+    return Reports(*means, total(dead * (weight > 0)), births, notes, variance)
 
 
 def _women(

@@ -14,7 +14,7 @@ from estimation.methods.child.microdata import is_microdata
 from estimation.methods.life_tables.display import table_of
 from estimation.methods.life_tables.names import SEXES
 from estimation.methods.life_tables.selection import RESIDENCES, categories
-from estimation.methods.outcome import Chart, Column, Figure, Outcome, Series
+from estimation.methods.outcome import Chart, Column, Outcome, Series
 from jobs.messages import Message, Refusal, message
 
 BREAKDOWNS = {"area": message("Area"), "residence": message("Residence"), "sex": message("Sex")}
@@ -91,13 +91,18 @@ def _outcome(values: dict[str, Any], settings: Settings, warnings: list[Message]
     by, under_five = values["by"], single.CHILD_INDICES["q5"]
     rows = [row | {"name": _label(row["name"], by)} for row in values["ranking"]]
     columns = {"rank": Column(message("Rank"), "count"), "name": Column(BREAKDOWNS[by], "text")} | {
-        key: single.COLUMNS[key] for key in ("q1", "q1_4", "q5", "e0", "date")
+        key: single.COLUMNS[key] for key in ("q1", "q1_4", "q5", "q5_low", "q5_high", "e0", "date")
     }
     figures = [
-        Figure(message("Highest 5q0: %(name)s", name=rows[0]["name"]), rows[0]["q5"], "per_1000"),
-        Figure(message("Lowest 5q0: %(name)s", name=rows[-1]["name"]), rows[-1]["q5"], "per_1000"),
+        single._figure(
+            message("Highest 5q0: %(name)s", name=rows[0]["name"]), rows[0], "q5", settings
+        ),
+        single._figure(
+            message("Lowest 5q0: %(name)s", name=rows[-1]["name"]), rows[-1], "q5", settings
+        ),
     ]
-    bars = Series(under_five, "bars", [row["name"] for row in rows], [row["q5"] for row in rows])
+    names, q5, low, high = ([row[k] for row in rows] for k in ("name", "q5", "q5_low", "q5_high"))
+    bars = Series(under_five, "bars", names, q5, *([low, high] if any(low) else []))
     chart = Chart(
         under_five, BREAKDOWNS[by], single.PER_1000, [bars], "text", "per_1000", horizontal=True
     )

@@ -22,6 +22,7 @@ class Reports:
     dead_children: Floats | None = None
     births: Floats | None = None
     notes: list[Message] = field(default_factory=list)
+    relative_variance: Floats | None = None  # of `proportion_dead`, in a simple random sample
 
 
 def age_column(frame: pd.DataFrame) -> str:
@@ -55,9 +56,13 @@ def from_table(
     if sexes > 1:
         _check_same_mothers(rows, women, parts.drop(columns="sex"))
     births = total(numbers(rows, "births")) if "births" in rows else None
-    dead_children = total(dead) if "women" in rows else None
     parity, proportion_dead = from_counts(total(women) / sexes, total(born), total(dead))
-    return Reports(parity, proportion_dead, dead_children, births, notes)
+    if "dead_unweighted" in rows:
+        dead = numbers(rows, "dead_unweighted")
+    elif "women" not in rows:
+        return Reports(parity, proportion_dead, None, births, notes)
+    variance = (1 - proportion_dead) / np.where(total(dead) > 0, total(dead), np.nan)
+    return Reports(parity, proportion_dead, total(dead), births, notes, variance)
 
 
 def _group_positions(rows: pd.DataFrame) -> np.ndarray:

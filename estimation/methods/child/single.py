@@ -5,6 +5,7 @@ from typing import Any
 import pandas as pd
 
 from estimation.methods.cells import Floats, optional, optionals
+from estimation.methods.child import _sampling
 from estimation.methods.child.brass import AGE_GROUPS
 from estimation.methods.child.census import Census, Settings, analyse
 from estimation.methods.child.conversion import levels
@@ -40,6 +41,8 @@ COLUMNS = {
     "q1": Column(message("1q0"), "per_1000"),
     "q1_4": Column(message("4q1"), "per_1000"),
     "q5": Column(message("5q0"), "per_1000"),
+    "q5_low": Column(message("%(series)s: lower limit", series=message("5q0")), "per_1000"),
+    "q5_high": Column(message("%(series)s: upper limit", series=message("5q0")), "per_1000"),
     "e0": Column(message("e0")),
     "level": Column(message("Level")),
 }
@@ -49,13 +52,13 @@ def run(children: pd.DataFrame, census_date: When, **options: Any) -> Outcome:
     settings = Settings(**options)
     census = analyse(children, census_date, settings)
     values = census_values(census, settings)
-    figures = [
-        Figure(around(values["date"], label), values[key], "per_1000")
-        for key, label in CHILD_INDICES.items()
-    ]
-    if values["e0"] is not None:
-        figures.append(Figure(MODEL_E0, values["e0"], "decimal"))
+    families = _sampling.by_family(census, settings)
+    values |= {"families": families, "family_spread": _sampling.family_spread(families)}
+    labels = {key: around(values["date"], label) for key, label in CHILD_INDICES.items()}
+    labels |= {"e0": MODEL_E0} if values["e0"] is not None else {}
+    figures = [_figure(label, values, key, settings) for key, label in labels.items()]
     figures.append(Figure(REFERENCE_DATE, values["date"], "year"))
+    figures += [_over_families(labels[key], values, key) for key in labels if key != "q1_4"]
     series = [
         line
         for key in ("q5", "q1")
@@ -63,7 +66,28 @@ def run(children: pd.DataFrame, census_date: When, **options: Any) -> Outcome:
     ]
     chart = trend_chart(message("Child mortality before the census"), series)
     table = table_of(describe(settings), COLUMNS, values["groups"])
-    return Outcome(values, figures, [table], [chart], census.warnings)
+    by_family = table_of(
+        message("The headline by each model family"),
+        {"family": Column(message("Model"), "text")} | {k: COLUMNS[k] for k in _sampling.INDICES},
+        [row | {"family": FAMILIES[family]} for family, row in families.items()],
+    )
+    return Outcome(values, figures, [table, by_family], [chart], census.warnings)
+
+
+def _figure(label: Message, values: dict[str, Any], key: str, settings: Settings) -> Figure:
+    """An index with its sampling interval, if the counts give both ends of one."""
+    low, high = values[f"{key}_low"], values[f"{key}_high"]
+    if low is None or high is None:
+        return Figure(label, values[key], COLUMNS[key].format)
+    interval = _sampling.interval_name(settings.design_effect)
+    return Figure(label, values[key], COLUMNS[key].format, low, high, interval)
+
+
+def _over_families(what: Message, values: dict[str, Any], key: str) -> Figure:
+    spread = values["family_spread"][key]
+    label = message("%(what)s, over the model families", what=what)
+    kind = message("lowest and highest")
+    return Figure(label, values[key], COLUMNS[key].format, spread["low"], spread["high"], kind)
 
 
 def around(date: float | None, what: Message) -> Message:
@@ -83,7 +107,8 @@ def describe(settings: Settings) -> Message:
 def headline_values(census: Census, settings: Settings) -> dict[str, float | None]:
     indices = {key: getattr(census.indices, key) for key in (*CHILD_INDICES, "e0")}
     columns = indices | {"date": census.dates, "lag": census.estimate.lag}
-    return {key: optional(settings.headline(column)) for key, column in columns.items()}
+    values = {key: optional(settings.headline(column)) for key, column in columns.items()}
+    return values | _sampling.headline_limits(census, settings)
 
 
 def settings_values(settings: Settings) -> dict[str, Any]:
@@ -113,6 +138,7 @@ def group_values(census: Census, settings: Settings, **more: Floats) -> list[dic
         "date": census.dates,
         **{key: getattr(census.indices, key) for key in (*CHILD_INDICES, "e0")},
         "level": levels(estimate.qx, settings.family, settings.sex),
+        **_sampling.group_limits(census, settings, _sampling.relative_errors(census, settings)),
         **more,
     }
     return [

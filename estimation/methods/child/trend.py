@@ -11,7 +11,7 @@ from estimation.methods.child import single
 from estimation.methods.child.census import Census, Settings, analyse
 from estimation.methods.child.dates import When, decimal_year
 from estimation.methods.life_tables.display import table_of
-from estimation.methods.outcome import Chart, Figure, Outcome, Series
+from estimation.methods.outcome import Chart, Outcome, Series
 from jobs.messages import Message, Refusal, message
 
 DISAGREEMENT = 1.2
@@ -24,7 +24,7 @@ def run(censuses: list[pd.DataFrame], census_dates: str | None = None, **options
     overlaps = [found for pair in combinations(analysed, 2) if (found := overlap(*pair))]
     q5 = single.CHILD_INDICES["q5"]
     figures = [
-        Figure(of_census(census, single.around(value["date"], q5)), value["q5"], "per_1000")
+        single._figure(of_census(census, single.around(value["date"], q5)), value, "q5", settings)
         for census, value in zip(analysed[::-1], values[::-1], strict=True)
     ]
     tables = [

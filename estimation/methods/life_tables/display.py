@@ -64,10 +64,13 @@ def index_format(name: str) -> Format:
     return "decimal" if name == "e0" else "per_1000"
 
 
-def index_figures(values: dict[str, Any]) -> list[Figure]:
+def index_figures(values: dict[str, Any], interval: Message | None = None) -> list[Figure]:
     return [
-        Figure(INDICES[name], values[name], index_format(name))
+        Figure(
+            INDICES[name], values[name], index_format(name), low, high, interval if high else None
+        )
         for name in ("e0", "1q0", "5q0", "45q15", "20q60")
+        for low, high in [(values.get(f"{name}_low"), values.get(f"{name}_high"))]
         if values[name] is not None
     ]
 

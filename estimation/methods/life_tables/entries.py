@@ -43,6 +43,18 @@ _ADULT = Option(
     help=message("As a fraction, such as 0.85."),
     describes_data=True,
 )
+_LIMITS = (
+    replace(
+        _ADULT,
+        name="adult_completeness_low",
+        label=message("%(series)s: lower limit", series=_ADULT.label),
+    ),
+    replace(
+        _ADULT,
+        name="adult_completeness_high",
+        label=message("%(series)s: upper limit", series=_ADULT.label),
+    ),
+)
 _CORRECTION = (
     _YEARS,
     replace(_ADULT, name="child_completeness", label=message("Completeness under age 5")),
@@ -58,7 +70,16 @@ METHODS = (
         message("Life expectancy and death rates, before and after correction"),
         observed.run,
         (_DEATHS,),
-        (child.SEX, *_CORRECTION, _CLOSURE, child.FAMILY, child.RESIDENCE, child.AREA),
+        (
+            child.SEX,
+            *_CORRECTION,
+            *_LIMITS,
+            _CLOSURE,
+            child.FAMILY,
+            child.RESIDENCE,
+            child.AREA,
+            child._DESIGN_EFFECT,
+        ),
     ),
     Method(
         "full-life-table",
@@ -71,6 +92,7 @@ METHODS = (
             child.SEX,
             _YEARS,
             _ADULT,
+            *_LIMITS,
             _CLOSURE,
             _INDEX["1q0"],
             _INDEX["5q0"],

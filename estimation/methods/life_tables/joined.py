@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from estimation.methods.cells import Floats
+from estimation.methods.child import _sampling
 from estimation.methods.child.census import Settings, analyse, has_each_sex, require_headline
 from estimation.methods.child.completeness import other_date
 from estimation.methods.child.conversion import for_one_sex
@@ -54,12 +55,14 @@ def run(
     basis = observed.Basis(**_known_to(observed.Basis, options))
     given = {name: options[name] for name in ("1q0", "5q0") if options.get(name) is not None}
     if children is not None and not given:
-        q1, q5, child_warnings = _from_census(children, options)
+        (q1, q5, child_warnings), error = _from_census(children, options)
     elif children is None and "5q0" in given:
-        q1, q5, child_warnings = _from_indices(given, basis)
+        (q1, q5, child_warnings), error = _from_indices(given, basis), np.nan
     else:
         raise Refusal("Give either a table of children ever born and surviving, or 5q0.")
-    correction = observed.corrected(table, basis, (q1, q5))
+    # The design effect is that of the children's survey, not of the registered deaths.
+    basis = replace(basis, design_effect=1.0)
+    correction = replace(observed.corrected(table, basis, (q1, q5)), child_error=error)
     outcome = observed.outcome(correction, closure)
     final = correction.after.life_table(closure)
     if correction.before.life_table(closure).index("5q0") > q5:
@@ -92,8 +95,8 @@ def _from_indices(given: dict[str, float], basis: observed.Basis) -> ChildEstima
     return q5 * infant_share(q5, basis.sex, basis.family), q5, [note]
 
 
-def _from_census(children: pd.DataFrame, options: dict[str, Any]) -> ChildEstimate:
-    """The census's estimate for the date of the deaths, or else that of its headline group."""
+def _from_census(children: pd.DataFrame, options: dict[str, Any]) -> tuple[ChildEstimate, float]:
+    """The estimate for the date of the deaths, or else the headline, and its relative error."""
     settings = Settings(**_known_to(Settings, options))
     sex = settings.sex
     if not _tells_sex(children):
@@ -102,7 +105,9 @@ def _from_census(children: pd.DataFrame, options: dict[str, Any]) -> ChildEstima
     warnings = list(census.warnings)
     date = _middle(options.get("deaths_date"))
     q1, q5 = (census.at(values, date) for values in (census.indices.q1, census.indices.q5))
+    error = census.at(_sampling.relative_errors(census, settings), date)
     if np.isnan(q5):
+        error = _sampling.headline_error(census, settings)
         require_headline(census, settings)
         q1, q5 = settings.headline(census.indices.q1), settings.headline(census.indices.q5)
         if np.isnan(date + census.date):
@@ -123,7 +128,7 @@ def _from_census(children: pd.DataFrame, options: dict[str, Any]) -> ChildEstima
                 "together and scaled to this sex by the Coale-Demeny tables."
             )
         )
-    return q1, q5, warnings
+    return (q1, q5, warnings), error
 
 
 def _tells_sex(children: pd.DataFrame) -> bool:

@@ -1,11 +1,14 @@
 """The outcome of `life-table`: tables and crude rates before and after correction."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
-from estimation.methods.life_tables import display
+from estimation.methods._grades import grave
+from estimation.methods.child._sampling import check_design, interval_name
+from estimation.methods.life_tables import _sampling, display
 from estimation.methods.life_tables.abridged import LifeTable, group_labels
 from estimation.methods.life_tables.correction import Schedule, correct
 from estimation.methods.life_tables.names import FAMILIES, INDICES
@@ -22,6 +25,7 @@ PLAUSIBLE_E0 = (20, 90)
 
 _REGISTERED, _CORRECTED = message("As registered"), message("Corrected")
 _CRUDE_RATE = message("Crude death rate")
+_PLAUSIBLE = message("plausible range, allowing for doubt about adult completeness")
 _RATE_COLUMNS = {
     "age_group": Column(display.AGE, "text"),
     "population": Column(message("Population"), "count"),
@@ -43,6 +47,9 @@ class Basis:
     family: str = "west"
     residence: str = "both"
     area: str | None = None
+    design_effect: float = 1.0
+    adult_completeness_low: float | None = None
+    adult_completeness_high: float | None = None
 
 
 @dataclass(frozen=True)
@@ -50,6 +57,9 @@ class Correction:
     before: Schedule
     after: Schedule
     warnings: list[Message]
+    design_effect: float = 1.0
+    child_error: float | None = None  # relative, of a child estimate joined on; NaN if unknown
+    extremes: tuple[Schedule, ...] = ()  # at the two limits of adult completeness
 
 
 def corrected(
@@ -84,7 +94,22 @@ def corrected(
                 ages=groups,
             )
         )
-    return Correction(before, after, warnings)
+    check_design(basis.design_effect)
+    return Correction(before, after, warnings, basis.design_effect, None, _extremes(after, basis))
+
+
+def _extremes(after: Schedule, basis: Basis) -> tuple[Schedule, ...]:
+    low, high = basis.adult_completeness_low, basis.adult_completeness_high
+    if low is None and high is None:
+        return ()
+    adult = basis.adult_completeness
+    if low is None or high is None or adult is None or not 0 < low <= adult <= high:
+        raise Refusal("Give adult_completeness with both its limits, and between them.")
+    is_adult = after.registered.ages >= 5
+    return tuple(
+        replace(after, rates=after.rates * np.where(is_adult, adult / limit, 1))
+        for limit in (low, high)
+    )
 
 
 def _groups_without_deaths(schedule: Schedule) -> str:
@@ -138,6 +163,7 @@ def outcome(correction: Correction, closure: str) -> Outcome:
     by_closure = {name: _e0(after, name) for name in CLOSURES}
     values: dict[str, Any] = {
         **display.life_table_values(final),
+        **_sampling.limits(after, closure, correction.design_effect, correction.child_error),
         "crude_death_rate": after.crude_death_rate,
         "registered": display.life_table_values(raw)
         | {"crude_death_rate": before.crude_death_rate},
@@ -146,9 +172,11 @@ def outcome(correction: Correction, closure: str) -> Outcome:
         "rates": _rate_rows(before, after),
     }
     figures = [
-        *display.index_figures(values),
+        *display.index_figures(values, interval_name(correction.design_effect)),
         Figure(_CRUDE_RATE, after.crude_death_rate, "per_1000"),
     ]
+    if correction.extremes:
+        figures = _with_plausible_ranges(figures, values, correction, closure)
     tables = [_shown(_REGISTERED, closure, values["registered"])]
     series = [display.rate_series(_REGISTERED, raw.mx[: _closed_groups(before)], observed=True)]
     if is_corrected:
@@ -164,6 +192,30 @@ def outcome(correction: Correction, closure: str) -> Outcome:
     chart = display.rates_chart(message("Death rates by age"), series)
     warnings = correction.warnings + _table_warnings(final, after, by_closure)
     return Outcome(values, figures, tables, [chart], warnings)
+
+
+def _with_plausible_ranges(
+    figures: list[Figure], values: dict[str, Any], correction: Correction, closure: str
+) -> list[Figure]:
+    """Doubt about completeness outweighs chance, so it leads. `values` gains the wider limits."""
+    tables = [each.life_table(closure) for each in correction.extremes]
+    wider = {}
+    for name in ("e0", "45q15", "20q60"):
+        if values.get(f"{name}_low") is not None:
+            value, (least, most) = values[name], sorted(table.index(name) for table in tables)
+            low = value - float(np.hypot(value - least, value - values[f"{name}_low"]))
+            high = value + float(np.hypot(most - value, values[f"{name}_high"] - value))
+            values |= {f"{name}_plausible_low": low, f"{name}_plausible_high": high}
+            wider[INDICES[name]] = low, high
+    most, least = (each.crude_death_rate for each in correction.extremes)
+    wider[_CRUDE_RATE] = least, most
+    by_chance = replace(figures[0], label=message("%(what)s, by chance alone", what=INDICES["e0"]))
+    return [
+        replace(each, low=wider[each.label][0], high=wider[each.label][1], interval=_PLAUSIBLE)
+        if each.label in wider
+        else each
+        for each in (*figures, by_chance)
+    ]
 
 
 def _closed_groups(schedule: Schedule) -> int:
@@ -231,10 +283,12 @@ def _table_warnings(
         )
     if not PLAUSIBLE_E0[0] <= table.index("e0") <= PLAUSIBLE_E0[1]:
         warnings.append(
-            message(
-                "A life expectancy of %(value)s is not plausible. Check the completeness and "
-                "the number of years that the deaths cover.",
-                value=f"{table.index('e0'):.1f}",
+            grave(
+                message(
+                    "A life expectancy of %(value)s is not plausible. Check the completeness and "
+                    "the number of years that the deaths cover.",
+                    value=f"{table.index('e0'):.1f}",
+                )
             )
         )
     return warnings
