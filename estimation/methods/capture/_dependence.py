@@ -23,6 +23,10 @@ class OddsRatios(NamedTuple):
 # Our assumption. Real pairs of lists whose total is known imply a median of 3.3, a lowest of 0.6,
 # and above 5 mostly by chance (benchmarks/two_lists.py). None of those lists is a civil register.
 ASSUMED = OddsRatios(0.5, 5.0)
+# Our rules for planning a sample: it should find this many deaths that both lists missed, and
+# need no more than this share of all deaths.
+PLANNED_ALONE = 20
+LARGEST_SAMPLE = 0.5
 
 
 def margin_at(multiple: ArrayLike, missed: ArrayLike, margin: ArrayLike) -> np.ndarray:
@@ -47,3 +51,17 @@ def plausible_limits(
         min(low, seen + max(ratios.low * missed - float(below), 0)),
         max(high, seen + ratios.high * missed + float(above)),
     )
+
+
+def sample_to_halve(seen: float, plausible: tuple[float, float], fixed: float) -> float | None:
+    """The size of an independent random sample of deaths that would halve a plausible range.
+
+    It is planned for a total in the middle of the range. `fixed` is the width that no sample
+    removes. None if that is too much, or the sample would be most of the deaths.
+    """
+    total, half = sum(plausible) / 2, (plausible[1] - plausible[0]) / 2
+    missed, room = total - seen, (half**2 - fixed**2) / (2 * Z) ** 2
+    if missed <= 0 or room <= 0:
+        return None
+    share = max(1 / (1 + room * seen / (missed * total)), PLANNED_ALONE / missed)
+    return float(f"{share * total:.2g}") if share <= LARGEST_SAMPLE else None

@@ -69,7 +69,10 @@ def category_codes(column: pd.Series) -> np.ndarray:
 def merge_strata(
     units: pd.DataFrame, counts: np.ndarray, areas: Sequence[str], min_overlap: int
 ) -> list[Stratum]:
-    """Put each row of `units` in exactly one stratum. `counts` has the three counts of each."""
+    """Put each row of `units` in exactly one stratum. `counts` has the three counts of each.
+
+    A column that is in neither `areas` nor `STRATIFIERS` divides an area before those do.
+    """
     merger = _Merger(units, counts, areas, min_overlap)
     merger.place(np.arange(len(units)), depth=0)
     return merger.strata
@@ -81,7 +84,8 @@ class _Merger:
     ) -> None:
         self.codes = {name: category_codes(units[name]) for name in units.columns}
         self.areas, self.min_overlap = areas, min_overlap
-        self.stratifiers = [name for name in STRATIFIERS if name in units]
+        self.stratifiers = [name for name in units if name not in (*areas, *STRATIFIERS)]
+        self.stratifiers += [name for name in STRATIFIERS if name in units]
         self.both, self.seen = counts[:, 2], counts.sum(axis=1)
         self.placeless = np.zeros(len(units), dtype=bool)
         self.set_aside = np.zeros(len(units), dtype=bool)

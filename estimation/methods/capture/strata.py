@@ -1,7 +1,7 @@
 """Two-list estimates for a table of cells, with parts that add up to their whole."""
 
 from collections.abc import Sequence
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
@@ -33,6 +33,8 @@ class StratifiedEstimate:
     `odds_ratios` is the dependence between the lists that the plausible limits allow for.
     """
 
+    _counted = COUNTS
+
     def __init__(
         self,
         cells: pd.DataFrame,
@@ -48,19 +50,27 @@ class StratifiedEstimate:
             raise Refusal("The smallest overlap must be 1 or more.")
         self.min_overlap, self.odds_ratios = min_overlap, odds_ratios
         extremes = [cells if table is None else table for table in (accepted, rejected)]
-        self._keys, (self._counts, *others) = _align([cells, *extremes, *draws])
+        self._keys, (counts, *others) = _align([cells, *extremes, *draws], self._counted)
+        self._counts = counts[:, :3]
         if not self._counts.any():
             raise Refusal("There are no deaths in either list.")
         self._stratify(areas)
-        self._missed = self._missed_in_cells(self._counts)
+        self._prepare(areas, counts)
+        self._missed = self._missed_in_cells(counts)
         self._other_totals = np.column_stack(
-            [counts.sum(axis=1) + self._missed_in_cells(counts) for counts in others]
+            [each[:, :3].sum(axis=1) + self._missed_in_cells(each) for each in others]
         )
-        seen = [counts.sum(axis=1, dtype=np.int32) for counts in others]
+        seen = [each[:, :3].sum(axis=1, dtype=np.int32) for each in others]
         self._drawn_seen = np.column_stack(seen)[:, 2:].copy()
 
+    def _stratifiers(self, areas: Sequence[str]) -> Sequence[str]:
+        return STRATIFIERS
+
+    def _prepare(self, areas: Sequence[str], counts: np.ndarray) -> None:
+        """For an estimate that fits more than the strata."""
+
     def _stratify(self, areas: Sequence[str]) -> None:
-        names = [*areas, *(name for name in STRATIFIERS if name in self._keys)]
+        names = [*areas, *(name for name in self._stratifiers(areas) if name in self._keys)]
         unit, self._units = _group(self._keys, names)
         self._to_units = _summing(unit, len(self._units))
         unit_counts = self._to_units @ self._counts
@@ -80,7 +90,7 @@ class StratifiedEstimate:
 
     def _missed_in_cells(self, counts: np.ndarray) -> np.ndarray:
         """Each cell takes its share of the deaths that only one list holds."""
-        a, b, m = self._basis_counts(counts).T
+        a, b, m = self._basis_counts(counts[:, :3]).T
         per_single = chapman_missed(a, b, m) / np.maximum(a + b, 1)
         return per_single[self._stratum] * (counts[:, 0] + counts[:, 1])
 
@@ -141,7 +151,11 @@ class StratifiedEstimate:
             "unestimated": unestimated,
             "status": self._status(counts, unestimated),
         }
-        return pd.DataFrame(dict(table.items()) | columns | _completeness(columns))
+        columns |= _completeness(columns) | self._more_columns(part, seen)
+        return pd.DataFrame(dict(table.items()) | columns)
+
+    def _more_columns(self, part: np.ndarray, seen: np.ndarray) -> dict[str, np.ndarray]:
+        return {}
 
     def _limits(
         self,
@@ -188,9 +202,10 @@ class StratifiedEstimate:
         to_pieces, to_parts = _summing(piece, len(pieces)), _summing(piece_part, len(counts))
         piece_counts, piece_missed = to_pieces @ self._counts, to_pieces @ self._missed
         basis = self._basis_counts(self._counts)[stratum]
-        share = piece_counts[:, :2].sum(axis=1) / np.maximum(basis[:, :2].sum(axis=1), 1)
+        share = piece_missed / np.maximum(chapman_missed(*basis.T), 1e-12)
         # Chance in the piece's own missed deaths, and its share of the error in the stratum's rate.
         rate_error = chapman_variance(*basis.T) - chapman_missed(*basis.T)
+        rate_error = rate_error * self._rate_errors(part, piece_part, stratum)
         variance = piece_missed + share**2 * rate_error
 
         # Sharing assumes that a stratum is alike throughout. Where a part's cut pieces have
@@ -198,11 +213,21 @@ class StratifiedEstimate:
         cut = (self._kinds[stratum] == "own") & (piece_counts != basis).any(axis=1)
         own = to_parts @ (piece_counts * cut[:, None])
         speaks = own[:, 2] >= self.min_overlap
-        shift = speaks * (chapman_missed(*own.T) - to_parts @ (piece_missed * cut))
+        shared = to_parts @ (piece_missed * cut)
+        loss = self._pooling_losses(part, cut[piece], shared)
+        shift = speaks * (loss * chapman_missed(*own.T) - shared)
         extra = speaks * np.maximum(chapman_variance(*own.T) - to_parts @ (variance * cut), 0)
         thin = counts[:, 2] < self.min_overlap
         below, above = sampling_margins(counts, missed, to_parts @ variance + extra, thin)
         return below + np.maximum(-shift, 0), above + np.maximum(shift, 0)
+
+    def _rate_errors(self, part: np.ndarray, piece_part: np.ndarray, stratum: np.ndarray) -> Any:
+        """What multiplies, for each piece, the variance of its stratum's rate."""
+        return 1
+
+    def _pooling_losses(self, part: np.ndarray, cut: np.ndarray, missed: np.ndarray) -> Any:
+        """What makes up, for each part, for pooling the unlike deaths of its cut cells."""
+        return 1
 
 
 @np.errstate(invalid="ignore")  # a group with no deaths has no completeness
@@ -231,9 +256,11 @@ def _summing(group: np.ndarray, groups: int) -> sparse.csc_array:
     return sparse.csc_array((ones, group, np.arange(rows + 1)), shape=(groups, rows))
 
 
-def _align(tables: Sequence[pd.DataFrame]) -> tuple[pd.DataFrame, list[np.ndarray]]:
+def _align(
+    tables: Sequence[pd.DataFrame], counted: list[str]
+) -> tuple[pd.DataFrame, list[np.ndarray]]:
     """The cells that occur in any table, and each table's counts in that order."""
-    base = tables[0].drop(columns=COUNTS)
+    base = tables[0].drop(columns=counted)
     names = list(base.columns)
     base_cells, keys = _group(base, names)
     aligned = []
@@ -243,14 +270,14 @@ def _align(tables: Sequence[pd.DataFrame]) -> tuple[pd.DataFrame, list[np.ndarra
             known = len(keys)
             cell, keys = _group(pd.concat([keys, table[names]], ignore_index=True), names)
             cell = cell[known:]
-        aligned.append(_summing(cell, len(keys)) @ _whole_counts(table))
+        aligned.append(_summing(cell, len(keys)) @ _whole_counts(table[counted]))
     for number, counts in enumerate(aligned):
         aligned[number] = np.pad(counts, ((0, len(keys) - len(counts)), (0, 0)))
     return keys, aligned
 
 
 def _whole_counts(table: pd.DataFrame) -> np.ndarray:
-    counts = table[COUNTS].to_numpy(dtype=float)
+    counts = table.to_numpy(dtype=float)
     if not ((counts >= 0) & (counts == np.floor(counts))).all():
         raise Refusal("Counts of deaths must be whole numbers of zero or more.")
     return counts.astype(np.int64)
