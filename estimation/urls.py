@@ -17,7 +17,7 @@ urlpatterns = [
     path("runs/<int:pk>/freshness/", runs.run_freshness, name="run_freshness"),
     *(
         path(f"runs/<int:pk>/report.{each}", report.run_download, {"format": each}, f"run_{each}")
-        for each in ("xlsx", "csv")
+        for each in ("xlsx", "csv", "docx")
     ),
     *(
         path(f"runs/<int:pk>/{each}/", runs.run_steer, {"action": each}, f"run_{each}")

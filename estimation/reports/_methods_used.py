@@ -66,7 +66,9 @@ def _of_lists(run: Run, contents: Mapping[str, Any]) -> Iterator[Step]:
     yield Step(message("Counting the deaths"), [counting], [])
     if contents["deaths"] and contents["deaths"].total is not None:
         cites = ["Chandra Sekar and Deming 1949", "Chapman 1951"]
-        yield Step(message("Capture-recapture"), list(_estimating(run)), cites)
+        yield Step(
+            message("Capture-recapture"), [*_estimating(run), *contents["range_notes"][1:]], cites
+        )
 
 
 def _linking(run: Run) -> Iterator[Message]:

@@ -24,7 +24,8 @@ from registry.models import Area
 LOOKS = {
     "below": ("#a33f00", ""),
     "meets": ("#9fd0d3", ""),
-    "unclear": ("#f3f6f6", "..."),
+    "unclear": ("#f3f6f6", "--"),
+    "cannot_tell": ("#f3f0f8", "..."),
     "gaps": ("#fdf3dc", "xx"),
     "none": ("#ffffff", "//"),
 }

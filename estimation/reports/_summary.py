@@ -5,15 +5,16 @@ from dataclasses import dataclass
 from typing import Any
 
 from estimation.methods._grades import gravest_first
-from estimation.reports.counts import Count, Deaths, Ratio
+from estimation.reports._range_notes import _count
+from estimation.reports.counts import Deaths, Ratio
 from estimation.reports.labels import listing
 from estimation.reports.shown import ShownArea
 from jobs.messages import Message, message
 
 MOST_AREAS = 3
 ASSUMPTION = message(
-    "Two lists cannot show how many deaths both tend to miss, such as deaths at home. If there "
-    "are many, registration is less complete than it seems."
+    "Two lists cannot show how many deaths both tend to miss, such as deaths at home, so the range "
+    "rests on an assumption. A small independent sample would measure it."
 )
 VERDICT_SENTENCES = {
     "meets": message("This meets the target of %(target)s."),
@@ -48,23 +49,21 @@ def summarise(contents: Mapping[str, Any]) -> Summary:
         *(_of_areas(ranking["areas"]) if ranking else []),
         *contents["most_missed"][:1],
     ]
-    return Summary(list(_answer(deaths, contents["target"])), findings, [*warnings, ASSUMPTION][0])
-
-
-def _count(count: Count) -> str:
-    return count if isinstance(count, str) else f"{count:,.0f}"
+    if not deaths.dependence or deaths.dependence["basis"] == "assumed":
+        warnings.append(ASSUMPTION)
+    return Summary(list(_answer(deaths, contents["target"])), findings, next(iter(warnings), None))
 
 
 def _share(ratio: Ratio) -> Message:
-    value, low, high = (f"{n:.{ratio.decimals}%}" for n in (ratio.value, ratio.low, ratio.high))
+    value, low, high = (f"{n:.{ratio.decimals}%}" for n in (ratio.value, *ratio.limits))
     return message("%(value)s (%(low)s to %(high)s)", value=value, low=low, high=high)
 
 
 def _answer(deaths: Deaths, target: float) -> Iterator[Message]:
     values = {
         "total": _count(deaths.total),
-        "low": _count(deaths.low),
-        "high": _count(deaths.high),
+        "low": _count(deaths.limits[0]),
+        "high": _count(deaths.limits[1]),
     }
     if deaths.under_age:
         yield message(
@@ -100,7 +99,7 @@ def _of_lists(lists: list[dict[str, Any]]) -> Iterator[Message]:
 def _of_areas(ranked: list[ShownArea]) -> Iterator[Message]:
     """By the upper limit, so that a small area is not named for its bad luck."""
     shares = [(share, area.name) for area in ranked if (share := area.completeness)]
-    shares.sort(key=lambda pair: (pair[0].high or 1, pair[0].value))
+    shares.sort(key=lambda pair: (pair[0].limits[1] or 1, pair[0].value))
     if len(shares) > 1:
         named = [
             message("“%(name)s” %(share)s", name=name, share=_share(share))

@@ -20,6 +20,7 @@ from registry.access import Request, audit, for_roles
 from registry.models import Role
 
 XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
+_DOCX = "application/vnd.openxmlformats-officedocument.wordprocessingml.document"
 
 
 @for_roles(Role.REVIEWER, Role.VIEWER)
@@ -73,12 +74,16 @@ def log_of(run: Run) -> list[dict[str, object]]:
 @for_roles(Role.REVIEWER, Role.VIEWER)
 def run_download(request: Request, pk: int, format: str) -> HttpResponse:
     result = result_in(request, pk, whole_number(request, "area"))
-    download = Download(request.user, result)
-    if format == "xlsx":
-        download.write_xlsx(book := io.BytesIO())
+    if format == "docx":
+        from estimation.reports._document import Document  # its libraries are slow to load
+
+        document = Document(Rows(request.user), request.site, result)
+        response = HttpResponse(document.word(), content_type=_DOCX)
+    elif format == "xlsx":
+        Download(request.user, result).write_xlsx(book := io.BytesIO())
         response = HttpResponse(book.getvalue(), content_type=XLSX)
     else:
-        download.write_csv(text := io.StringIO())
+        Download(request.user, result).write_csv(text := io.StringIO())
         response = HttpResponse(text.getvalue(), content_type="text/csv; charset=utf-8")
     audit(request.user, "run.export", result.run, area=result.area_id, format=format)
     name = f"shomar-{result.run.year}-run-{pk}.{format}"

@@ -26,7 +26,13 @@ class Counted:
 
 def link_records(snapshot: Snapshot, **options: Any) -> engine.Linkage:
     """The one call of the engine, for a site and for `assess`."""
-    return engine.link(snapshot.records(), **options)
+    records = snapshot.records()
+    return engine.link(
+        records,
+        shared=[name for name in snapshot.other_columns if name in records],
+        no_duplicates=[str(source) for source in snapshot.linkage.no_duplicates],
+        **options,
+    )
 
 
 def count_deaths(

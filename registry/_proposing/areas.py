@@ -63,6 +63,10 @@ class Proposal:
     def merges(self) -> list[tuple[Found, Found]]:
         return [(each, each.same_as) for each in self.found if each.same_as]
 
+    def rows_of(self, area: Found) -> np.ndarray:
+        """Under all its spellings."""
+        return sum((odd.rows for odd, usual in self.merges if usual is area), area.rows)
+
     def build(self, country: Area, save: Callable[[Area], None]) -> list[AreaAlias]:
         """Make the areas below a country. `save` gives each its key and path."""
         made: dict[Found, Area] = {}

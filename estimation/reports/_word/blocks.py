@@ -2,6 +2,7 @@
 
 import io
 import re
+from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from itertools import count, takewhile
 from typing import IO, Any
@@ -15,7 +16,14 @@ from docx.shared import Mm, Twips
 
 from estimation.reports._word.sketches import colour_of, sketch, swatch
 from estimation.reports._word.styles import TEXT_WIDTH, new_document
-from estimation.reports._word.text import Node, add, add_paragraph, add_text, mark_field
+from estimation.reports._word.text import (
+    Node,
+    add,
+    add_paragraph,
+    add_text,
+    for_word_alone,
+    mark_field,
+)
 
 # The first of an element's classes that is here, or else its tag, gives its paragraphs a style.
 STYLES = {
@@ -33,7 +41,8 @@ INLINE = {"a", "abbr", "b", "bdi", "br", "code", "em", "i", "small", "span", "st
 OWN_LINE = {"limits", "kicker"}
 UNSEEN = {"visually-hidden", "paper-only", "axis"}
 FIGURES_ACROSS = 4
-PLOT_LETTERS, MOST_LETTERS = 20, 36  # a column's width goes by its longest text
+LETTERS_ACROSS, LONGEST_WORD = 95, 24
+PLOT_LETTERS = 10, 20  # the least and the most
 
 Piece = tuple[str, str]  # text or a line break, and its style
 
@@ -62,7 +71,8 @@ def is_unseen(element: Node) -> bool:
 def pieces(element: Node, style: str = "") -> Iterator[Piece]:
     if is_unseen(element):
         return
-    if element.tag == "br" or classes(element) & OWN_LINE:
+    labels_row = "badge" in classes(element) and element.getparent().tag == "th"
+    if element.tag == "br" or classes(element) & OWN_LINE or labels_row:
         yield "\n", ""
     if element.tag in ("strong", "b"):
         style = "Strong"
@@ -146,17 +156,17 @@ class Writer:
             add(parent[-1], "bookmarkEnd", id=number)
 
     def list_of_contents(self, nav: Node, parent: Node) -> None:
+        """LibreOffice would not number the pages inside a TOC field, so only Word is shown one."""
         self.contents(nav.find("h2"), parent, "TOCHeading")
         for place, link in enumerate(nav.iter("a")):
             paragraph, anchor = add_paragraph(parent, "TOC1", self.rtl), link.get("href")[1:]
             if not place:
-                mark_field(paragraph, "begin", r'TOC \o "1-1" \h')
+                mark_field(for_word_alone(paragraph), "begin", r'TOC \o "1-1" \h')
             entry = add(paragraph, "hyperlink", anchor=anchor)
             add_text(entry, squeezed(link.text), self.rtl)
             add(add(entry, "r"), "tab")
-            mark_field(entry, "begin", rf"PAGEREF {anchor} \h")
-            mark_field(entry, "end")
-        mark_field(parent[-1], "end")
+            add(add(add(entry, "fldSimple", instr=rf"PAGEREF {anchor} \h"), "r"), "t").text = "–"
+        mark_field(for_word_alone(parent[-1]), "end")
 
     def place(self, png: bytes, paragraph: Node, width_mm: float, words: str = "") -> None:
         """python-docx would search all earlier pictures for each, and a ranking has hundreds."""
@@ -170,6 +180,7 @@ class Writer:
         size = image.scaled_dimensions(Mm(width_mm))
         inline = CT_Inline.new_pic_inline(number, key, f"image{number}.png", *size)
         inline.docPr.set("descr", words)
+        inline.attrib.update(dict.fromkeys(("distL", "distR"), "0"))
         add(add(paragraph, "r"), "drawing").append(inline)
 
     def image(self, element: Node, parent: Node) -> None:
@@ -276,17 +287,25 @@ class Writer:
 
 
 def column_shares(rows: Sequence[Sequence[Node]]) -> list[float]:
-    shares: dict[int, float] = {}
+    """In letters. Each column gets its longest word, and the rest goes to those that would wrap."""
+    least: dict[int, int] = defaultdict(int)
+    most: dict[int, int] = defaultdict(int)
     for cells in rows:
         place = 0
         for cell in cells:
             span = int(cell.get("colspan", 1))
-            lines = "".join(text for text, _ in pieces(cell)).split("\n")
-            if cell.get("scope") == "col":  # a heading may wrap
-                lines = " ".join(lines).split() or [""]
-            letters = PLOT_LETTERS if "plot" in classes(cell) else max(map(len, lines))
+            text = "".join(text for text, _ in pieces(cell)) if span == 1 else ""
+            word, line = (
+                max(map(len, each), default=0) for each in (text.split(), text.split("\n"))
+            )
+            if "plot" in classes(cell):
+                word, line = PLOT_LETTERS
+            elif cell.get("scope") == "col":  # a heading is bold, and may wrap
+                word = line = word + 1
             for column in range(place, place + span):
-                wanted = min(letters, MOST_LETTERS) + 3 if span == 1 else 3
-                shares[column] = max(shares.get(column, 0), wanted)
+                least[column] = max(least[column], min(word, LONGEST_WORD) + 2)
+                most[column] = max(most[column], min(line, LETTERS_ACROSS) + 2, least[column])
             place += span
-    return list(shares.values())
+    spare = max(LETTERS_ACROSS - sum(least.values()), 0)
+    given = min(spare / max(sum(most.values()) - sum(least.values()), 1), 1)
+    return [least[column] + given * (most[column] - least[column]) for column in least]

@@ -70,3 +70,15 @@ def mark_field(paragraph: Node, part: str, code: str = "") -> None:
     if code:
         add(add(paragraph, "r"), "instrText").text = code
         add(add(paragraph, "r"), "fldChar", fldCharType="separate")
+
+
+def for_word_alone(paragraph: Node) -> Node:
+    """A place for runs that only a reader of Word 2013's markup takes (ECMA-376, part 3)."""
+    names = {
+        "mc": "http://schemas.openxmlformats.org/markup-compatibility/2006",
+        "w15": "http://schemas.microsoft.com/office/word/2012/wordml",
+    }
+    either = etree.SubElement(paragraph, f"{{{names['mc']}}}AlternateContent", nsmap=names)
+    choice = etree.SubElement(either, f"{{{names['mc']}}}Choice", Requires="w15")
+    etree.SubElement(either, f"{{{names['mc']}}}Fallback")
+    return choice

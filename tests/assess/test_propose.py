@@ -1,0 +1,86 @@
+"""Areas and the year, from the lists alone."""
+
+import pytest
+
+from registry._holdings import holding
+from registry._proposing.areas import propose_areas
+from registry.models import Area, Site
+from registry.models._held import Held
+from registry.places import Gazetteer
+
+
+def lists(**counts):
+    """Each name's rows in the two lists. North__Oak is a district beside its province."""
+    places = {
+        tuple(f"__{name}".replace("_0", " ").split("__")[-2:]): n for name, n in counts.items()
+    }
+    return [{place: n[side] for place, n in places.items() if n[side]} for side in (0, 1)]
+
+
+def merges(meanings=None, **counts):
+    proposal = propose_areas(lists(**counts), meanings)
+    return {odd.beside(usual): usual.beside(odd) for odd, usual in proposal.merges}
+
+
+def test_a_rare_spelling_or_one_lists_own_is_merged():
+    assert merges(Kisumu=(200, 150), Kisummu=(3, 0), Ksiumu=(1, 1)) == {
+        "Kisummu": "Kisumu",
+        "Ksiumu": "Kisumu",
+    }
+    assert merges(Esfahan=(200, 0), Isfahan=(0, 150)) == {"Isfahan": "Esfahan"}
+    assert merges(North__Oak=(90, 80), South__Palm=(50, 50), South__Oak=(2, 0)) == {
+        "Oak (South)": "Oak (North)"
+    }
+
+
+@pytest.mark.parametrize(
+    "counts",
+    [
+        {"Marand": (900, 800), "Zarand": (40, 30)},  # both lists know both
+        {"Marand": (900, 800), "Zarand": (300, 0)},  # one office has not delivered
+        {"Ward_011": (900, 800), "Ward_012": (4, 0)},
+        {"Zone_0A": (900, 800), "Zone_0B": (4, 0)},
+        {"Kisumu_0East": (900, 800), "Kisumu_0West": (4, 0)},
+        {"Marand": (900, 800), "Zarand": (700, 800), "Parand": (2, 0)},  # as near to either
+        {"North__Central": (900, 800), "South__Central": (70, 60)},
+    ],
+)
+def test_places_that_are_only_named_alike_stay_apart(counts):
+    assert merges(**counts) == {}
+
+
+def test_the_user_has_the_last_word():
+    counts = {"Kisumu": (200, 150), "Kisummu": (3, 0), "Winam": (0, 20)}
+    assert merges({"Kisummu": "Kisummu", "Winam": "Kisumu"}, **counts) == {"Winam": "Kisumu"}
+
+
+def test_districts_that_the_lists_name_differently_are_not_used():
+    proposal = propose_areas(lists(Tabriz=(90, 0), Ahar=(50, 0), تبریز=(0, 80), اهر=(0, 40)))
+    assert proposal.found == [] and "do not name the same districts" in str(proposal.notices[0])
+
+
+def test_every_spelling_then_finds_its_area_even_without_its_province():
+    written = lists(
+        Nyanza__Kisumu=(200, 0), Nyanaz__Kisumu=(2, 0), Pwani__Kisumu=(1, 0), Pwani__Lamu=(80, 0),
+        Kisumu=(0, 150), Kisummu=(0, 2), Lamu=(0, 60),
+    )  # fmt: skip
+    with holding(Held(Site())) as held:
+
+        def keep(area):
+            area.pk = len(held.areas) + 1
+            area.path = f"{area.parent.path if area.parent else ''}{area.pk}/"
+            held.areas[area.pk] = area
+
+        keep(country := Area(code="A", name="Whole", level=0))
+        held.aliases += propose_areas(written).build(country, keep)
+        placed = {
+            place: Gazetteer(country).place(*place).area for each in written for place in each
+        }
+    assert [area.name for area in held.areas.values()] == [
+        "Whole",
+        "Nyanza",
+        "Pwani",
+        "Kisumu",
+        "Lamu",
+    ]
+    assert all(area.name[:4] == district[:4] for (_, district), area in placed.items())

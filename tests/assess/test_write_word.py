@@ -1,0 +1,88 @@
+import io
+import zipfile
+
+import docx
+import pytest
+from lxml import html
+
+from estimation.reports._printed_map import LOOKS
+from estimation.reports._word import write_word
+from estimation.reports.counts import VERDICTS
+
+HOSTILE = "<w:p/> & {PAGE} =1+1"
+
+
+def word_of(body, rtl=False):
+    page = html.document_fromstring(
+        f"<html><head><title>T</title></head><body>{body}</body></html>"
+    )
+    write_word(page, file := io.BytesIO(), None, "fa" if rtl else "en", rtl)
+    return docx.Document(file)
+
+
+def all_text(document):
+    return "".join(document.element.xpath("//w:t/text()"))
+
+
+@pytest.fixture(scope="module")
+def report(assessment):
+    with assessment._at_hand():
+        return assessment._document.page, assessment._document.word()
+
+
+def test_word_has_the_pages_headings_tables_and_figures_after_a_summary(report, assessment):
+    page, file = report
+    document = docx.Document(io.BytesIO(file))
+    headings = [p.text for p in document.paragraphs if p.style.name == "Heading 1"]
+    assert headings == [each.text_content() for each in page.xpath("//section//h2")]
+    assert headings[0] == "Summary" and {"Where deaths are missed", "Methods"} < set(headings)
+    assert document.element.xpath("//w:hyperlink/@w:anchor") == document.element.xpath(
+        "//w:bookmarkStart/@w:name"
+    )
+    assert len(document.element.xpath("//w:hyperlink")) == len(headings)
+    text = all_text(document)
+    for cell in page.xpath("//table//td[contains(@class, 'number')]/strong"):
+        assert cell.text in text
+    assert str(assessment).splitlines()[0] in text
+    rows = [[cell.text for cell in row.cells] for table in document.tables for row in table.rows]
+    for area in assessment.results[1:]:
+        assert [area["name"], f"{area['deaths']['total']:,.0f}"] in [row[:2] for row in rows]
+    assert "Map of completeness against the target" in document.element.xpath("//wp:docPr/@descr")
+    assert zipfile.ZipFile(io.BytesIO(file)).testzip() is None
+
+
+def test_the_methods_name_and_cite_only_what_the_run_did(report):
+    text = report[0].text_content()
+    assert "national ID" in text and "No doubtful pair was decided by a reviewer." in text
+    assert "Fellegi IP" in text and "Chapman DG" in text and "Moultrie" not in text
+
+
+def test_a_section_that_word_has_never_seen_appears_with_users_text_as_text():
+    name = HOSTILE.replace("&", "&amp;").replace("<", "&lt;")
+    document = word_of(
+        f"<section><h2>New</h2><aside><p>{name}</p></aside><table><tr><th>{name}</th><td>1</td>"
+        "</tr><tr><td colspan='2'>Both</td></tr></table></section>"
+    )
+    assert [(p.style.name, p.text) for p in document.paragraphs][:2] == [
+        ("Heading 1", "New"),
+        ("Normal", HOSTILE),
+    ]
+    cells = [[cell.text for cell in row.cells] for row in document.tables[0].rows]
+    assert cells == [[HOSTILE, "1"], ["Both", "Both"]]
+
+
+def test_persian_runs_from_the_right_and_a_latin_name_in_it_from_the_left():
+    body = "<p>فایل \u2068list 2.csv\u2069 با ۸۲٪</p><table><tr><td>یک</td></tr></table>"
+    document = word_of(body, rtl=True)
+    runs = [(run.text.strip("\u200f "), bool(run.font.rtl)) for run in document.paragraphs[0].runs]
+    assert runs == [("فایل", True), ("list 2.csv", False), ("با ۸۲٪", True)]
+    assert not document.element.xpath("//w:p[not(w:pPr/w:bidi)]")
+    assert document.element.xpath("//w:tblPr/w:bidiVisual")
+
+
+def test_the_map_tells_every_verdict_apart_without_colour():
+    def shade(fill):
+        red, green, blue = bytes.fromhex(fill[1:])
+        return round((0.3 * red + 0.59 * green + 0.11 * blue) / 80)
+
+    assert len({(shade(LOOKS[each][0]), LOOKS[each][1]) for each in VERDICTS}) == len(VERDICTS)
