@@ -17,10 +17,13 @@ x-shomar: &shomar
     SHOMAR_HOSTS: ${SHOMAR_HOSTS:?Set SHOMAR_HOSTS in .env to the site's public host name}
     # These are passed on only if they are set.
     EMAIL_URL:
+    SHOMAR_API_REQUESTS_PER_MINUTE:
+    SHOMAR_BACKUP_PASSPHRASE:
     SHOMAR_CONCURRENCY:
     SHOMAR_EMAIL_FROM:
     SHOMAR_IDLE_MINUTES:
     SHOMAR_JOB_SILENCE_SECONDS:
+    SHOMAR_OLD_SECRET_KEY:
     SHOMAR_PROXIES:
   depends_on:
     migrate:

@@ -7,6 +7,7 @@ import sys
 from importlib import import_module
 
 from shomar import __version__
+from shomar._signals import stop_like_ctrl_c
 from shomar.home import home_folder, prepare_home
 
 # These need no settings, database or other app, so they start without loading the site.
@@ -36,6 +37,7 @@ def run_stateless(name: str) -> None:
 
 
 def run_on_site(name: str) -> None:
+    from django.core.exceptions import ImproperlyConfigured
     from django.core.management import execute_from_command_line
 
     os.environ["DJANGO_SETTINGS_MODULE"] = "shomar.settings"
@@ -46,17 +48,33 @@ def run_on_site(name: str) -> None:
             prepare_home(home_folder())
         except OSError as error:
             sys.exit(f"Cannot use the folder {home_folder()}: {error.strerror}. Set SHOMAR_HOME.")
+    try:
+        import_module("shomar.settings")
+    except ImproperlyConfigured as error:
+        sys.exit(str(error))
     execute_from_command_line(sys.argv)
 
 
+def _prepare_output() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            # Windows gives a file or a pipe its old code page, and none of those holds Persian.
+            widen = sys.platform == "win32" and "PYTHONIOENCODING" not in os.environ
+            # A console that cannot show Persian should still show the rest.
+            stream.reconfigure(encoding="utf-8" if widen else None, errors="backslashreplace")
+
+
 def main() -> None:
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        # A console that cannot show Persian should still show the rest.
-        sys.stdout.reconfigure(errors="backslashreplace")
+    _prepare_output()
+    stop_like_ctrl_c()
     name = sys.argv[1] if len(sys.argv) > 1 else "help"
-    if name in ("--version", "version"):
-        print(f"Shomar {__version__}")
-    elif name in STATELESS:
-        run_stateless(name)
-    else:
-        run_on_site(name)
+    try:
+        if name in ("--version", "version"):
+            print(f"Shomar {__version__}")
+        elif name in STATELESS:
+            run_stateless(name)
+        else:
+            run_on_site(name)
+    except KeyboardInterrupt:
+        print("Stopped.", file=sys.stderr)
+        sys.exit(130)

@@ -6,7 +6,8 @@ from pathlib import Path
 
 
 def home_folder() -> Path:
-    return Path(os.environ.get("SHOMAR_HOME") or "~/.shomar").expanduser().resolve()
+    named = os.environ.get("SHOMAR_HOME", "").strip().strip('"')  # Windows' `set` keeps both
+    return Path(named or "~/.shomar").expanduser().resolve()
 
 
 def stored_secret_key(home: Path) -> str:

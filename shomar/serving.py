@@ -110,5 +110,5 @@ def listen(host: str, port: int) -> Any:
         )
     except (OSError, ValueError, OverflowError) as error:
         raise CommandError(
-            f"Cannot listen on port {port}: {error}. Choose another with --port."
+            f"Cannot listen on port {port} of {host}: {error}. Choose another with --port."
         ) from None

@@ -6,6 +6,7 @@ from typing import Any
 
 import environ
 
+from shomar import _environment
 from shomar.api.settings import REST_FRAMEWORK as REST_FRAMEWORK
 from shomar.api.settings import SPECTACULAR_SETTINGS as SPECTACULAR_SETTINGS
 from shomar.home import home_folder, stored_secret_key
@@ -21,10 +22,17 @@ OLD_SECRET_KEY = env.str("SHOMAR_OLD_SECRET_KEY", "").strip()
 DEBUG = False
 
 # Naming the public hosts turns on server mode: HTTPS only, behind a proxy.
-PUBLIC_HOSTS = env.list("SHOMAR_HOSTS", default=[])
-ALLOWED_HOSTS = [*PUBLIC_HOSTS, "localhost", "127.0.0.1", "[::1]"]
+_ADDRESSES = _environment.public_addresses()
+PUBLIC_HOSTS = [host + port for host, port in _ADDRESSES]
+ALLOWED_HOSTS = [*(host for host, _ in _ADDRESSES), "localhost", "127.0.0.1", "[::1]"]
+# A proxy may pass the host on without its port, which a browser's Origin still has.
+CSRF_TRUSTED_ORIGINS = [
+    f"https://{host}{port}" for host, port in _ADDRESSES if port and host[0] not in "*."
+]
+WEB_PORT = _environment.whole_number("SHOMAR_PORT", 8000, least=0)
+CONCURRENCY = _environment.whole_number("SHOMAR_CONCURRENCY", 2, least=1)
 # How many proxies stand before the site, each appending its caller to X-Forwarded-For.
-PROXIES = env.int("SHOMAR_PROXIES", 1 if PUBLIC_HOSTS else 0)
+PROXIES = _environment.whole_number("SHOMAR_PROXIES", 1 if PUBLIC_HOSTS else 0, least=0)
 if PUBLIC_HOSTS:
     SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https")
     SECURE_SSL_REDIRECT = True
@@ -93,8 +101,8 @@ TEMPLATES = [
 ]
 
 DATABASES: dict[str, dict[str, Any]]
-if env.str("DATABASE_URL", ""):
-    DATABASES = {"default": env.db_url("DATABASE_URL")}
+if _environment.text("DATABASE_URL"):
+    DATABASES = {"default": _environment.database()}
 else:
     DATABASES = {
         "default": {"ENGINE": "django.db.backends.sqlite3", "NAME": SHOMAR_HOME / "shomar.sqlite3"}
@@ -137,7 +145,7 @@ AXES_RESET_ON_SUCCESS = True
 AXES_SENSITIVE_PARAMETERS = ["username", "ip_address", "code", "new_password1", "new_password2"]
 AXES_DISABLE_ACCESS_LOG = True  # the audit log has the logins
 AXES_ENABLE_ADMIN = False
-IDLE_SECONDS = 60 * env.float("SHOMAR_IDLE_MINUTES", 30)
+IDLE_SECONDS = 60 * _environment.number("SHOMAR_IDLE_MINUTES", 30, least=0.01)
 SESSION_SERIALIZER = "shomar.accounts._keys.SealedSessions"
 SESSION_EXPIRE_AT_BROWSER_CLOSE = True
 # Browsers share cookies between the ports of one host.
@@ -148,7 +156,7 @@ LOGOUT_REDIRECT_URL = "login"
 # Messages may name a person, so they stay on the server.
 MESSAGE_STORAGE = "django.contrib.messages.storage.session.SessionStorage"
 
-API_REQUESTS_PER_MINUTE = env.int("SHOMAR_API_REQUESTS_PER_MINUTE", 600)
+API_REQUESTS_PER_MINUTE = _environment.whole_number("SHOMAR_API_REQUESTS_PER_MINUTE", 600, least=1)
 
 LANGUAGE_CODE = "en"
 LANGUAGES = [("en", "English"), ("fa", "فارسی")]
@@ -167,14 +175,14 @@ STORAGES = {
 
 # Without EMAIL_URL there is no host, and notices stay on the site.
 EMAIL_HOST = ""
-if env.str("EMAIL_URL", ""):
-    globals().update(env.email_url("EMAIL_URL"))
+if _environment.text("EMAIL_URL"):
+    globals().update(_environment.mail())
 EMAIL_TIMEOUT = 30
-DEFAULT_FROM_EMAIL = env.str("SHOMAR_EMAIL_FROM", f"shomar@{ALLOWED_HOSTS[0].lstrip('.')}")
+DEFAULT_FROM_EMAIL = _environment.sender(f"shomar@{ALLOWED_HOSTS[0].lstrip('.*') or 'localhost'}")
 
-REDIS_URL = env.str("REDIS_URL", "")
+REDIS_URL = _environment.redis_url()
 # A running job that has not been heard from for this long is taken to be dead.
-JOB_SILENCE_SECONDS = env.float("SHOMAR_JOB_SILENCE_SECONDS", 90)
+JOB_SILENCE_SECONDS = _environment.number("SHOMAR_JOB_SILENCE_SECONDS", 90, least=1)
 
 LOGGING = {
     "version": 1,

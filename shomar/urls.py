@@ -11,6 +11,7 @@ urlpatterns = [
     path("", home.home, name="home"),
     path("notices/read/", home.clear_notices, name="clear_notices"),
     path("jobs/", jobs.job_list, name="job_list"),
+    path("jobs/mail/", jobs._mail, name="unsent_mail"),
     path("jobs/<int:pk>/", jobs.job_detail, name="job_detail"),
     path("setup/", setup.administrator, name="setup_administrator"),
     path("setup/conventions/", setup.conventions, name="setup_conventions"),

@@ -1,7 +1,8 @@
 """The layout of a backup.
 
 `manifest.json` lists the rest. `tables/NAME.jsonl` has a JSON array for each row, and `files/`
-mirrors the site's folder of that name.
+mirrors the site's folder of that name. An encrypted backup also has `KEY_NAME`, which opens the
+two-step keys in its table of users.
 """
 
 import json
@@ -14,6 +15,7 @@ from django.core.management import CommandError
 
 FORMAT = 1
 NAME = "manifest.json"
+KEY_NAME = "sealing_key"
 
 
 def table_entry(table: str) -> str:

@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from itertools import islice
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 from zipfile import BadZipFile, ZipFile
 
 import pandas as pd
@@ -22,8 +22,10 @@ from django.db.models import BinaryField, Model
 from jobs.models import Job
 from jobs.queue import requeue
 from registry.bulk import BATCH_ROWS, insert_frame, refresh_statistics
+from shomar.accounts._keys import reseal, trouble_with_keys
 from shomar.backups import schema
-from shomar.backups.manifest import Manifest, file_entry, table_entry
+from shomar.backups._encryption import decrypted
+from shomar.backups.manifest import KEY_NAME, Manifest, file_entry, table_entry
 from shomar.backups.writing import site_files, write_safety_copy
 from shomar.storage import flush_to_disk
 
@@ -34,8 +36,31 @@ AUTOMATIC_TABLES = {
 DAMAGE = (BadZipFile, EOFError, KeyError, TypeError, ValueError, zlib.error)
 
 
-def restore(source: Path, *, replace: bool, report: Callable[[str], object]) -> Manifest:
-    manifest = checked_manifest(source)
+def restore(
+    source: Path, *, replace: bool, report: Callable[[str], object], passphrase: str = ""
+) -> Manifest:
+    with decrypted(source, passphrase) as stream:
+        manifest = checked_manifest(source, stream)
+        with ZipFile(stream) as archive:
+            _replace_site(archive, manifest, replace, report, passphrase)
+            keys = archive.read(KEY_NAME).split() if KEY_NAME in archive.namelist() else []
+    call_command("migrate", verbosity=0)
+    reseal(keys)
+    if trouble := trouble_with_keys():
+        report(trouble)
+    for model in apps.get_models():
+        refresh_statistics(model)
+    requeue(Job.objects.all(), crashed=False)
+    return manifest
+
+
+def _replace_site(
+    archive: ZipFile,
+    manifest: Manifest,
+    replace: bool,
+    report: Callable[[str], object],
+    passphrase: str,
+) -> None:
     migrations = [(app, name) for app, name in manifest.migrations]
     schema.require_known(migrations, "The backup")
     if holds_data():
@@ -44,9 +69,8 @@ def restore(source: Path, *, replace: bool, report: Callable[[str], object]) -> 
                 "This site already holds data, and nothing was changed. Restore into an empty "
                 "SHOMAR_HOME and database, or add --replace."
             )
-        report(f"The site as it was is kept in {write_safety_copy('restore')}")
+        report(f"The site as it was is kept in {write_safety_copy('restore', passphrase)}")
     with (
-        ZipFile(source) as archive,
         # SQLite can change its tables inside a transaction only with the checks off.
         connection.constraint_checks_disabled(),
         files_from(archive, manifest.files),
@@ -59,17 +83,12 @@ def restore(source: Path, *, replace: bool, report: Callable[[str], object]) -> 
     if replace:
         for name in set(site_files()).difference(manifest.files):
             (Path(settings.MEDIA_ROOT) / name).unlink()
-    call_command("migrate", verbosity=0)
-    for model in apps.get_models():
-        refresh_statistics(model)
-    requeue(Job.objects.all(), crashed=False)
-    return manifest
 
 
-def checked_manifest(source: Path) -> Manifest:
+def checked_manifest(source: Path, stream: IO[bytes] | None = None) -> Manifest:
     """Read the whole file once, so that damage is found before anything is touched."""
     try:
-        with ZipFile(source) as archive:
+        with ZipFile(stream or source) as archive:
             manifest = Manifest.read(archive)
             entries = {*map(table_entry, manifest.tables), *map(file_entry, manifest.files)}
             if entries.issubset(archive.namelist()) and archive.testzip() is None:

@@ -18,10 +18,13 @@ from django.db import connection, transaction
 from django.db.models import Model
 from django.utils import timezone
 
+from registry.models._sealed import site_keys
 from registry.models.uploads import FOLDER
 from shomar import __version__
 from shomar.backups import schema
-from shomar.backups.manifest import Manifest, file_entry, table_entry
+from shomar.backups._encryption import encrypting
+from shomar.backups._passphrases import given, require_strong
+from shomar.backups.manifest import KEY_NAME, Manifest, file_entry, table_entry
 from shomar.storage import flush_to_disk
 
 BATCH_ROWS = 2_000
@@ -30,20 +33,24 @@ LEFT_OUT_TABLES = {"django_session"}
 CACHE_FOLDER, UPLOAD_FOLDER = "parsed/", f"{FOLDER}/"
 
 
-def write_backup(target: Path) -> Manifest:
+def write_backup(target: Path, passphrase: str = "") -> Manifest:
     """The file appears only once it is whole, and only its owner can read it."""
     if target.exists():
         raise CommandError(f"{target} exists already. Name a new file.")
     if not target.parent.is_dir():
         raise CommandError(f"There is no folder {target.parent}.")
+    require_strong(passphrase)
     handle, name = tempfile.mkstemp(dir=target.parent, prefix=target.name, suffix=".partial")
     draft = Path(name)
     try:
         with (
             os.fdopen(handle, "wb") as stream,
-            ZipFile(stream, "w", ZIP_DEFLATED, compresslevel=1, strict_timestamps=False) as archive,
+            encrypting(stream, passphrase) as sink,
+            ZipFile(sink, "w", ZIP_DEFLATED, compresslevel=1, strict_timestamps=False) as archive,
         ):
             manifest = fill(archive)
+            if passphrase:
+                archive.writestr(KEY_NAME, b"\n".join(site_keys()))
         flush_to_disk(draft)
         draft.replace(target)
     finally:
@@ -51,11 +58,13 @@ def write_backup(target: Path) -> Manifest:
     return manifest
 
 
-def write_safety_copy(occasion: str) -> Path:
+def write_safety_copy(occasion: str, passphrase: str = "") -> Path:
     folder = settings.SHOMAR_HOME / "backups"
     folder.mkdir(mode=0o700, exist_ok=True)
     target = folder / f"before-{occasion}-{timezone.now():%Y%m%d-%H%M%S}.zip"
-    write_backup(target)
+    if passphrase := passphrase or given():
+        target = target.with_suffix(".shomar")
+    write_backup(target, passphrase)
     return target
 
 

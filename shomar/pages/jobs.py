@@ -1,10 +1,13 @@
 """The jobs that a user started, and each one's log."""
 
+from django.contrib import messages
 from django.core.paginator import Paginator
 from django.http import HttpResponse
-from django.shortcuts import get_object_or_404, render
+from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
+from django.utils.translation import gettext
 
+from estimation.actions._mail import send_mail_again, unsent_mail
 from jobs.models import Job
 from registry.access import Request, for_roles
 from registry.models import Role
@@ -31,3 +34,13 @@ def job_detail(request: Request, pk: int) -> HttpResponse:
     page = PAGES_OF_SUBJECTS.get(kind)
     link = reverse(page, args=[key]) if page and key.isdecimal() else ""
     return render(request, "jobs/detail.html", {"job": job, "link": link})
+
+
+@for_roles()
+def _mail(request: Request) -> HttpResponse:
+    if request.method == "POST":
+        send_mail_again(by=request.user)
+        messages.success(request, gettext("They are being tried. Any that fail come back here."))
+        return redirect("unsent_mail")
+    page = Paginator(unsent_mail().order_by("-pk"), PAGE_ROWS).get_page(request.GET.get("page"))
+    return render(request, "jobs/mail.html", {"page": page})

@@ -1,10 +1,13 @@
 import json
+import re
 import sqlite3
 from contextlib import closing
 from zipfile import ZipFile
 
 import pytest
+from django.test import override_settings
 
+from registry.models._sealed import unseal
 from tests.rig.baseline import YEAR, need_servers
 from tests.rig.processes import free_port
 from tests.rig.servers import HASTY, Postgres, started
@@ -66,6 +69,9 @@ def test_a_site_comes_back_whole_from_sqlite_by_way_of_postgresql(site, baseline
         started(Postgres, HASTY) as postgres,
         Site(tmp_path / "server", DATABASE_URL=postgres.create("shomar")) as server,
     ):
+        postgres.execute("CREATE DATABASE ascii TEMPLATE template0 ENCODING SQL_ASCII")
+        unfit = Site(tmp_path / "ascii", DATABASE_URL=postgres.url("ascii")).run("migrate")
+        assert "DATABASE_URL names is encoded in SQL_ASCII" in refusal(unfit)
         server.seed()
         server.succeed("restore", tmp_path / "first.zip", "--replace")
         server.succeed("backup", tmp_path / "second.zip")
@@ -78,6 +84,27 @@ def test_a_site_comes_back_whole_from_sqlite_by_way_of_postgresql(site, baseline
     copy.succeed("restore", tmp_path / "second.zip")
     assert contents(copy) == contents(site)
     assert (site.count("django_session"), copy.count("django_session")) == (1, 0)
+
+
+def test_an_encrypted_backup_shows_nothing_and_brings_two_step_keys_along(site, tmp_path):
+    key, backup, phrase = "PLANTEDKEY234567", tmp_path / "a.shomar", "a quince by the well"
+    enrolled = "User.objects.filter(username='admin')"
+    script = f"{enrolled}.update(totp_secret={key!r}); from django.core import management as m; "
+    site.env["SHOMAR_BACKUP_PASSPHRASE"] = phrase
+    site.succeed("shell", "--command", f"{script} m.call_command('backup', {str(backup)!r})")
+    # A zip file would show these, though its rows are packed.
+    assert not re.search(b"manifest.json|registry_notification|PK\x01\x02\x14", backup.read_bytes())
+    (tmp_path / "phrase.txt").write_text(f"{phrase}\r\n", encoding="utf-16")
+    copy = Site(tmp_path / "copy", SHOMAR_SECRET_KEY="another site's")
+    copy.succeed("restore", backup, "--passphrase-file", tmp_path / "phrase.txt")
+    with override_settings(SECRET_KEY="another site's"):
+        assert unseal(copy.one("SELECT totp_secret FROM registry_user")) == key
+    left = [path for path in tmp_path.rglob("*") if path.is_file()]
+    assert [path for path in left if key.encode() in path.read_bytes()] == []
+    assert list(copy.home.glob("tmp/*")) == []
+    for each in (site, copy):
+        each.rows("UPDATE registry_user SET totp_secret = ''")
+    assert contents(copy) == contents(site)
 
 
 def test_a_site_is_replaced_only_on_request_and_is_kept_first(site, baseline):

@@ -5,10 +5,13 @@ from typing import Any
 from django_filters import CharFilter, ChoiceFilter, FilterSet
 from rest_framework import serializers
 from rest_framework.mixins import ListModelMixin, RetrieveModelMixin
+from rest_framework.request import Request
+from rest_framework.response import Response
 
+from estimation.actions._mail import send_mail_again
 from jobs.models import Job
 from registry.models import Role
-from shomar.api.endpoint import Endpoint
+from shomar.api.endpoint import Endpoint, post
 from shomar.api.fields import Sentence
 
 
@@ -23,7 +26,7 @@ class JobSerializer(serializers.ModelSerializer):
         model = Job
         fields = (
             "id", "kind", "title", "subject", "status", "finished", "progress", "step", "error",
-            "attempts", "created_at", "started_at", "finished_at",
+            "attempts", "not_before", "created_at", "started_at", "finished_at",
         )  # fmt: skip
 
 
@@ -56,3 +59,9 @@ class Jobs(ListModelMixin, RetrieveModelMixin, Endpoint):
 
     def get_serializer_class(self) -> Any:
         return JobWithLogSerializer if self.detail else JobSerializer
+
+    @post(None, JobSerializer(many=True), detail=False)
+    def send_mail(self, request: Request) -> Response:
+        """Try now every email that could not be sent. Gives their jobs."""
+        jobs = self.get_queryset().filter(pk__in=send_mail_again(by=self.user))
+        return Response(JobSerializer(jobs, many=True).data)

@@ -1,9 +1,9 @@
-import signal
 from pathlib import Path
 from typing import Any
 
 from celery.signals import after_task_publish
 
+from shomar._signals import stop_like_ctrl_c
 from shomar.celery import scheduler
 from shomar.commands import BrokerCommand, require_redis
 
@@ -15,5 +15,5 @@ class Command(BrokerCommand):
         require_redis()
         if alive_file:
             after_task_publish.connect(lambda **sent: alive_file.touch(), weak=False)
-        signal.signal(signal.SIGTERM, signal.default_int_handler)
+        stop_like_ctrl_c()
         scheduler().start()

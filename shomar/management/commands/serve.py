@@ -2,6 +2,7 @@ from typing import Any
 
 from django.core.management import CommandParser
 
+from shomar._installation import require_fit
 from shomar.backups.upgrading import upgrade
 from shomar.commands import SiteCommand
 from shomar.serving import embedded_workers, listen, sole_instance
@@ -15,6 +16,7 @@ class Command(SiteCommand):
 
     def handle(self, *, port: int, **options: Any) -> None:
         with sole_instance():
+            require_fit()
             server = listen("127.0.0.1", port)
             upgrade(report=self.stdout.write)
             with embedded_workers():

@@ -1,4 +1,3 @@
-import os
 import sys
 from contextlib import ExitStack
 from pathlib import Path
@@ -6,10 +5,12 @@ from typing import Any
 
 from celery.bootsteps import StartStopStep
 from celery.signals import worker_process_init
+from django.conf import settings
 from django.core.management import CommandError, CommandParser
 from django.urls import reverse
 
 from jobs.kinds import discover
+from shomar._installation import require_fit
 from shomar._scratch import own_folder
 from shomar.celery import WORKER_OPTIONS, app
 from shomar.commands import BrokerCommand, require_redis
@@ -41,7 +42,7 @@ class Command(BrokerCommand):
         parser.add_argument(
             "--concurrency",
             type=int,
-            default=os.environ.get("SHOMAR_CONCURRENCY", "2"),
+            default=settings.CONCURRENCY,
             help="jobs at a time (default: SHOMAR_CONCURRENCY, or 2)",
         )
 
@@ -51,6 +52,7 @@ class Command(BrokerCommand):
             raise CommandError("Celery's workers do not run on Windows. Run `serve` instead.")
         if concurrency < 1:
             raise CommandError("The concurrency must be 1 or more.")
+        require_fit(wait_for_database=True)
         if alive_file:
             app.steps["consumer"].add(touching(alive_file))
         # Before forking, so that the processes share the libraries. Notices link to pages.
