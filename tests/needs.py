@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).resolve().parent.parent
+PAPERS = ROOT / "tests" / "papers"
 REFERENCE = Path(os.environ.get("SHOMAR_REFERENCE", ROOT.parent / "shared" / "reference"))
 
 
@@ -17,7 +18,9 @@ def missing(reason):
 
 
 def reference(*parts):
-    """The path of an outside data set. Call it inside a test or fixture."""
+    """The path of a paper's table or an outside data set. Call it inside a test or fixture."""
+    if PAPERS.joinpath(*parts).is_file():
+        return PAPERS.joinpath(*parts)
     path = REFERENCE.joinpath(*parts)
     if not path.exists():
         missing(f"The reference data is not at {path}; set SHOMAR_REFERENCE.")
