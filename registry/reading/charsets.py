@@ -120,7 +120,7 @@ def _ask(sample: bytes, dialogue: Dialogue) -> str:
     from charset_normalizer import from_bytes
 
     likely = [match.encoding for match in from_bytes(sample)][:3]
-    offered = dict.fromkeys([*likely, "cp1256", "cp1252", "cp1250", "cp1251", "cp1254"])
+    offered = dict.fromkeys([*likely, "cp1256", "cp1252", "cp1250", "cp1251", "cp1254", "cp850"])
     example = b" ".join(re.findall(rb"[A-Za-z]*[\x80-\xff][A-Za-z\x80-\xff]*", sample)[:6])[:60]
     dialogue.ask(
         "encoding",

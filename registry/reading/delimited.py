@@ -206,7 +206,9 @@ def _count_unquoted(block: bytes, delimiter: int) -> list[int]:
     return (np.diff(np.searchsorted(delimiters, ends), prepend=0) + 1).tolist()
 
 
-def parse_columns(source: Callable[[], object], delimiter: str, width: int) -> list[Column]:
+def parse_columns(
+    source: Callable[[], object], delimiter: str, width: int, encoding: str = "utf-8"
+) -> list[Column]:
     """Columns of text from rows of at most `width` cells. `source` gives a path or fresh stream."""
 
     def parse(**options: object) -> pd.DataFrame:
@@ -214,6 +216,7 @@ def parse_columns(source: Callable[[], object], delimiter: str, width: int) -> l
             return pd.read_csv(
                 source(),
                 sep=delimiter,
+                encoding=encoding,
                 header=None,
                 names=range(width),
                 index_col=False,

@@ -5,7 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from jobs.messages import Refusal
-from registry.reading import limits
+from registry.reading import _archives, _data_files, limits
 from registry.reading.charsets import find_encoding, marked_encoding
 from registry.reading.choices import Dialogue
 from registry.reading.delimited import HeaderScore, read_delimited, split_single_column
@@ -28,7 +28,12 @@ def open_grid(
     path: Path, dialogue: Dialogue, score: HeaderScore, *, pad_decimals: bool = False
 ) -> Grid:
     """`score` counts a row's known headings. `pad_decimals` writes the number 1.234 as 1.2340."""
-    grid = _open(path, dialogue, score, pad_decimals)
+    start = _first_bytes(path)
+    if _archives.is_archive(path, start):
+        with _archives.unpacked(path, start, dialogue) as inner:
+            grid = _open(inner, dialogue, score, pad_decimals)
+    else:
+        grid = _open(path, dialogue, score, pad_decimals)
     return replace(grid, sheets=[split_single_column(sheet, score) for sheet in grid.sheets])
 
 
@@ -40,6 +45,8 @@ def _open(path: Path, dialogue: Dialogue, score: HeaderScore, pad_decimals: bool
         raise Refusal("This is a PDF. Send the spreadsheet it was made from, as xlsx or CSV.")
     if start.startswith((b"PK\x03\x04", b"PK\x05\x06", _COMPOUND_FILE)):
         return read_workbook(path, zipped=start.startswith(b"PK"), pad_decimals=pad_decimals)
+    if kind := _data_files.format_of(start):
+        return _data_files.read_data_file(path, kind, dialogue, score, pad_decimals)
     text = start.decode(marked_encoding(start) or "latin-1", "replace").rstrip("\0")
     if not text:
         raise empty_file() if start.strip(b"\0") else limits.damaged()

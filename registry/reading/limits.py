@@ -31,6 +31,14 @@ def check_size(size: int) -> None:
         )
 
 
+def _unpacked_at_most(size: int) -> int:
+    return min(max(ALWAYS_UNPACKED_BYTES, MAX_UNPACKED_RATIO * size), MAX_UNPACKED_BYTES)
+
+
+def _memory_for(content: int) -> int:
+    return min(ALWAYS_WORKBOOK_MEMORY + WORKBOOK_MEMORY_RATIO * content, MAX_WORKBOOK_MEMORY)
+
+
 def check_shape(rows: int, columns: int) -> None:
     if rows > MAX_ROWS or columns > MAX_COLUMNS or rows * columns > MAX_CELLS:
         raise Refusal(

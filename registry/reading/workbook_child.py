@@ -11,6 +11,7 @@ import os
 import sys
 import threading
 import zipfile
+from collections.abc import Callable
 from datetime import date, datetime, time
 from pathlib import Path
 from time import sleep
@@ -130,12 +131,14 @@ def cap_resources(request: dict[str, Any]) -> None:
         threading.Thread(target=watch_memory, args=[request["memory"]], daemon=True).start()
 
 
-def main() -> None:
+def main(convert: Callable[[dict[str, Any]], list[dict[str, Any]]] = convert) -> None:
     request = json.load(sys.stdin)
     cap_resources(request)
     answer: dict[str, Any]
     try:
         answer = {"sheets": convert(request)}
+    except ImportError:
+        raise
     except calamine.PasswordError:
         answer = {"fault": "password"}
     except (TooLarge, MemoryError):

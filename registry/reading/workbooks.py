@@ -1,6 +1,7 @@
 """Reads xlsx, xlsb, xls and ods through a disposable process, after cheap checks of size."""
 
 import json
+import os
 import re
 import shutil
 import subprocess
@@ -8,6 +9,7 @@ import sys
 import tempfile
 import zipfile
 import zlib
+from collections.abc import Callable
 from pathlib import Path
 from typing import IO, Any
 
@@ -25,23 +27,21 @@ _PACKAGE_PARTS = {"xl/workbook.xml": "xlsx", "xl/workbook.bin": "xlsb", "content
 def read_workbook(path: Path, *, zipped: bool, pad_decimals: bool) -> Grid:
     size = path.stat().st_size
     cells = min(max(limits.ALWAYS_SHEET_CELLS, 20 * size), limits.MAX_SHEET_CELLS)
-    unpacked = min(
-        max(limits.ALWAYS_UNPACKED_BYTES, limits.MAX_UNPACKED_RATIO * size),
-        limits.MAX_UNPACKED_BYTES,
-    )
+    unpacked = limits._unpacked_at_most(size)
     kind, content = (
         _inspect_package(path, unpacked, cells) if zipped else (_inspect_xls(path), size)
     )
-    memory = limits.ALWAYS_WORKBOOK_MEMORY + limits.WORKBOOK_MEMORY_RATIO * content
     with tempfile.TemporaryDirectory(prefix="shomar-") as folder:
         # The parser goes by the file's extension, which the user's name for it may belie.
         named = shutil.copyfile(path, Path(folder, f"workbook.{kind}"))
         answer = _run_child(
+            _CHILD,
+            _too_large,
             path=str(named),
             folder=folder,
             pad_decimals=pad_decimals,
             cells=cells,
-            memory=min(memory, limits.MAX_WORKBOOK_MEMORY),
+            memory=limits._memory_for(content),
             characters=min(unpacked, limits.MAX_FILE_BYTES),
         )
         widest = max((about["width"] for about in answer), default=0)
@@ -57,26 +57,30 @@ def _load_sheet(folder: Path, about: dict[str, Any]) -> Sheet:
     return Sheet(about["name"], columns, about["hidden"], about["merged_down"])
 
 
-def _run_child(**request: Any) -> list[dict[str, Any]]:
+def _run_child(
+    script: Path, too_large: Callable[[], Refusal], **request: Any
+) -> list[dict[str, Any]]:
     request |= {"rows": limits.MAX_ROWS, "seconds": limits.WORKBOOK_SECONDS}
     # Not multiprocessing: a Celery worker is a daemon process, which it forbids to have children.
     try:
         child = subprocess.run(
-            [sys.executable, "-P", str(_CHILD)],
+            [sys.executable, "-P", str(script)],
             input=json.dumps(request).encode(),
             capture_output=True,
+            # Each thread of NumPy's algebra would reserve memory against the cap.
+            env=os.environ | {"OPENBLAS_NUM_THREADS": "1"},
             timeout=limits.WORKBOOK_SECONDS,
             check=False,
         )
     except subprocess.TimeoutExpired:
-        raise _too_large() from None
+        raise too_large() from None
     if child.returncode == 1:  # the script could not start, which is no fault of the file
         raise RuntimeError(child.stderr.decode(errors="replace"))
     if child.returncode:
-        raise _too_large()
+        raise too_large()
     answer = json.loads(child.stdout)
     if "fault" in answer:
-        faults = {"password": _locked, "too_large": _too_large, "damaged": limits.damaged}
+        faults = {"password": _locked, "too_large": too_large, "damaged": limits.damaged}
         raise faults[answer["fault"]]()
     return answer["sheets"]
 
@@ -139,7 +143,7 @@ def _inspect_xls(path: Path) -> str:
 def not_a_table() -> Refusal:
     return Refusal(
         "This is a document, picture, archive or database, not a spreadsheet. "
-        "Send the table itself as xlsx, xls, ods or CSV."
+        "Send the table itself as xlsx, xls, ods, CSV, dBase, Stata, SPSS or Parquet."
     )
 
 
