@@ -3,8 +3,10 @@
 
 from __future__ import annotations
 
+import errno
 import hashlib
 import os
+import signal
 import subprocess
 import sys
 import venv
@@ -46,13 +48,28 @@ def create_environment() -> None:
 @contextmanager
 def taking_turns() -> Iterator[None]:
     """Two first commands at once would clear each other's half-made environment."""
-    with Path(__file__).open() as lock:
-        if sys.platform != "win32":
-            import fcntl
-
-            with suppress(OSError):  # some network drives have no locks
-                fcntl.flock(lock, fcntl.LOCK_EX)
+    with Path(__file__).open("rb", buffering=0) as lock:
+        with suppress(OSError):  # some network drives have no locks
+            wait_for_lock(lock.fileno())
         yield
+
+
+def wait_for_lock(file: int) -> None:
+    if sys.platform == "win32":
+        import msvcrt
+
+        # Past the end, since nobody else can read a locked byte there.
+        os.lseek(file, 1 << 30, os.SEEK_SET)
+        while True:
+            try:
+                return msvcrt.locking(file, msvcrt.LK_LOCK, 1)
+            except OSError as error:
+                if error.errno != errno.EDEADLOCK:  # it gives up every ten seconds
+                    raise
+    else:
+        import fcntl
+
+        fcntl.flock(file, fcntl.LOCK_EX)
 
 
 def main() -> None:
@@ -65,6 +82,9 @@ def main() -> None:
             install(ROOT / "requirements-dev.txt")
     command = [str(PYTHON), str(ROOT / "manage.py"), *sys.argv[1:]]
     if os.name == "nt":
+        # The command hears Ctrl-C too. Were it raised here, `call` would kill it in mid-stop.
+        for name in ("SIGINT", "SIGBREAK"):
+            signal.signal(getattr(signal, name), lambda *_: None)
         sys.exit(subprocess.call(command))
     os.execv(PYTHON, command)
 

@@ -4,6 +4,8 @@ import os
 import secrets
 from pathlib import Path
 
+from jobs._files import when_free
+
 
 def home_folder() -> Path:
     named = os.environ.get("SHOMAR_HOME", "").strip().strip('"')  # Windows' `set` keeps both
@@ -31,4 +33,4 @@ def prepare_home(home: Path) -> None:
             draft = home / "secret_key.new"
             draft.touch(mode=0o600)
             draft.write_text(secrets.token_urlsafe(64))
-            draft.replace(home / "secret_key")
+            when_free(draft.replace, home / "secret_key")

@@ -6,6 +6,8 @@ from pathlib import Path
 from django.core.files import File
 from django.core.files.storage import FileSystemStorage
 
+from jobs._files import when_free
+
 
 def flush_to_disk(path: Path) -> None:
     with path.open("ab") as stream:
@@ -27,3 +29,6 @@ class DurableStorage(FileSystemStorage):
             self.delete(name)  # half a file would only keep a full disk full
             raise
         return name
+
+    def delete(self, name: str) -> None:
+        when_free(super().delete, name)

@@ -19,6 +19,7 @@ from django.db import connection, transaction
 from django.db.migrations.executor import MigrationExecutor
 from django.db.models import BinaryField, Model
 
+from jobs._files import when_free
 from jobs.models import Job
 from jobs.queue import requeue
 from registry.bulk import BATCH_ROWS, insert_frame, refresh_statistics
@@ -82,7 +83,7 @@ def _replace_site(
         connection.check_constraints()
     if replace:
         for name in set(site_files()).difference(manifest.files):
-            (Path(settings.MEDIA_ROOT) / name).unlink()
+            when_free((Path(settings.MEDIA_ROOT) / name).unlink)
 
 
 def checked_manifest(source: Path, stream: IO[bytes] | None = None) -> Manifest:
@@ -129,7 +130,7 @@ def files_from(archive: ZipFile, names: list[str]) -> Iterator[None]:
             with archive.open(file_entry(name)) as entry, draft.open("wb") as stream:
                 shutil.copyfileobj(entry, stream)
             flush_to_disk(draft)
-            draft.replace(path)
+            when_free(draft.replace, path)
         yield
     except BaseException:
         for path in added:

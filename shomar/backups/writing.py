@@ -18,6 +18,7 @@ from django.db import connection, transaction
 from django.db.models import Model
 from django.utils import timezone
 
+from jobs._files import when_free
 from registry.models._sealed import site_keys
 from registry.models.uploads import FOLDER
 from shomar import __version__
@@ -52,9 +53,9 @@ def write_backup(target: Path, passphrase: str = "") -> Manifest:
             if passphrase:
                 archive.writestr(KEY_NAME, b"\n".join(site_keys()))
         flush_to_disk(draft)
-        draft.replace(target)
+        when_free(draft.replace, target)
     finally:
-        draft.unlink(missing_ok=True)
+        when_free(draft.unlink, missing_ok=True)
     return manifest
 
 

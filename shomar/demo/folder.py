@@ -9,6 +9,8 @@ from django.conf import settings
 from django.core.management import CommandError
 from django.db import connection
 
+from jobs._files import when_free
+
 Logins = dict[str, dict[str, str]]  # by user name: the password and its hash
 
 NOTE: Path = settings.SHOMAR_HOME / "demo.json"
@@ -19,7 +21,7 @@ def write_note(**note: Any) -> None:
     draft = NOTE.with_suffix(".new")
     draft.touch(mode=0o600)
     draft.write_text(json.dumps(note))
-    draft.replace(NOTE)
+    when_free(draft.replace, NOTE)
 
 
 def finished_logins() -> Logins | None:
@@ -42,5 +44,5 @@ def start_afresh() -> None:
     write_note()
     connection.close()
     for path in database.parent.glob(f"{database.name}*"):
-        path.unlink()
+        when_free(path.unlink)
     shutil.rmtree(settings.MEDIA_ROOT, ignore_errors=True)
