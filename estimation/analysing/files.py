@@ -2,7 +2,7 @@
 
 import re
 import uuid
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -10,11 +10,10 @@ from typing import Any
 from django.core.files import File
 from django.core.files.storage import FileSystemStorage
 
-from estimation.methods.input_files import open_input
+from estimation.methods.input_files import _rows_left_out, open_input
 from estimation.methods.method import Method
 from estimation.models import Analysis
 from jobs.messages import Message, Refusal, message
-from registry.reading import SetAside
 from registry.reading.limits import check_size
 
 Files = Mapping[str, Sequence[File]]  # by the name of the method's input
@@ -90,18 +89,7 @@ def read_files(analysis: Analysis, method: Method) -> Read:
                 raise Refusal("%(name)s: %(why)s", name=name, why=refusal.message) from None
             frames.append(reading.frame)
             read.sources.append(message("%(name)s", name=name))
-            read.notices += [*reading.notices, *_skipped(reading.skipped, name)]
+            read.notices += [*reading.notices, *_rows_left_out(reading, name)]
             read.questions += [q.to_json() | {"key": mark + q.key} for q in reading.questions]
         read.inputs[table.name] = frames if table.repeated else next(iter(frames), None)
     return read
-
-
-def _skipped(rows: Sequence[SetAside], name: Message | str) -> Iterator[Message]:
-    for reason in dict.fromkeys(each.reason for each in rows):
-        numbers = [str(each.row) for each in rows if each.reason == reason]
-        yield message(
-            "%(name)s: rows left out: %(rows)s. %(why)s",
-            name=name,
-            rows=", ".join(numbers[:10]) + ("…" if len(numbers) > 10 else ""),
-            why=reason,
-        )

@@ -65,5 +65,5 @@ def _from_files(analysis: Analysis, method: Method) -> dict[str, Any]:
     if read.questions:
         return {"questions": read.questions}
     outcome = run_method(method.slug, read.inputs, analysis.options)
-    outcome.warnings.extend(read.notices)
+    outcome.warnings.extend(each for each in read.notices if each not in outcome.warnings)
     return {"inputs": read.sources, "outcome": outcome}

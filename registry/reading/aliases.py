@@ -16,11 +16,14 @@ FILLER = (
 # A heading under one of these is about somebody else.
 OTHER_PEOPLE = (
     "father mother spouse husband wife informant doctor physician registrar kin birth "
+    "respondent interviewer enumerator witness declarant certifier guardian relative maternal "
     "پدر مادر همسر پزشک کننده دهنده تولد صدور"
 )
+# And one under these is about a place or an office.
+_OTHER_THINGS = "hospital facility office registration burial work employer بیمارستان اداره دفن ثبت"
 
 # A count with one of these in brackets is no count.
-RATES = "per rate نرخ میزان"
+RATES = "per rate rates ratio نرخ میزان"
 
 _EVENTS = {
     "birth": ("birth", "تولد", "ولادت"),
@@ -57,16 +60,17 @@ _PIECES = _DATE_PARTS | {
         "first name last name|نام و نام خانوادگی|نام نام خانوادگی|نام و فامیل|نام و شهرت|نام کامل|"
         "nom et prénom|nombre completo|~names"
     ),
-    "age_years": "age years|age year|age yrs|age death years|سن سال|سن بر حسب سال|~years",
-    "age_months": "age months|age month|age death months|سن ماه|سن بر حسب ماه|~months",
-    "age_days": "age days|age day|age death days|سن روز|سن بر حسب روز|~days",
+    "age_years": "age years|age y|age year|age yrs|age death years|سن سال|سن بر حسب سال|~years",
+    "age_months": "age months|age m|age month|age death months|سن ماه|سن بر حسب ماه|~months",
+    "age_days": "age days|age d|age day|age death days|سن روز|سن بر حسب روز|~days",
     "age_hours": "age hours|age hour|age death hours|سن ساعت|سن بر حسب ساعت|~hours",
 }
 LIST_ALIASES = _PIECES | {name: field.headings for name, field in FIELD_TABLE.items()}
 
 _AGE = (
     "age|age group|age groups|age band|age range|age interval|age class|agegrp|age years|"
-    "age start|سن|گروه سنی|گروه های سنی|رده سنی|سن سال|~x"
+    "age start|edad|idade|faixa etária|grupo de edad|groupe d'âge|"
+    "سن|گروه سنی|گروه های سنی|رده سنی|سن سال|~x"
 )
 _MOTHERS_AGE = (
     "mother age|mothers age|women age|woman age|mother age group|women age group|"
@@ -96,15 +100,20 @@ TABLE_ALIASES = {
     "women": "women|total women|all women|زنان|کل زنان|~females|~زن",
     "ceb": (
         "ceb|children ever born|ever born|children born|total children ever born|total ceb|"
-        "children ever born alive|فرزندان زنده به دنیا آمده|فرزندان زنده متولد شده|"
+        "children ever born alive|born|born alive|ever born alive|"
+        "فرزندان زنده به دنیا آمده|فرزندان زنده متولد شده|"
         "فرزندان به دنیا آمده|زنده به دنیا آمده|فرزندان زنده زاده|فرزندان متولد شده"
     ),
     "surviving": (
         "surviving|children surviving|cs|living children|children alive|children still alive|"
         "total children surviving|children still living|children living|"
+        "alive|living|still alive|still living|در حال حاضر زنده|زنده مانده|در قید حیات|"
         "فرزندان زنده|فرزندان در حال حاضر زنده|فرزندان زنده مانده|فرزندان در قید حیات"
     ),
-    "dead": "dead|children dead|cd|children died|فرزندان فوت شده|فرزندان مرده|فرزندان متوفی",
+    "dead": (
+        "dead|children dead|cd|children died|died|"
+        "فرزندان فوت شده|فرزندان مرده|فرزندان متوفی|فوت شده"
+    ),
     "proportion_dead": (
         "proportion dead|prop dead|proportion children dead|نسبت فرزندان فوت شده|نسبت فوت شده"
     ),
@@ -125,7 +134,7 @@ TABLE_ALIASES = {
     "level": "level|area level|سطح|سطح تقسیمات|~type|~نوع",
     "census_date": "census date|reference date|تاریخ سرشماری|~date|~تاریخ",
 }
-for _count in ("ceb", "surviving"):
+for _count in ("ceb", "surviving", "dead"):
     TABLE_ALIASES[f"mean_{_count}"] = "|".join(
         f"{word} {spelling}"
         for spelling in TABLE_ALIASES[_count].split("|")

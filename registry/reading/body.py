@@ -17,8 +17,10 @@ from registry.reading.grid import Column, Grid, Sheet, column_letter
 from registry.reading.header_rows import SEARCHED_ROWS, Header, find_header
 from registry.reading.headings import Headings
 from registry.reading.results import Layout, SetAside, SheetLayout
+from registry.reading.text import fold, is_unknown
 
 SAMPLE_ROWS = 10
+_TELLING_ROWS = 500
 
 
 @dataclass(frozen=True)
@@ -33,6 +35,20 @@ class Page:
     positions: dict[str, int]  # by heading
     mapping: dict[str, str]
     asked: Dialogue  # what to ask and tell if this page is read
+
+    def _first_cells(self, heading: str) -> list[str]:
+        """What a column's first rows say, to tell what it holds."""
+        start = self.header.rows[-1] + 1 if self.header.rows else 0
+        column = self.sheet.columns[self.positions[heading]]
+        rows = np.flatnonzero(column.filled[start:])[:_TELLING_ROWS] + start
+        return [cell for row in rows.tolist() if not is_unknown(cell := column[row])]
+
+    def _unclaimed(self, mapping: Mapping[str, str]) -> list[str]:
+        """The columns that are read as nothing, and that no choice has left so."""
+        keys = (key.partition(".") for key in self.asked.choices)
+        chosen = {fold(name) or name for topic, _, name in keys if topic == "column"}
+        free = (heading for heading, target in mapping.items() if not target)
+        return [heading for heading in free if (fold(heading) or heading) not in chosen]
 
     @property
     def targets(self) -> set[str]:
@@ -122,7 +138,19 @@ def make_page(
     asked = Dialogue(choices.choices)
     headings = {name: header.cells[position] for name, position in positions.items()}
     mapping = known.assign(headings, with_data, asked)
+    if header.doubtful:
+        text = message(
+            "Row %(row)s was taken for the headings, but it or a row above it looks like a "
+            "record. Which row holds the headings?",
+            row=header.rows[0] + 1,
+        )
+        _ask_header_row(asked, text, [int((2 * filled > filled.max()).argmax()), header.rows[0]])
     return Page(raw, sheet, filled, header, width, positions, mapping, asked)
+
+
+def _ask_header_row(dialogue: Dialogue, text: Message, positions: list[int]) -> None:
+    rows = {str(at + 1): message("Row %(row)s", row=at + 1) for at in sorted(positions)}
+    dialogue.ask("header_row", text, rows | {"0": message("There is no header")})
 
 
 def chosen_pages(pages: list[Page], grid: Grid, dialogue: Dialogue) -> list[Page]:

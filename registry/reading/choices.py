@@ -13,10 +13,11 @@ A key with a dot applies to one field; without the dot and the field it applies 
     date_order.FIELD      ymd, dmy, mdy, ym, or serial (Excel's count of days)
     century.FIELD         recent or earlier, where a two-digit year fits both
     swapped.FIELD         yes if Excel exchanged day and month in the cells it took for dates
-    codes.FIELD           such as 1=M,2=F or 1=urban,2=rural
+    codes.FIELD           such as 1=M,2=F or 1=urban,2=rural; for age, the unit in its first digit
     age_unit              hour, day, month or year, for ages that name none
     name_order            first_last or last_first, for a full name in one column
     decimal_mark.COLUMN   point or comma
+    trust.FIELD           yes to read a column that the rest of the file contradicts; no to leave it
 """
 
 from collections.abc import Iterable, Mapping
@@ -39,6 +40,7 @@ ALLOWED_ANSWERS = {
     "age_unit": ("hour", "day", "month", "year"),
     "name_order": ("first_last", "last_first"),
     "decimal_mark": ("point", "comma"),
+    "trust": ("yes", "no"),
 }
 
 

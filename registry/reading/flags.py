@@ -4,7 +4,7 @@ from argparse import ArgumentParser
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from jobs.messages import Refusal
+from jobs.messages import Message, Refusal
 from registry.reading.choices import ALLOWED_ANSWERS, Question
 
 # topic: (flag, what it takes, help)
@@ -19,6 +19,7 @@ _FILE_FLAGS = {
     "date_order": ("--date-order", "[FIELD=]ORDER", "order of the parts of a date"),
     "swapped": ("--swapped", "[FIELD=]ANSWER", "whether Excel exchanged day and month"),
     "codes": ("--codes", "FIELD:CODES", "what codes mean, such as sex:1=M,2=F"),
+    "trust": ("--trust", "FIELD=ANSWER", "whether to read a column that the file contradicts"),
 }
 _LIST_FLAGS = {
     "century": ("--century", "[FIELD=]CENTURY", "where a two-digit year fits two centuries"),
@@ -29,9 +30,8 @@ _TABLE_FLAGS = {
     "decimal_mark": ("--decimal-mark", "[COLUMN=]MARK", "how to read 1.234 and 1,234"),
 }
 _FLAGS = _FILE_FLAGS | _LIST_FLAGS | _TABLE_FLAGS
-_SUBJECT_MARKS = dict.fromkeys(
-    ("column", "continued", "calendar", "date_order", "swapped", "century", "decimal_mark"), "="
-) | {"codes": ":"}
+_SUBJECT_MARKS = {topic: "=" for topic, (_, takes, _) in _FLAGS.items() if "=" in takes}
+_SUBJECT_MARKS["codes"] = ":"
 
 
 def add_choice_flags(parser: ArgumentParser, *, table: bool = False) -> None:
@@ -61,6 +61,14 @@ def choices_from_flags(options: Mapping[str, Any]) -> dict[str, Any]:
     return choices
 
 
+def _require_matches(unmatched: Sequence[Mapping[str, Message]]) -> None:
+    """Refuse a flag that fits none of a command's files. Give each reading's `unmatched`."""
+    for key, fault in unmatched[0].items() if unmatched else ():
+        if all(key in each for each in unmatched):
+            flag = _FLAGS.get(key.partition(".")[0], (key,))[0]
+            raise Refusal("%(flag)s matched nothing. %(fault)s", flag=flag, fault=fault)
+
+
 def require_answers(questions: Sequence[Question]) -> None:
     """Refuse to go on while questions are open, naming the flags that answer them."""
     if questions:
@@ -77,5 +85,5 @@ def require_answers(questions: Sequence[Question]) -> None:
 def _as_flag(key: str, value: str) -> str:
     topic, _, subject = key.partition(".")
     argument = f"{subject}{_SUBJECT_MARKS[topic]}{value}" if subject else value
-    quoted = f'"{argument}"' if set(argument) & set(" ;|&()'<>#") else argument
+    quoted = f'"{argument}"' if set(argument) & set(" ;|&()'<>#*?[]") else argument
     return f"{_FLAGS[topic][0]} {quoted}"

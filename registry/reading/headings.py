@@ -1,16 +1,17 @@
 """Recognises headings, and decides which column holds which field."""
 
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from functools import lru_cache
+from itertools import combinations
 from typing import NamedTuple
 
 from rapidfuzz import process
 from rapidfuzz.distance import OSA
 
 from jobs.messages import Message, Refusal, message
-from registry.reading.aliases import OTHER_PEOPLE, RATES
+from registry.reading.aliases import _OTHER_THINGS, OTHER_PEOPLE, RATES
 from registry.reading.choices import Dialogue, not_allowed
 from registry.reading.date_forms import _named_in, _without_marks
 from registry.reading.text import fold, words
@@ -19,6 +20,12 @@ _CAMEL = re.compile(r"(?<=[a-z])(?=[A-Z])")
 _REMARK = re.compile(r"\(.*?\)|\[.*?\]|\b[dmy]{2,4}[-/.][dmy]{2,4}[-/.][dmy]{2,4}\b", re.I)
 _CALENDAR_WORDS = frozenset(words("هجری hijri"))  # of two calendars, so the mark of neither
 _LETTER = re.compile(r"[^\W\d_]")
+_GROUP_MARK = re.compile(r"[./:>|\\]+|__| ?- ?")
+_QUESTION_NUMBER = re.compile(r"(?:[a-z]{1,2} ?\d{1,4}[a-z]?[-_.:) ]|\d{1,2}[a-z]?[_.:)])+ ?", re.I)
+_PEOPLE = frozenset(form for word in words(OTHER_PEOPLE) for form in (word, f"{word}s"))
+_NOT_THE_DECEASED = _PEOPLE.union(words(_OTHER_THINGS))
+_DEEPEST_PATH = 6
+_GROUPED = 500
 _LOOSE = 1000
 _MISSPELT = 2000
 _SHORTEST_CORRECTED = 7
@@ -106,6 +113,71 @@ class Headings:
     def score(self, row: Sequence[str]) -> int:
         return len({self.target(cell.strip()) for cell in row[:200]} - {""})
 
+    def _may_drop(self, group: str) -> bool:
+        """Whether a heading means the same without this group above or before it."""
+        return _NOT_THE_DECEASED.isdisjoint(words(_CAMEL.sub(" ", group)))
+
+    def _heading_of(self, path: Sequence[str]) -> str:
+        """A column's heading: the most of its groups and its own label that make a known one."""
+        if not 1 < len(path) <= _DEEPEST_PATH:
+            return " ".join(path)
+        *groups, label = path
+        needed = {at for at, group in enumerate(groups) if not self._may_drop(group)}
+        alone = self.target(label)
+        for size in range(len(groups), len(needed) - 1, -1):
+            for kept in filter(needed.issubset, combinations(range(len(groups)), size)):
+                heading = " ".join([*(groups[at] for at in kept), label])
+                target = self.exact_target(heading) if kept else alone
+                # Surname under Name is no "name and surname".
+                if target and (target, alone) != ("full_name", "last_name"):
+                    return heading
+        return " ".join(path)
+
+    def _ungrouped(self, headings: Mapping[str, str]) -> dict[str, str]:
+        """Headings without the question numbers and groups that forms and exports put before them.
+
+        Only a prefix that several headings share is a group, for Age/Sex has none.
+        """
+        plain = {}
+        paths = {}
+        for name, heading in headings.items():
+            numbered = None if self.match(heading) else _QUESTION_NUMBER.match(heading)
+            is_number = numbered and self._may_drop(numbered[0]) and heading[numbered.end() :]
+            plain[name] = heading[numbered.end() :] if numbered and is_number else heading
+            paths[name] = [part for part in _GROUP_MARK.split(plain[name]) if part]
+        marked = sum(len(path) > 1 for path in paths.values())
+        firsts = Counter(heading.partition("_")[0] for heading in plain.values() if "_" in heading)
+        for name, heading in plain.items():
+            group, _, label = heading.partition("_")
+            if len(paths[name]) == 1 and label and 2 * firsts[group] > len(plain):
+                paths[name] = [group, label]
+        roots = Counter(path[0] for path in paths.values() if len(path) > 1)
+        for name, path in paths.items():
+            if len(path) < 2 or self.target(plain[name]) not in ("", "full_name"):
+                continue
+            is_common = 2 * roots[path[0]] > len(paths) and _PEOPLE.isdisjoint(words(path[0]))
+            if is_common and not self.target(path[0]) and self._is_neutral(path[0]):
+                plain[name] = self._heading_of(path[1:])
+            elif roots[path[0]] > 1 or 2 * marked > len(paths):
+                match = self.match(shorter := self._heading_of(path))
+                plain[name] = shorter if match and not match.loose else plain[name]
+        return plain
+
+    def _is_neutral(self, root: str) -> bool:
+        """Whether a prefix of most headings says nothing about any of them."""
+        return True
+
+    def _matches(self, headings: Mapping[str, str]) -> dict[str, Match | None]:
+        """What each heading suggests, in the light of those beside it."""
+        return {name: self.match(heading) for name, heading in headings.items()}
+
+    def _allowed(self, target: str) -> str:
+        """A chosen target as it is spelt here; "" if there is no such target."""
+        return target if target in self.labels else ""
+
+    def _label(self, target: str) -> Message | str:
+        return self.labels.get(target, target)
+
     def assign(
         self, headings: Mapping[str, str], filled: Iterable[str], dialogue: Dialogue
     ) -> dict[str, str]:
@@ -114,20 +186,23 @@ class Headings:
         chosen = self._chosen(headings, dialogue)
         rivals: dict[str, list[tuple[bool, int, str]]] = defaultdict(list)
         with_data = set(filled)
-        for name, written in headings.items():
-            match = None if name in chosen else self.match(written)
-            if match and match.target not in chosen.values():
-                rivals[match.target].append((name not in with_data, match.rank, name))
+        plain = self._ungrouped(headings)
+        for name, match in self._matches(plain).items():
+            if match and name not in chosen and match.target not in chosen.values():
+                shortened = plain[name] != headings[name] and match.rank != _MISSPELT
+                is_own = self._filler.issuperset(words(headings[name])[:1])
+                rank = match.rank + _GROUPED * (shortened and not is_own)
+                rivals[match.target].append((name not in with_data, rank, name))
         for target, ranked in rivals.items():
             (empty, rank, name), *others = sorted(ranked, key=lambda rival: rival[:2])
             mapping[name] = target
             if rank == _MISSPELT:
-                dialogue.tell(taken_as(name, self.labels[target]))
+                dialogue.tell(taken_as(name, self._label(target)))
             if others and not empty and others[0][:2] == (empty, rank):
                 if _calendar_in(name) == _calendar_in(others[0][2]):
                     self._ask_which(name, others[0][2], target, dialogue)
                 else:  # one date in two calendars
-                    dialogue.tell(taken_as(name, self.labels[target]))
+                    dialogue.tell(taken_as(name, self._label(target)))
         return mapping | chosen
 
     def _chosen(self, headings: Iterable[str], dialogue: Dialogue) -> dict[str, str]:
@@ -140,11 +215,12 @@ class Headings:
         chosen: dict[str, str] = {}
         for name in headings:
             target = given.get(name, by_spelling.get(fold(name)))
-            if target and target not in self.labels:
+            if target and not self._allowed(target):
                 raise not_allowed(name, target, self.labels)
+            target = target and self._allowed(target)
             if target and target in chosen.values():
                 raise Refusal(
-                    "Two columns are chosen as: %(field)s. Choose one.", field=self.labels[target]
+                    "Two columns are chosen as: %(field)s. Choose one.", field=self._label(target)
                 )
             if target is not None:
                 chosen[name] = target
@@ -157,7 +233,7 @@ class Headings:
                 "The columns “%(first)s” and “%(second)s” both look like: %(field)s. Which is it?",
                 first=first,
                 second=second,
-                field=self.labels[target],
+                field=self._label(target),
             ),
             {
                 "": message("The column “%(heading)s”", heading=first),

@@ -9,6 +9,7 @@ import pandas as pd
 
 from jobs.messages import message
 from registry.reading import limits
+from registry.reading._unmatched import unmatched_choices
 from registry.reading.body import Body, Page, gather, make_page, open_pages
 from registry.reading.choices import Choices, Dialogue, Rules
 from registry.reading.fields import FIELD_LABELS, FIELD_TABLE, FIELDS
@@ -102,6 +103,7 @@ def _read(grid: Grid, pages: list[Page], dialogue: Dialogue, rules: Rules) -> Li
         skipped=body.skipped,
         rows_read=body.rows_read,
         id_rule=id_rule,
+        unmatched=unmatched_choices(dialogue, body, [sheet.name for sheet in grid.sheets]),
     )
 
 

@@ -1,7 +1,7 @@
 """What a reading gives back."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from functools import cached_property
 from typing import Any
 
@@ -64,6 +64,7 @@ class ListReading:
     skipped: Sequence[SetAside]
     rows_read: int
     id_rule: str
+    unmatched: dict[str, Message] = field(default_factory=dict)  # choices that fit nothing, by key
 
     @cached_property
     def records(self) -> pd.DataFrame:
@@ -78,8 +79,8 @@ class ListReading:
 
     def note_messages(self) -> Iterator[tuple[int, Message]]:
         """Each note as a sentence, with the index of its record."""
-        for record, field, code, text in self.notes.itertuples(index=False):
-            yield record, note_message(code, field, text)
+        for record, name, code, text in self.notes.itertuples(index=False):
+            yield record, note_message(code, name, text)
 
 
 @dataclass(frozen=True)
@@ -91,3 +92,5 @@ class TableReading:
     notices: list[Message]
     frame: pd.DataFrame
     skipped: Sequence[SetAside]
+    rows_read: int = 0  # one of them may give `frame` a row for each sex
+    unmatched: dict[str, Message] = field(default_factory=dict)

@@ -1,22 +1,20 @@
 """The schema of a table, and how a file's sheets and headings are matched to it."""
 
-import re
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Literal
 
 from jobs.messages import Refusal, message
-from registry.reading.aliases import TABLE_ALIASES, TABLE_FILLER
+from registry.reading._facets import Target, facets_of, is_facet
+from registry.reading._table_doubts import doubt_unused
+from registry.reading._table_headings import CENSUSES, TableHeadings
+from registry.reading.aliases import TABLE_ALIASES
 from registry.reading.body import Page, chosen_pages
 from registry.reading.choices import Dialogue
 from registry.reading.codes import SEX
 from registry.reading.grid import Grid
-from registry.reading.headings import Headings, taken_as
+from registry.reading.headings import taken_as
 from registry.reading.text import fold
-
-_SEX_HEADINGS = {"M": "male|males|men|m|مرد|مردان|پسر", "F": "female|females|women|f|زن|زنان|دختر"}
-_CENSUS_YEAR = re.compile(r"(?:pop|population|census|جمعیت|سرشماری|سال)*(\d{4})(?:pop\w*|census)?")
-_DEATHS_BETWEEN = re.compile(r"(?:registered|تعداد)?(?:deaths|فوت|مرگ)\d{4}(?:to|تا)?(?:\d\d){1,2}")
 
 
 @dataclass(frozen=True)
@@ -34,7 +32,7 @@ class TableColumn:
 
     An empty cell is NaN or "", and is refused in a required column unless `blanks` is set.
     An absent optional column is absent from the frame. Columns outside the schema stay as text.
-    With a column of kind sex, a file may instead give each sex its own columns or its own sheet.
+    A file may instead give each sex, residence or year its own columns, or each sex its own sheet.
     """
 
     name: str
@@ -48,22 +46,22 @@ def sex_column(schema: Sequence[TableColumn]) -> str:
     return next((column.name for column in schema if column.kind == "sex"), "")
 
 
-def table_headings(schema: Sequence[TableColumn]) -> Headings:
-    """Besides the schema's columns, targets such as deaths:M for a number given by sex."""
+def _axes(schema: Sequence[TableColumn]) -> dict[str, str]:
+    """The schema's column for each facet that a heading may hold."""
+    axes: dict[str, str] = {c.kind: c.name for c in schema if c.kind in ("sex", "residence")}
+    return axes | {c.name: c.name for c in schema if c.name == "year"}
+
+
+def table_headings(schema: Sequence[TableColumn]) -> TableHeadings:
+    """Besides the schema's columns, targets such as deaths:M or deaths:F:urban."""
     spellings = {
         column.name: "|".join([column.name, *column.aliases, TABLE_ALIASES.get(column.name, "")])
         for column in schema
     }
-    numbers = [column for column in schema if column.kind == "number"]
-    needed = [column.name for column in numbers if column.required]
-    for column in numbers if sex_column(schema) else ():
-        for sex, sex_words in _SEX_HEADINGS.items():
-            names = [each for each in spellings[column.name].split("|") if each[:1] not in "~"]
-            names += [""] if needed == [column.name] else []
-            spellings[f"{column.name}:{sex}"] = "|".join(
-                f"{name} {word}" for name in names for word in sex_words.split("|")
-            )
-    return Headings(spellings, {name: name for name in spellings}, TABLE_FILLER)
+    numbers = [c for c in schema if c.kind == "number" and c.name != "year"]
+    return TableHeadings(
+        spellings, [c.name for c in numbers], [c.name for c in numbers if c.required]
+    )
 
 
 def choose_pages(
@@ -72,7 +70,10 @@ def choose_pages(
     """The sheets named; or else the one that has the columns, or one for each sex."""
     named = chosen_pages(pages, grid, dialogue)
     candidates = named or [page for page in pages if not page.sheet.hidden] or pages
-    candidates = [_with_period(_with_censuses(page, schema), schema) for page in candidates]
+    known = table_headings(schema)
+    candidates = [doubt_unused(page, known, _axes(schema)) for page in candidates]
+    for page in candidates:
+        _tell_of_censuses(page)
     fitting = [page for page in candidates if page.targets and not _lacking(page, schema)]
     if not fitting or (named and len(fitting) < len(named)):
         unfit = [page for page in candidates if not page.targets or _lacking(page, schema)]
@@ -96,43 +97,25 @@ def choose_pages(
 
 
 def sex_of_sheet(page: Page) -> str:
-    return SEX.spellings.get(fold(page.sheet.name), "")
+    name = page.sheet.name
+    return SEX.spellings.get(fold(name), facets_of(name).sex if is_facet(name) else "")
 
 
 def is_by_sex(targets: set[str]) -> bool:
-    return any(":" in target for target in targets)
+    return any(Target.of(target).sex for target in targets)
 
 
 def _lacking(page: Page, schema: Sequence[TableColumn]) -> list[str]:
     found = {target.partition(":")[0] for target in page.targets}
     if is_by_sex(page.targets) or sex_of_sheet(page):
         found.add(sex_column(schema))
+    if any(Target.of(target).year for target in page.targets):
+        found.add("year")
     return [column.name for column in schema if column.required and column.name not in found]
 
 
-def _with_censuses(page: Page, schema: Sequence[TableColumn]) -> Page:
-    """Two columns of population headed by their years are the first and second census."""
-    wanted = ("pop1", "pop2")
-    if not set(wanted) <= {column.name for column in schema} or page.targets & set(wanted):
-        return page
-    dated = sorted(
-        (found[1], heading)
-        for heading, target in page.mapping.items()
-        if not target and (found := _CENSUS_YEAR.fullmatch(fold(heading)))
-    )
-    if len(dated) != 2 or not 0 < int(dated[1][0]) - int(dated[0][0]) < 50:
-        return page
-    censuses = {heading: target for (_, heading), target in zip(dated, wanted, strict=True)}
-    for heading, target in censuses.items():
-        page.asked.tell(taken_as(heading, target))
-    return replace(page, mapping=page.mapping | censuses)
-
-
-def _with_period(page: Page, schema: Sequence[TableColumn]) -> Page:
-    """Beside two censuses, "Deaths 2011-2016" are the deaths between them."""
-    found = [name for name in page.mapping if _DEATHS_BETWEEN.fullmatch(fold(name))]
-    wanted = "deaths" in {column.name for column in schema} - page.targets
-    if not wanted or "pop2" not in page.targets or len(found) != 1 or page.mapping[found[0]]:
-        return page
-    page.asked.tell(taken_as(found[0], "deaths"))
-    return replace(page, mapping=page.mapping | {found[0]: "deaths"})
+def _tell_of_censuses(page: Page) -> None:
+    for heading, target in page.mapping.items():
+        is_chosen = f"column.{heading}" in page.asked.choices
+        if target in CENSUSES and facets_of(heading).years and not is_chosen:
+            page.asked.tell(taken_as(heading, target))

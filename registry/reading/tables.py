@@ -11,6 +11,13 @@ import pandas as pd
 
 from jobs.messages import Message, Refusal, message
 from registry.reading import codes, figures
+from registry.reading._age_rows import SUBTOTAL, subtotals, with_sections
+from registry.reading._facets import Target
+from registry.reading._stacking import Stack
+from registry.reading._table_doubts import holds_records
+from registry.reading._table_headings import COUNTS
+from registry.reading._unmatched import unmatched_choices
+from registry.reading._women import with_child_columns
 from registry.reading.ages import AgeGroup, read_age_group
 from registry.reading.body import Body, Page, gather, open_pages
 from registry.reading.choices import Choices, Dialogue
@@ -20,13 +27,14 @@ from registry.reading.grid import Column
 from registry.reading.results import TableReading
 from registry.reading.table_columns import (
     TableColumn,
+    _axes,
     choose_pages,
     is_by_sex,
     sex_column,
     sex_of_sheet,
     table_headings,
 )
-from registry.reading.text import is_unknown
+from registry.reading.text import fold, is_unknown
 
 __all__ = ["TableColumn", "read_table"]
 
@@ -39,29 +47,22 @@ _EXPECTED = {
     "date": message("a date"),
 }
 # These never reach a thousand, so their 1.234 is no riddle.
-_SMALL_NUMBERS = ("mean_", "proportion_")
-_COUNTS = frozenset(
-    [
-        "population",
-        "pop1",
-        "pop2",
-        "deaths",
-        "births",
-        "net_migrants",
-        "women",
-        "ceb",
-        "surviving",
-        "dead",
-    ]
-)
+_SMALL_NUMBERS = ("mean_", "proportion_", "ax")
 
 Cells = dict[str, np.ndarray]
 
 
 def read_table(
-    path: Path | str, schema: Sequence[TableColumn], choices: Choices | None = None
+    path: Path | str,
+    schema: Sequence[TableColumn],
+    choices: Choices | None = None,
+    *,
+    wholes: bool = False,
 ) -> TableReading:
-    """Read a table. One bad cell raises a `Refusal` that names it, for no count may be dropped."""
+    """Read a table. One bad cell raises a `Refusal` that names it, for no count may be dropped.
+
+    With `wholes`, columns for each sex or residence also give rows for both together.
+    """
     dialogue = Dialogue(choices)
     known = table_headings(schema)
     grid = open_grid(Path(path), dialogue, known.score, pad_decimals=True)
@@ -87,20 +88,67 @@ def read_table(
             "that holds a comma.",
             row=body.rows[body.overflowing.argmax()],
         )
-    frame = _TableReader(body, schema, dialogue).frame()
-    return TableReading(body.layout, dialogue.questions, dialogue.notices, frame, body.skipped)
+    layout = body.layout
+    is_records = holds_records({Target.of(each).name for each in layout.mapping.values()}, known)
+    ages = {column.name for column in schema if column.kind == "age_group"}
+    age = next((heading for heading, target in layout.mapping.items() if target in ages), "")
+    if by_age := bool(age and known.numbers and not is_records):
+        body = with_sections(body, age, _axes(schema))
+    reader = _TableReader(body, schema, dialogue, is_records)
+    frame = reader.frame()
+    if by_age:
+        body, kept = _without_subtotals(reader, frame, age, known.numbers)
+        frame = frame[kept]
+    if is_records:
+        frame = with_child_columns(frame)
+    elif any(":" in target for target in reader.headings):
+        frame = Stack(frame, reader.headings, _axes(schema), known.numbers, dialogue).frame(wholes)
+    if known.numbers and (unused := _unused(used)):
+        dialogue.tell(
+            message("These columns were not used: %(columns)s.", columns=", ".join(unused))
+        )
+    return TableReading(
+        layout,
+        dialogue.questions,
+        dialogue.notices,
+        frame,
+        body.skipped,
+        rows_read=len(body) + len(body.skipped),
+        unmatched=unmatched_choices(dialogue, body, [sheet.name for sheet in grid.sheets]),
+    )
+
+
+def _unused(pages: list[Page]) -> list[str]:
+    free = (h for page in pages for h in page._unclaimed(page.mapping) if page._first_cells(h))
+    return list(dict.fromkeys(free))
+
+
+def _without_subtotals(
+    reader: "_TableReader", frame: pd.DataFrame, age: str, numbers: list[str]
+) -> tuple[Body, np.ndarray]:
+    names = {heading: Target.of(target).name for target, heading in reader.headings.items()}
+    counts = {
+        heading: frame[target].to_numpy()
+        for target, heading in reader.headings.items()
+        if names[heading] in COUNTS
+    }
+    keys = [heading for heading, name in names.items() if heading != age and name not in numbers]
+    found = subtotals(reader.body, age, counts, keys, reader.dialogue)
+    return reader.body._skipping(found, SUBTOTAL), ~found
 
 
 class _TableReader:
-    def __init__(self, body: Body, schema: Sequence[TableColumn], dialogue: Dialogue) -> None:
-        self.body, self.schema, self.dialogue = body, schema, dialogue
-        by_name = {column.name: column for column in schema}
+    def __init__(
+        self, body: Body, schema: Sequence[TableColumn], dialogue: Dialogue, is_records: bool
+    ) -> None:
+        self.body, self.schema, self.dialogue, self.is_records = body, schema, dialogue, is_records
+        self.names = by_name = {column.name: column for column in schema}
         self.headings = {target: name for name, target in body.layout.mapping.items() if target}
         self.specs = {target: by_name[target.partition(":")[0]] for target in self.headings}
         self.counts = {
             target: figures.with_doubtful_slashes(self._column(target).values)
             for target, spec in self.specs.items()
-            if spec.name in _COUNTS and figures.scale_in(self.headings[target]) == 1
+            if spec.name in COUNTS and figures.scale_in(self.headings[target]) == 1
         }
         self.numbers = {
             target: list(map(figures.read_both_ways, self._texts(target)))
@@ -115,34 +163,20 @@ class _TableReader:
         return self.body.columns[self.headings[target]]
 
     def frame(self) -> pd.DataFrame:
+        """A row for each of the file's, and a column for each target and each other heading."""
         cells: Cells = {}
         for target in self.headings:
             cells |= self._read(target)
         for heading, target in self.body.layout.mapping.items():
             if not target:
-                cells[f"{heading}_" if heading in cells else heading] = self.body.columns[
-                    heading
-                ].cells()
+                name = f"{heading}_" if heading in cells or heading in self.names else heading
+                cells[name] = self.body.columns[heading].cells()
         frame = pd.DataFrame(cells, index=pd.Index(self.body.rows, name="row"))
         sex = sex_column(self.schema)
-        if is_by_sex(set(self.headings)):
-            return self._one_row_a_sex(frame, sex)
         sexes = np.array([sex_of_sheet(page) for page in self.body.pages], dtype=object)
-        if sex and sex not in frame and sexes.all():
+        if sex and sex not in frame and sexes.all() and not is_by_sex(set(self.headings)):
             frame[sex] = sexes[self.body.page_of]
         return frame
-
-    def _one_row_a_sex(self, frame: pd.DataFrame, sex: str) -> pd.DataFrame:
-        split = [target for target in self.headings if ":" in target]
-        totals = {target.partition(":")[0] for target in split}
-        shared = frame.drop(columns=[*split, *totals], errors="ignore")
-        halves = []
-        for code in dict.fromkeys(target[-1] for target in split):
-            if lacking := [name for name in sorted(totals) if f"{name}:{code}" not in split]:
-                raise Refusal("The table gives %(name)s for one sex only.", name=lacking[0])
-            own = {name: frame[f"{name}:{code}"] for name in sorted(totals)}
-            halves.append(shared.assign(**own, **{sex: code}))
-        return pd.concat(halves)
 
     def _read(self, target: str) -> Cells:
         spec, column, heading = self.specs[target], self._column(target), self.headings[target]
@@ -170,7 +204,11 @@ class _TableReader:
             coding = codes.SEX if spec.kind == "sex" else codes.RESIDENCE
             parsed = codes.read_codes(column, coding, target, heading, self.dialogue, both=True)
         if len(self.dialogue.questions) == asked:
-            self._refuse(target, parsed.note.filled & ~parsed.value.filled)
+            unread = parsed.note.filled
+            if spec.kind != "date" and not (self.is_records or spec.blanks):
+                # Left empty, a row of unknown sex would pass for the total.
+                unread = unread | column.test(fold)
+            self._refuse(target, unread & ~parsed.value.filled)
         return {target: parsed.value.cells()}
 
     def _scale(self, target: str) -> float:

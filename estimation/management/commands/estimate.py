@@ -4,6 +4,7 @@ import json
 import textwrap
 from argparse import ArgumentParser, BooleanOptionalAction
 from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -14,13 +15,19 @@ from estimation.methods._causes import anacod
 from estimation.methods._causes.entries import table_of_causes
 from estimation.methods._digits import figure_texts
 from estimation.methods.catalog import METHODS, run_method
-from estimation.methods.input_files import read_input
+from estimation.methods.input_files import _rows_left_out, open_input
 from estimation.methods.method import Input, Method, Option
 from estimation.methods.outcome import Figure, Outcome, Table
 from estimation.methods.serialize import format_value, script_values, with_unit
-from jobs.messages import Message, Refusal
+from jobs.messages import Refusal
+from registry.reading import TableReading
 from registry.reading.export import write_csv
-from registry.reading.flags import add_choice_flags, choices_from_flags
+from registry.reading.flags import (
+    _require_matches,
+    add_choice_flags,
+    choices_from_flags,
+    require_answers,
+)
 
 PAGE_WIDTH = 100
 
@@ -55,13 +62,17 @@ class Command(BaseCommand):
         method = METHODS[given["method"]]
         options = {option.name: given[f"option:{option.name}"] for option in method.options}
         try:
-            inputs, notices = _read_inputs(method, given)
+            inputs, readings = _read_inputs(method, given)
+            notices = [notice for each in readings.values() for notice in each.notices]
             outcome = run_method(method.slug, inputs, options)
             if given.get("anacod3"):
                 _write_anacod(inputs["table"], given)
         except Refusal as refusal:
             raise CommandError(str(refusal)) from None
-        outcome.warnings.extend(notices)
+        outcome.warnings.extend(each for each in notices if each not in outcome.warnings)
+        for path, reading in readings.items():
+            for line in _rows_left_out(reading, path):
+                self.stderr.write(str(line), style_func=str)
         if given["json"] or given["as_json"]:
             self.stdout.write(json.dumps(script_values(outcome), indent=2, allow_nan=False))
         else:
@@ -129,21 +140,32 @@ def _write_anacod(table: pd.DataFrame, given: dict[str, Any]) -> None:
         raise CommandError(f"{given['anacod3']} cannot be written: {error.strerror}.") from None
 
 
-def _read_inputs(method: Method, given: dict[str, Any]) -> tuple[dict[str, Any], list[Message]]:
-    inputs, notices = {}, []
+def _read_inputs(
+    method: Method, given: dict[str, Any]
+) -> tuple[dict[str, Any], dict[str, TableReading]]:
+    inputs, readings = {}, {}
     choices = choices_from_flags(given)
     for table in method.inputs:
         named = given[f"input:{table.name}"] or []
         frames = []
         for path in [named] if isinstance(named, str) else named:
-            try:
-                frame, found = read_input(path, method, table, choices)
-            except Refusal as refusal:
-                raise CommandError(f"{path}: {refusal}") from None
-            frames.append(frame)
-            notices += found
+            with _naming(path):
+                readings[path] = open_input(path, method, table, choices)
+            frames.append(readings[path].frame)
         inputs[table.name] = frames if table.repeated else next(iter(frames), None)
-    return inputs, notices
+    _require_matches([reading.unmatched for reading in readings.values()])
+    for path, reading in readings.items():
+        with _naming(path):
+            require_answers(reading.questions)
+    return inputs, readings
+
+
+@contextmanager
+def _naming(path: str) -> Iterator[None]:
+    try:
+        yield
+    except Refusal as refusal:
+        raise CommandError(f"{path}: {refusal}") from None
 
 
 def _report(method: Method, outcome: Outcome) -> Iterator[str]:

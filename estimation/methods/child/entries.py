@@ -16,7 +16,7 @@ CHILDREN = Input(
     columns=(),
     optional_columns=(
         *("age_group", "women", "ceb", "surviving", "dead"),
-        *("mean_ceb", "mean_surviving", "proportion_dead"),
+        *("mean_ceb", "mean_surviving", "mean_dead", "proportion_dead", "weight"),
         *("births", "dead_unweighted", "sex", "residence", "area"),
     ),
     usual_columns=("age_group", "women", "ceb", "surviving"),

@@ -1,13 +1,15 @@
 """Children ever born and surviving, from a table or from the census records of women."""
 
+import numpy as np
 import pandas as pd
 
 from jobs.messages import message
 from registry.intake.tables.parts import PreparedTable, split_into_parts
 from registry.intake.tables.sheet import Sheet, optional
 from registry.models import Table
-from registry.reading import SetAside
-from registry.tables import BOTH, RESIDENCES
+from registry.reading._skipped import Runs, Skipped
+from registry.reading._women import OLDEST, YOUNGEST, can_tabulate, tally
+from registry.tables import BOTH, RESIDENCES, SEXES
 
 BIRTHS = optional("births", aliases="births last year|births in the last 12 months")
 COUNT_FORMS = (
@@ -19,18 +21,7 @@ MEAN_FORMS = (("mean_ceb", "mean_surviving"), ("mean_ceb", "proportion_dead"))
 FORM_COLUMNS = tuple(
     map(optional, dict.fromkeys(name for form in COUNT_FORMS + MEAN_FORMS for name in form))
 )
-# The columns of a woman's record that count her children, for each sex of child.
-RECORD_COUNTS = {
-    BOTH: ("ceb", "surviving"),
-    "M": ("sons_born", "sons_surviving"),
-    "F": ("daughters_born", "daughters_surviving"),
-}
-RECORD_COLUMNS = tuple(
-    map(optional, ["weight", "dead", *(name for pair in RECORD_COUNTS.values() for name in pair)])
-)
-# Anything higher is a code for "not stated", such as 98 or 99.
-MOST_CHILDREN = 40
-MOST_BIRTHS_IN_A_YEAR = 6
+RECORD_COLUMNS = tuple(map(optional, ("weight", "ceb", "surviving", "dead")))
 PART = ["area_id", "period", "first_day", "last_day"]
 
 
@@ -40,7 +31,7 @@ def prepare_children(sheet: Sheet) -> PreparedTable:
     sheet.fill_groups()
     sheet.locate()
     sheet.date_by_census()
-    keep_childbearing_ages(sheet, sheet.frame["age"].between(15, 49))
+    keep_childbearing_ages(sheet, _of_childbearing_age(sheet))
     extras = [name for name in ("women", "births") if name in sheet.given and name not in form]
     sheet.require_counts(*form, *extras)
     sheet.require_distinct("sex", "residence", "age")
@@ -55,9 +46,14 @@ def prepare_children(sheet: Sheet) -> PreparedTable:
     return split_into_parts(sheet, Table.CHILDREN, frame, stored)
 
 
+def _of_childbearing_age(sheet: Sheet) -> pd.Series:
+    return sheet.frame["age"].between(YOUNGEST, OLDEST)
+
+
 def keep_childbearing_ages(sheet: Sheet, kept: pd.Series) -> None:
     reason = message("Not a woman aged 15 to 49.")
-    sheet.findings.skipped += [SetAside("", row, reason) for row in sheet.frame.index[~kept]]
+    rows = np.unique(sheet.frame.index[~kept])
+    sheet.findings.skipped += Skipped(runs=[Runs.of("", reason, rows)])
     sheet.frame = sheet.frame[kept]
     if sheet.frame.empty:
         sheet.fault(message("No row can be accepted, so there is nothing to store."))
@@ -101,25 +97,18 @@ def reduce_to_born_and_surviving(sheet: Sheet, form: object) -> list[str]:
 def prepare_microdata(sheet: Sheet) -> PreparedTable:
     """Only weighted sums are stored. A record that cannot be used is left out of all alike."""
     sheet.choose(["age"])
-    form = sheet.choose(
-        RECORD_COUNTS[BOTH], ["ceb", "dead"], RECORD_COUNTS["M"] + RECORD_COUNTS["F"]
-    )
+    of_children = sheet.frame.filter(regex="^(sons|daughters)_").select_dtypes("number")
+    sheet.given |= set(of_children.dropna(axis="columns", how="all"))
+    if not can_tabulate(sheet.given):
+        sheet.choose(["ceb", "surviving"], ["ceb", "dead"], ["surviving", "dead"])
     sheet.fill_groups()
     sheet.locate()
     sheet.date_by_census()
-    keep_childbearing_ages(sheet, sheet.frame["age"].between(15, 49) & sheet.frame["sex"].ne("M"))
-    frame = sheet.frame
+    keep_childbearing_ages(sheet, _of_childbearing_age(sheet) & sheet.frame["sex"].ne("M"))
     if "weight" in sheet.given:
         sheet.require_counts("weight")
-    else:
-        frame["weight"] = 1.0
     sheet.stop_if_faulty()
-    if "dead" in form:
-        frame["surviving"] = frame["ceb"] - frame["dead"]
-    elif "ceb" not in form:
-        for total, sons, daughters in zip(*RECORD_COUNTS.values(), strict=True):
-            frame[total] = frame[sons] + frame[daughters]
-    sexes = [BOTH, *(sex for sex in "MF" if sheet.given.issuperset(RECORD_COUNTS[sex]))]
+    sexes = [sex for sex in (BOTH, *SEXES) if can_tabulate(sheet.given, sex)]
     sums = pd.concat([weighted_sums(sheet, sex) for sex in sexes])
     report_unusable(sheet, sums[sums["sex"].eq(BOTH) & sums["residence"].eq(BOTH)])
     columns = [name for name in sums if name not in PART]
@@ -128,21 +117,7 @@ def prepare_microdata(sheet: Sheet) -> PreparedTable:
 
 def weighted_sums(sheet: Sheet, sex: str) -> pd.DataFrame:
     frame = sheet.frame
-    born, alive = (frame[name] for name in RECORD_COUNTS[sex])
-    usable = born.between(0, MOST_CHILDREN) & alive.between(0, born)
-    blank = born.isna() & alive.fillna(0).eq(0)
-    weight = frame["weight"]
-    values = {
-        "women": weight * usable,
-        "ceb": (weight * born).where(usable, 0),
-        "surviving": (weight * alive).where(usable, 0),
-        "women_blank": weight * blank,
-        "women_unusable": weight * ~(usable | blank),
-        "dead_unweighted": (born - alive).where(usable, 0),
-    }
-    if "births" in sheet.given:
-        stated = frame["births"].between(0, MOST_BIRTHS_IN_A_YEAR)
-        values["births"] = (weight * frame["births"]).where(stated, 0)
+    values = tally(sheet.given, lambda name: frame[name].to_numpy(), sex)
     rows = frame[[*PART, "residence"]].assign(age=frame["age"] // 5 * 5, **values)
     keys = [*PART, "residence", "age"]
     split = rows.groupby(keys, as_index=False).sum()

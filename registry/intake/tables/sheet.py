@@ -54,9 +54,7 @@ class Sheet:
             notices=list(reading.notices),
             skipped=Skipped.of(reading.skipped),
         )
-        # The reader makes two rows of one that has a column for each sex.
-        sexes = {target[-1] for target in reading.layout.mapping.values() if ":" in target}
-        self.rows_read = len(self.frame) // max(len(sexes), 1) + len(reading.skipped)
+        self.rows_read = reading.rows_read or len(self.frame)
         # A column of a template that was left empty is as good as absent.
         self.given = {c.name for c in columns if c.name in self.frame and self.filled(c.name).any()}
 

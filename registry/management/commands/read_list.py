@@ -15,7 +15,12 @@ from jobs.messages import Refusal
 from registry.reading import ListReading, Rules, SetAside, read_list
 from registry.reading._skipped import Skipped
 from registry.reading.export import write_csv, write_rejected
-from registry.reading.flags import add_choice_flags, choices_from_flags, require_answers
+from registry.reading.flags import (
+    _require_matches,
+    add_choice_flags,
+    choices_from_flags,
+    require_answers,
+)
 from registry.reading.identifiers import ID_RULES
 from registry.reading.notes import note_message
 
@@ -50,6 +55,7 @@ class Command(BaseCommand):
         try:
             rules = Rules(national_id=options["id_rule"])
             reading = read_list(options["file"], choices_from_flags(options), rules)
+            _require_matches([reading.unmatched])
             require_answers(reading.questions)
         except Refusal as refusal:
             raise CommandError(str(refusal)) from None
