@@ -17,6 +17,13 @@ _YEAR = DAYS_IN["year"]
 _LIKELY_OLDEST = 115 * _YEAR
 # A stated age is often a little out; only more than this is worth a note.
 _AGE_SLACK_UNITS = 2
+# What databases, spreadsheets and statistical programs count from, and put in an empty date.
+_NO_BIRTH_DATES = frozenset(("1800-01-01", "1899-12-30", "1899-12-31", "1900-01-01", "1900-01"))
+# The same, but people were born on these days too. The last is 1300/01/01.
+_UNLIKELY_BIRTH_DATES = frozenset(
+    ("1901-01-01", "1904-01-01", "1960-01-01", "1970-01-01", "1921-03-21")
+)
+_NO_DATES = _NO_BIRTH_DATES | {"1901-01-01", "1904-01-01", "1970-01-01", "1921-03-21"}
 
 
 def cross_check(
@@ -28,6 +35,11 @@ def cross_check(
 ) -> dict[str, Parsed]:
     """Add notes where fields contradict each other. Both stay, for either may be the right one."""
     absent = Parsed.verbatim(Column.blank(len(century_earlier)))
+    fields = fields | {
+        name: _without(fields[name], fields[name].value.test(_NO_DATES.__contains__))
+        for name in ("death_date", "registration_date")
+        if name in fields
+    }
     birth, death, registered, age, unit = (
         fields.get(field, absent)
         for field in ("birth_date", "death_date", "registration_date", "age", "age_unit")
@@ -46,6 +58,12 @@ def cross_check(
         return too_young | ((number - _AGE_SLACK_UNITS) * days - 1 > longest)
 
     wrong = misfits(unit_days) & (longest >= 0)
+    is_confirmed = np.isfinite(number + longest) & ~wrong
+    is_placeholder = birth.value.test(_NO_BIRTH_DATES.__contains__) & ~is_confirmed
+    is_placeholder |= birth.value.test(_UNLIKELY_BIRTH_DATES.__contains__) & wrong
+    birth = _without(birth, is_placeholder)
+    wrong &= ~is_placeholder
+    longest = np.where(is_placeholder, np.nan, longest)
     if unit_assumed and not dialogue.answer("age_unit"):
         right_in_days = ~misfits(DAYS_IN["day"]) | ~misfits(DAYS_IN["month"])
         if 2 * (wrong & right_in_days).sum() > (np.isfinite(longest) & (number > 2)).sum():
@@ -59,6 +77,11 @@ def cross_check(
         "age": age.noting(wrong, "disagrees"),
     }
     return fields | {field: parsed for field, parsed in checked.items() if field in fields}
+
+
+def _without(dates: Parsed, rows: np.ndarray) -> Parsed:
+    note = dates.note.where(rows, "placeholder")
+    return replace(dates, value=dates.value.where(rows, ""), note=note)
 
 
 def _days(dates: Column) -> tuple[np.ndarray, np.ndarray]:

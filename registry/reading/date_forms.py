@@ -40,9 +40,17 @@ _NOISE = vocabulary(
 )
 _TWO_WORD_WEEKDAY = re.compile("(?:یک|دو|سه|چهار|پنج)[ \u200c]شنبه")
 _TIME = re.compile(
-    r"[T _-]*(?<!\d)\d{1,2}:\d\d?(?::\d\d?(?:[.,]\d+)?)?"
-    r" ?(?:[ap]\.?m\.?|[قب]\.? ?ظ|صبح|عصر)? ?(?:Z|[+-]\d\d:?\d\d$)?",
+    r"[T :_-]*(?<!\d)\d{1,2}:\d\d?(?::\d\d?(?:[.,:]\d+)?)?"
+    r" ?(?:[ap]\.? ?m\.?|[قب]\.? ?ظ|صبح|عصر|hrs?\b)? ?"
+    # The zone, as Z, +03, GMT+0330, EAT, (East Africa Time) or [Asia/Tehran].
+    r"(?:Z|UTC|GMT|(?-i:(?!OCT|SEPT)[A-Z]{2,4}T\b))? ?(?:[+-]\d\d?(?::?\d\d)?(?![\d/.-]))?"
+    r"(?: ?\(\D*\)|\[\D*\]| [a-z]+/[a-z_]+$)?",
     re.I,
+)
+# 20210314T103000Z, and Oracle's 14-MAR-21 10.30.00.000000 AM.
+_TIME_WITHOUT_COLONS = re.compile(
+    r"(?<=\d{8})T\d{4,6}(?:Z|[+-]\d+)?$|(?<=\d) \d\d?\.\d\d\.\d\d(?:\.\d+)?(?: [AP]M)?$|"
+    r"(?<=\d{4}-\d\d-\d\d)Z$"
 )
 _BARE_HOUR = re.compile(r"[ ,،-]+(?:ساعت ?\d\d?(?: صبح| عصر| شب)?|(?:at )?\d\d? ?[ap]m)$", re.I)
 _MARK = r"\s*[-/.,\\_ ٫،؍]\s*"
@@ -126,6 +134,7 @@ def take_apart(text: str, calendar: str = "") -> Form | None:
 
 def _unmarked(text: str, calendar: str) -> Form | None:
     text = _TIME.sub(" ", text).strip(" ,-،") if ":" in text else _BARE_HOUR.sub("", text)
+    text = _TIME_WITHOUT_COLONS.sub("", text)
     if number := _ONE_NUMBER.fullmatch(text):
         return _compact(re.sub(r"\D", "", number[1])) if number[1] else _serial(number[2])
     if numbers := _NUMBERS.fullmatch(text):

@@ -296,4 +296,10 @@ TARGET_LABELS: dict[str, Message] = FIELD_LABELS | {
     "age_months": message("age in months"),
     "age_days": message("age in days"),
     "age_hours": message("age in hours"),
+    "age:M": message("age, if male"),
+    "age:F": message("age, if female"),
+    "sex:M": message("mark for male"),
+    "sex:F": message("mark for female"),
+    "residence:urban": message("mark for urban"),
+    "residence:rural": message("mark for rural"),
 }

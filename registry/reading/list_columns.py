@@ -6,13 +6,17 @@ from functools import cache
 
 from jobs.messages import Refusal, message
 from registry.reading import aliases, codes
-from registry.reading.body import Page, chosen_pages, continuation
+from registry.reading._list_doubts import doubt_death_date, doubt_unused
+from registry.reading._list_headings import ListHeadings
+from registry.reading._marks import mark_in
+from registry.reading._unused import NEARLY_ALL, ask_about
+from registry.reading.body import Page, _ask_header_row, chosen_pages, continuation
 from registry.reading.choices import Dialogue
 from registry.reading.fields import DATE_FIELDS, TARGET_LABELS
 from registry.reading.grid import Grid
 from registry.reading.headings import Headings, taken_as
 from registry.reading.records import AGE_PIECES, date_pieces
-from registry.reading.text import fold, is_unknown
+from registry.reading.text import fold, words
 
 _NAMING = frozenset(("national_id", "first_name", "last_name", "full_name"))
 _PERSONAL = _NAMING.union(DATE_FIELDS)
@@ -23,6 +27,8 @@ IDENTIFYING = _PERSONAL | {
     "birth_year",
     "death_year",
     "age",
+    "age:M",
+    "age:F",
     *AGE_PIECES,
 }
 _DATED = frozenset(("death_date", "death_year"))
@@ -37,7 +43,7 @@ _GARBLED = re.compile("[\xc0-\xff]{4}|[ØÙÚÛ].[ØÙÚÛ]")
 
 @cache
 def list_headings() -> Headings:
-    return Headings(aliases.LIST_ALIASES, TARGET_LABELS, aliases.FILLER)
+    return ListHeadings(aliases.LIST_ALIASES, TARGET_LABELS, aliases.FILLER)
 
 
 def choose_pages(pages: list[Page], grid: Grid, dialogue: Dialogue) -> list[Page]:
@@ -90,9 +96,7 @@ def _ask_for_header(page: Page, dialogue: Dialogue) -> None:
         headings=", ".join(list(page.positions)[:12])[:300],
     )
     if dialogue.choices.get("header_row") in (None, ""):
-        row = page.header.rows[0] + 1
-        options = {str(row): message("Row %(row)s", row=row), "0": message("There is no header")}
-        dialogue.ask("header_row", text, options)
+        _ask_header_row(dialogue, text, [page.header.rows[0]])
     else:
         dialogue.tell(text)
 
@@ -101,6 +105,12 @@ def _refine(page: Page) -> Page:
     chosen = page.asked.choices
     headings = {target: heading for heading, target in page.mapping.items() if target}
     mapping = dict(page.mapping)
+    written = {name: page.header.cells[position] for name, position in page.positions.items()}
+    plain = list_headings()._ungrouped(written)
+
+    def is_loose(heading: str) -> bool:
+        match = list_headings().match(plain[heading])
+        return bool(match and match.loose)
 
     def guessed(target: str) -> bool:
         return target in headings and f"column.{headings[target]}" not in chosen
@@ -112,44 +122,61 @@ def _refine(page: Page) -> Page:
         release("full_name")
     elif guessed("first_name") and "full_name" not in headings:
         heading = headings["first_name"]
-        if _BARE_NAME & set(map(fold, heading.replace("_", " ").split())) and _is_loose(heading):
+        if _BARE_NAME & set(words(plain[heading])) and is_loose(heading):
             mapping[heading] = "full_name"
     for field in DATE_FIELDS:
         year, month, day = date_pieces(field)
-        if guessed(field) and _is_loose(headings[field]) and {year, month, day} <= headings.keys():
+        if guessed(field) and is_loose(headings[field]) and {year, month, day} <= headings.keys():
             release(field)
         elif field in headings or year not in headings:
             release(year, month, day)
+    _settle_marks(page, mapping)
     if "age" not in headings:
-        release("age_unit")
+        release(*([] if "age:M" in mapping.values() else ["age_unit"]))
     else:  # a bare "month" and "day" straight after the age carry it on
         following = list(mapping)[list(mapping).index(headings["age"]) + 1 :]
         for heading, part in zip(following, ("month", "day"), strict=False):
             loose = guessed(f"death_{part}") and headings[f"death_{part}"] == heading
-            if (
-                not loose
-                or mapping[heading]
-                or not _is_loose(heading)
-                or f"age_{part}s" in headings
-            ):
+            if not loose or mapping[heading] or not is_loose(heading) or f"age_{part}s" in headings:
                 break
             mapping[heading] = f"age_{part}s"
     for target, coding in (("residence", codes.RESIDENCE), ("age_unit", codes.AGE_UNIT)):
-        doubtful = guessed(target) and (target == "residence" or _is_loose(headings[target]))
+        doubtful = guessed(target) and (target == "residence" or is_loose(headings[target]))
         if doubtful and not _holds_codes(page, headings[target], coding):
             release(target)
     if "residence" not in mapping.values() and (heading := _urban_or_rural(page, mapping)):
         mapping[heading] = "residence"
     _doubt_counts(page, mapping)
+    doubt_unused(page, mapping)
+    is_vague = guessed("death_date") and is_loose(headings["death_date"])
+    if is_vague or not _DATED.intersection(mapping.values()):
+        doubt_death_date(page, mapping)
     for heading, target in mapping.items():
-        if target in ("death_date", "death_year") and guessed(target) and _is_loose(heading):
+        if target in ("death_date", "death_year") and guessed(target) and is_loose(heading):
             page.asked.tell(taken_as(heading, TARGET_LABELS[target]))
     return replace(page, mapping=mapping)
 
 
-def _is_loose(heading: str) -> bool:
-    match = list_headings().match(heading)
-    return bool(match and match.loose)
+def _settle_marks(page: Page, mapping: dict[str, str]) -> None:
+    """Under a bare Male and Female stand ticks, or the ages, or counts of deaths."""
+    for name in ("sex", "residence"):
+        marks = {
+            heading: target
+            for heading, target in mapping.items()
+            if target.startswith(f"{name}:") and f"column.{heading}" not in page.asked.choices
+        }
+        said = [mark_in(c, target) for h, target in marks.items() for c in page._first_cells(h)]
+        are_ticks = said.count("?") <= (1 - NEARLY_ALL) * len(said)
+        if are_ticks and name not in mapping.values():
+            continue
+        is_of_people = _NAMING.intersection(mapping.values()) or "death_date" in mapping.values()
+        has_age = {"age", *AGE_PIECES}.intersection(mapping.values())
+        are_ages = name == "sex" and len(marks) == 2 and is_of_people and not (has_age or are_ticks)
+        for heading, target in marks.items():
+            mapping[heading] = target.replace(name, "age") if are_ages else ""
+            if name not in mapping.values() and not are_ages:
+                guess = TARGET_LABELS[name]
+                ask_about(page, heading, guess, {name: guess, target: TARGET_LABELS[target]})
 
 
 def _urban_or_rural(page: Page, mapping: dict[str, str]) -> str:
@@ -180,9 +207,7 @@ def _doubt_counts(page: Page, mapping: dict[str, str]) -> None:
 
 
 def _first_keys(page: Page, heading: str) -> list[str]:
-    start = page.header.rows[-1] + 1 if page.header.rows else 0
-    cells = page.sheet.columns[page.positions[heading]].cells()[start : start + 500]
-    return [codes.code_key(cell) for cell in cells if not is_unknown(cell)]
+    return list(map(codes.code_key, page._first_cells(heading)))
 
 
 def _holds_codes(page: Page, heading: str, coding: codes.Coding) -> bool:

@@ -9,6 +9,7 @@ import pandas as pd
 
 from jobs.messages import message
 from registry.reading import limits
+from registry.reading._column_checks import check_columns
 from registry.reading._unmatched import unmatched_choices
 from registry.reading.body import Body, Page, gather, make_page, open_pages
 from registry.reading.choices import Choices, Dialogue, Rules
@@ -87,7 +88,7 @@ def _read(grid: Grid, pages: list[Page], dialogue: Dialogue, rules: Rules) -> Li
     reader = FieldReader(body, dialogue, rules)
     ids = reader.columns.get("national_id")
     id_rule = choose_rule(rules.national_id, ids, reader.headings.get("national_id", ""))
-    fields = reader.read(id_rule)
+    fields = check_columns(reader.read(id_rule), body, list_headings(), dialogue)
     fields["record_id"] = _record_ids(reader.columns.get("record_id"), np.flatnonzero(accepted) + 1)
     fields = _note_gaps(fields)
     _tell_of_whole_columns(fields, body, dialogue)

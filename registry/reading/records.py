@@ -1,18 +1,23 @@
 """Reads each field of a list from the column, or columns, that hold it."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from jobs.messages import message
 from registry.reading import codes
+from registry.reading._coded_ages import decoded
 from registry.reading._date_calendar import told_calendar
-from registry.reading.ages import Age, read_age
+from registry.reading._facets import facets_of
+from registry.reading._marks import joined
+from registry.reading._stillbirths import named_stillborn, says_stillborn
+from registry.reading.ages import Age, _with_clinical_units, read_age
 from registry.reading.body import Body
 from registry.reading.calendars import name_of
 from registry.reading.choices import Dialogue, Rules
-from registry.reading.consistency import cross_check
+from registry.reading.consistency import _days, cross_check
 from registry.reading.date_forms import MONTHS
 from registry.reading.dates import Dates, read_dates
 from registry.reading.fields import DATE_FIELDS, FIELD_TABLE, NAME_FIELDS
@@ -23,8 +28,7 @@ from registry.reading.parsed import Parsed
 from registry.reading.text import fold, is_unknown, words
 
 AGE_PIECES = {"age_years": "year", "age_months": "month", "age_days": "day", "age_hours": "hour"}
-_STILLBORN = frozenset(map(fold, codes.STILLBORN_WORDS.split("|")))
-# What databases put in an empty date. As a day of birth it might be true.
+# So common for an empty date that it must not count as evidence of a calendar or an order.
 _NO_DEATH_DATE = "1900-01-01"
 
 
@@ -36,13 +40,19 @@ class FieldReader:
     def __init__(self, body: Body, dialogue: Dialogue, rules: Rules) -> None:
         self.headings = {target: name for name, target in body.layout.mapping.items() if target}
         self.columns = {target: body.columns[name] for target, name in self.headings.items()}
+        for name, column in joined(self.columns).items():
+            parts = (heading for target, heading in self.headings.items() if ":" in target)
+            self.columns[name] = column
+            self.headings[name] = " ".join(facets_of(next(parts)).rest) or name
+        mapping = body.layout.mapping
+        self.others = {name: body.columns[name] for name in mapping if not mapping[name]}
         self.blank = Column.blank(len(body))
         self.dialogue, self.rules = dialogue, rules
 
     def read(self, id_rule: str) -> dict[str, Parsed]:
         """The fields that the list has."""
         columns = self.columns
-        fields = self._names() | self._ages()
+        fields = self._names()
         for name, field in FIELD_TABLE.items():
             if name not in columns:
                 continue
@@ -57,6 +67,7 @@ class FieldReader:
                 fields[name] = read_ids(columns[name], ID_RULES[rule])
         dates = self._dates()
         fields |= {field: found.parsed for field, found in dates.items()}
+        fields |= self._ages(partial(_days_lived, fields, len(self.blank)))
         fields |= self._stillbirths(fields)
         earlier = dates["birth_date"].century_earlier if "birth_date" in dates else self.blank
         unit_assumed = not ({"age_unit", *AGE_PIECES} & columns.keys())
@@ -116,29 +127,33 @@ class FieldReader:
             column = column.rewrite("" if _NO_DEATH_DATE in t else t for t in column.values)
         return column, heading, order
 
-    def _ages(self) -> dict[str, Parsed]:
+    def _ages(self, lived: Callable[[], np.ndarray]) -> dict[str, Parsed]:
         pieces = {unit: self.columns[f] for f, unit in AGE_PIECES.items() if f in self.columns}
         if "age" not in self.columns and not pieces:
             return {}
-        default = (
-            _unit_in(self.headings.get("age", "")) or self.dialogue.answer("age_unit") or "year"
-        )
+        heading, column = self.headings.get("age", ""), self.columns.get("age", self.blank)
+        default = _unit_in(heading) or self.dialogue.answer("age_unit") or "year"
+        if not (_unit_in(heading) or "age_unit" in self.columns):
+            column = decoded(column, heading, lived, self.dialogue)
+        column = column.rewrite(_with_clinical_units(column.values))
         written_unit = self.columns.get("age_unit", self.blank)
         unit = self._coded("age_unit", codes.AGE_UNIT) if "age_unit" in self.columns else None
         rows, combinations = combine(
             [
                 self.columns.get("age", self.blank),
+                column,
                 written_unit,
                 unit.value if unit else self.blank,
                 *pieces.values(),
             ]
         )
         texts, ages = [], []
-        for age, unit_text, unit_value, *amounts in combinations:
+        for as_written, age, unit_text, unit_value, *amounts in combinations:
             bare_unit = default if is_unknown(unit_text) else unit_value
             text = _join_age(age, bare_unit, dict(zip(pieces, amounts, strict=True)))
-            texts.append(f"{text} {unit_text}".strip() if text else "")
-            ages.append(Age() if fold(text) in _STILLBORN else read_age(text, bare_unit))
+            shown = text if age == as_written else as_written
+            texts.append(f"{shown} {unit_text}".strip() if text else "")
+            ages.append(Age() if says_stillborn(text) else read_age(text, bare_unit))
         written = Column(rows, texts)
         age_field = Parsed.of(written, [(age.number, age.note) for age in ages])
         unit_field = Parsed.verbatim(written.rewrite(age.unit for age in ages))
@@ -148,12 +163,11 @@ class FieldReader:
         return {"age": age_field, "age_unit": unit_field}
 
     def _stillbirths(self, fields: Mapping[str, Parsed]) -> dict[str, Parsed]:
-        """Marked in a column of their own, or by the word in place of an age or a cause."""
+        """Marked in a column of their own, or by a word in the age, the cause or elsewhere."""
         marked = fields.get("stillbirth", Parsed.verbatim(self.blank))
         stillborn = marked.value.test("yes".__eq__)
-        for field in ("age", "cause"):
-            if field in self.columns:
-                stillborn |= self.columns[field].test(_says_stillborn)
+        own = [self.columns[field] for field in ("age", "cause") if field in self.columns]
+        stillborn |= named_stillborn(own, self.others, fields, len(self.blank))
         value = Column(stillborn.astype(np.int32), ["", "yes"])
         return {"stillbirth": replace(marked, value=value)}
 
@@ -164,8 +178,10 @@ def _unit_in(heading: str) -> str:
     return units.pop() if len(units) == 1 else ""
 
 
-def _says_stillborn(text: str) -> bool:
-    return text[:4].lower() in ("stil", "feta", "مرده") and fold(text) in _STILLBORN
+def _days_lived(fields: Mapping[str, Parsed], rows: int) -> np.ndarray:
+    if "birth_date" not in fields or "death_date" not in fields:
+        return np.full(rows, np.nan)
+    return _days(fields["death_date"].value)[0] - _days(fields["birth_date"].value)[0]
 
 
 def _join_date(year: str, month: str, day: str) -> str:

@@ -1,0 +1,126 @@
+"""Takes, or asks about, the unused columns of a list that could change its records."""
+
+import re
+from collections import Counter
+
+from jobs.messages import message
+from registry.reading import codes
+from registry.reading._facets import facets_of
+from registry.reading._unused import (
+    NEARLY_ALL,
+    ask_about,
+    is_about_others,
+    mostly_in,
+    seek_sex,
+    spaced,
+)
+from registry.reading.body import Page
+from registry.reading.date_forms import take_apart
+from registry.reading.fields import TARGET_LABELS
+from registry.reading.headings import taken_as
+
+# These only raise a doubt, so they are stems, and may be wrong.
+_AGE = re.compile(r"\b(?:age|edad|idade|سن|عمر)")
+_UNIT = re.compile(r"\b(?:unit|unid|uom|measure|medida|scale|واحد|مقیاس|وحده)")
+_OTHER_THAN_UNIT = re.compile(
+    r"\b(?:gr(?:ou|u)?p|cat|band|range|class|faixa|tranche|estim|approx|known|source|verif|gest|"
+    r"marri|گروه|رده|بارداری|حاملگی)"
+)
+_SURNAME = re.compile(
+    r"sur ?n|\b(?:last|family|second|l) ?n(?:a?me?)?\b|ap+el+id|\bape\d?\b|sobrenome|cognome|"
+    r"nachname|soyad|\bnom\b|patronym|خانوادگ|فامیل|شهرت|لقب|عایله"
+)
+_OF_DEATH = re.compile(r"death|died|deceas|expir|demise|deces|obito|defunc|fallec|فوت|وفات|مرگ")
+_NOT_THE_DEATH = re.compile(r"regist|certif|notif|report|buri|birth|dob|ثبت|گواهی|دفن|تولد")
+_STILLBIRTH = re.compile(r"still ?b|fo?etal|mortinat|natimort|mort ne|مرده ?ز|tipo ?(?:de )?obito")
+_SAMPLE_WEIGHT = re.compile(r"\b(?:svy|survey|sampl\w+|design) ?(?:wt|wgt|weight)|وزن نمونه")
+_PERSONS_NAME = re.compile(r"[^\W\d_]+(?:[ '\u200c-][^\W\d_]+){0,2}")
+_MOST_UNITS = 8
+
+
+def doubt_unused(page: Page, mapping: dict[str, str]) -> None:
+    """`mapping` gains each column whose cells and place leave no doubt."""
+    targets = set(mapping.values())
+    names = {target.partition(":")[0] for target in targets}
+    if "sex" not in names and not any(facets_of(target).sex for target in targets if ":" in target):
+        seek_sex(page, mapping, "sex", TARGET_LABELS["sex"])
+    if "age" in names:
+        _seek_unit(page, mapping)
+    if "last_name" not in targets and targets & {"first_name", "full_name"}:
+        _seek_surname(page, mapping)
+    for heading, cells in _free(page, mapping).items():
+        keys = set(map(codes.code_key, cells))
+        if "stillbirth" not in targets and _STILLBIRTH.search(spaced(heading)):
+            is_coded = len(keys) > 1 and all(len(key) == 1 for key in keys)
+            if (is_coded and len(keys) <= 3) or keys & {"yes", "true", "بله"}:
+                _ask(page, heading, "stillbirth")
+        if _SAMPLE_WEIGHT.search(spaced(heading)) and len(keys) > 1:
+            ask_about(page, heading, message("a sample weight, which a list cannot have"), {})
+
+
+def doubt_death_date(page: Page, mapping: dict[str, str]) -> None:
+    """For a list whose date of death is lacking, or has a heading as vague as "Date"."""
+    for heading, cells in _free(page, mapping).items():
+        said = spaced(heading)
+        if _OF_DEATH.search(said) and not _NOT_THE_DEATH.search(said):
+            dates = sum(len(cell) > 5 and bool(take_apart(cell)) for cell in cells[:50])
+            if dates >= NEARLY_ALL * len(cells[:50]):
+                _ask(page, heading, "death_date")
+
+
+def _free(page: Page, mapping: dict[str, str]) -> dict[str, list[str]]:
+    own = (heading for heading in page._unclaimed(mapping) if not is_about_others(heading))
+    return {heading: cells for heading in own if (cells := page._first_cells(heading))}
+
+
+def _ask(page: Page, heading: str, target: str) -> None:
+    ask_about(page, heading, TARGET_LABELS[target], {target: TARGET_LABELS[target]})
+
+
+def _seek_unit(page: Page, mapping: dict[str, str]) -> None:
+    order = list(mapping)
+    age = [heading for heading in order if mapping[heading].partition(":")[0] == "age"][-1]
+    ages = page._first_cells(age)
+    has_bare_ages = 2 * sum(cell[-1].isdecimal() for cell in ages) > len(ages)
+    for heading, cells in _free(page, mapping).items():
+        said, distance = spaced(heading), order.index(heading) - order.index(age)
+        names_age = bool(_AGE.search(said)) or (spaced(age) in said and len(age) > 3)
+        if _OTHER_THAN_UNIT.search(said):
+            continue
+        units = {codes.AGE_UNIT.spellings.get(word) for word in said.split() if len(word) > 2}
+        piece = next((to for unit in units if (to := f"age_{unit}s") in TARGET_LABELS), "")
+        if names_age and piece and all(cell[0].isdecimal() for cell in cells):
+            if piece not in mapping.values() and len(cells) < len(page._first_cells(order[0])):
+                _ask(page, heading, piece)
+            continue
+        if "age_unit" in mapping.values() or not has_bare_ages:
+            continue
+        keys = set(map(codes.code_key, cells))
+        in_words = mostly_in(cells, [word for word in codes.AGE_UNIT.spellings if word[1:]])
+        in_letters = keys <= set("ymdhaj") and len(keys) > 1
+        is_few = len(keys) <= _MOST_UNITS and all(key.isalpha() or len(key) == 1 for key in keys)
+        has_unit_word = bool(_UNIT.search(said))
+        if in_words and (names_age or distance == 1):
+            mapping[heading] = "age_unit"
+            page.asked.tell(taken_as(heading, TARGET_LABELS["age_unit"]))
+        elif (
+            in_words or in_letters or (is_few and (names_age or (has_unit_word and distance == 1)))
+        ):
+            _ask(page, heading, "age_unit")
+
+
+def _seek_surname(page: Page, mapping: dict[str, str]) -> None:
+    order = list(mapping)
+    name = next(heading for heading in order if mapping[heading] in ("first_name", "full_name"))
+    lengths = Counter(len(cell.split()) > 1 for cell in page._first_cells(name))
+    is_whole = mapping[name] == "full_name" and lengths[True] > NEARLY_ALL * lengths.total()
+    # Where the father's name follows the first name, people often have no other.
+    expects_one = mapping[name] == "first_name" and "father_name" not in mapping.values()
+    for heading, cells in _free(page, mapping).items():
+        names = [cell for cell in cells if _PERSONS_NAME.fullmatch(cell)]
+        if is_whole or len(names) < NEARLY_ALL * len(cells):
+            continue
+        is_beside = abs(order.index(heading) - order.index(name)) == 1
+        is_varied = len(set(names)) > max(2, len(names) / 10)
+        if _SURNAME.search(spaced(heading)) or (expects_one and is_beside and is_varied):
+            _ask(page, heading, "last_name")

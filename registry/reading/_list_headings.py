@@ -1,0 +1,43 @@
+"""Reads the headings of a list that divide a field: Age over M and F, or a column for each sex."""
+
+from collections.abc import Mapping, Sequence
+
+from registry.reading._facets import SEXES, Target, facets_of
+from registry.reading.headings import _LOOSE, Headings, Match
+
+_AGES = ("age", "age_years", "age_months", "age_days", "age_hours")
+_OF_A_MARK = frozenset(("", "is", "flag", "ind", "yn", "deceased", "is deceased", "متوفی"))
+
+
+class ListHeadings(Headings):
+    def _matches(self, headings: Mapping[str, str]) -> dict[str, Match | None]:
+        matches = super()._matches(headings)
+        divided = {name: to for name, heading in headings.items() if (to := self._part(heading))}
+        for name, target in divided.items():
+            has_pair = any(
+                other.name == target.name and other != target for other in divided.values()
+            )
+            # Alone, M may be a month and Rural the name of a place.
+            is_spelt_out = target.name == "sex" and "male" in headings[name].lower()
+            if has_pair or (is_spelt_out and not matches[name]):
+                matches[name] = Match(_LOOSE, str(target))
+        return matches
+
+    def _part(self, heading: str) -> Target | None:
+        facets = facets_of(heading)
+        if not facets.divides:
+            return None
+        is_mark = facets.subject in _OF_A_MARK
+        if facets.sex in SEXES and not facets.residence:
+            name = "age" if self.target(facets.subject) in _AGES else "sex" * is_mark
+            return Target(name, facets.sex) if name else None
+        return (
+            Target("residence", residence=facets.residence) if is_mark and not facets.sex else None
+        )
+
+    def _may_drop(self, group: str) -> bool:
+        return super()._may_drop(group) and not facets_of(group).divides
+
+    def _heading_of(self, path: Sequence[str]) -> str:
+        whole = " ".join(path)
+        return whole if self._part(whole) else super()._heading_of(path)
