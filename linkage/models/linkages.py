@@ -4,7 +4,7 @@ from typing import Self
 from django.db import models
 from django.db.models import Q
 
-from registry.models import Area, Calendar, Upload
+from registry.models import Area, Calendar, Role, Upload, User
 from registry.reading.calendars import year_bounds
 
 KEYS_PER_LINKAGE = 2**32
@@ -13,6 +13,13 @@ KEYS_PER_LINKAGE = 2**32
 class LinkageQuerySet(models.QuerySet["Linkage"]):
     def current(self) -> Self:
         return self.filter(status=Linkage.Status.CURRENT)
+
+    def visible_to(self, user: User) -> Self:
+        if user.is_administrator:
+            return self.current()
+        if user.role == Role.REVIEWER and user.area:
+            return self.current().filter(country=user.area.lineage[0])
+        return self.none()
 
 
 class Linkage(models.Model):

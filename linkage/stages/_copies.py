@@ -15,7 +15,7 @@ _MOST_NAMED = 3
 
 
 def copy_warnings(snapshot: Snapshot, traits: pd.DataFrame, deaths: pd.DataFrame) -> list[Message]:
-    """Linking merges identical rows that identify someone, so these are too bare to."""
+    """Linking merges identical rows that identify someone, so only the others are found here."""
     deaths = counted(deaths)
     leads = traits.iloc[deaths["lead"]]
     # Numbers narrow the search cheaply; few rows are left to be compared by their texts.
@@ -34,9 +34,9 @@ def copy_warnings(snapshot: Snapshot, traits: pd.DataFrame, deaths: pd.DataFrame
     areas = {area.pk: area.name for area in areas_within(snapshot.linkage.country)}
     warnings = [
         message(
-            "%(count)s rows of %(source)s in %(area)s are copies of one another, but say too "
-            "little to identify anyone, so each counts as a death. If they were pasted by mistake, "
-            "the figures are wrong: replace the list.",
+            "%(count)s rows of %(source)s in %(area)s are copies of one another, yet each counts "
+            "as a death: they say too little to identify anyone, or the source is said to have no "
+            "duplicates. If they were pasted by mistake, the figures are wrong: replace the list.",
             count=f"{count:,}",
             source=sources[source],
             area=areas[area],

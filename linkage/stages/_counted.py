@@ -27,10 +27,11 @@ class Counted:
 def link_records(snapshot: Snapshot, **options: Any) -> engine.Linkage:
     """The one call of the engine, for a site and for `assess`."""
     records = snapshot.records()
+    present = snapshot.rows["source_id"].unique()
     return engine.link(
         records,
-        shared=[name for name in snapshot.other_columns if name in records],
-        no_duplicates=[str(source) for source in snapshot.linkage.no_duplicates],
+        shared=[name for name in ("record_id", *snapshot.other_columns) if name in records],
+        no_duplicates=[str(key) for key in snapshot.linkage.no_duplicates if key in present],
         **options,
     )
 

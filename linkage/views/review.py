@@ -16,6 +16,7 @@ from django.views.decorators.http import require_POST
 from django_htmx.http import HttpResponseClientRefresh
 
 from jobs.messages import Refusal
+from linkage._compared import compared_in
 from linkage._groups import Group, group_of, groups_of
 from linkage.actions.decisions import contradicts_others, decide, may_compare, undo_decision
 from linkage.actions.linking import request_link
@@ -28,7 +29,7 @@ from linkage.models.pairs import PairQuerySet
 from linkage.sampling import error_rate, sample_of
 from linkage.views.scope import PAGE_SIZE, Scope, desk_page, refuse, scope_of, whole_number
 from registry.access import Request, audit
-from registry.models import Notification
+from registry.models import Notification, Source
 
 # The undo key reaches back over one sitting, not into last week's work.
 UNDO_REACH = timedelta(hours=2)
@@ -110,6 +111,9 @@ def queue(request: Request) -> HttpResponse:
         "troubled": decisions_in(request, scope).standing().exclude(trouble="").count(),
         "last": last_decision(request),
     }
+    if scope.linkage:
+        context["compared"] = compared_in(scope.linkage)
+        context["without_duplicates"] = Source.objects.filter(pk__in=scope.linkage.no_duplicates)
     return render(request, "linkage/queue.html", scope.context(request) | context)
 
 

@@ -3,6 +3,7 @@ from rest_framework.routers import SimpleRouter
 
 from shomar.api import pages, root
 from shomar.api.resources import (
+    _linkages,
     followup,
     jobs,
     methods,
@@ -20,6 +21,7 @@ RESOURCES = {
     "areas": places.Areas,
     "sources": places.Sources,
     "tables": places.Tables,
+    "linkages": _linkages.Linkages,
     "deaths": review.Deaths,
     "pairs": review.Pairs,
     "decisions": review.Decisions,
