@@ -84,7 +84,7 @@ def test_a_pair_shows_any_evidence_but_no_restricted_column(desk, office, client
 
 
 def test_copies_of_a_person_count_once_and_copies_of_a_bare_row_are_named(desk, office):
-    bare = {"record_id": "", "death_date": "2023", "area": office.oak}
+    bare = {"death_date": "2023-03-04", "age": 0, "age_unit": "day", "area": office.oak}
     copies = [desk.person(3, record_id=f"C{number}") for number in range(300)]
     desk.lists([*desk.people(range(20)), *copies], desk.people(range(20), record_id=""))
     linkage = desk.link()
