@@ -14,9 +14,9 @@ from django.db.models.functions import Coalesce, NullIf
 from linkage.models import Change, Linkage, Span
 from linkage.periods import MARGIN, middle_days, years_and_months
 from registry.bulk import select_frame
-from registry.models import Area, Calendar, Notification, Source, Upload
+from registry.models import Area, Notification, Site, Source, Upload
 from registry.models.notifications import ErasedYear, Repeat
-from registry.reading.calendars import from_date
+from registry.reading.calendars import year_of
 
 # A year that holds less than this share of a list owes it to mistyped dates.
 STRAY = 0.01
@@ -26,18 +26,28 @@ def stored_lists() -> QuerySet[Upload]:
     return Upload.objects.filter(kind=Upload.Kind.DEATHS, status=Upload.Status.STORED)
 
 
-def measure_uploads(uploads: Iterable[int]) -> None:
-    for upload in set(uploads) - set(Span.objects.values_list("upload", flat=True).distinct()):
-        Span.objects.bulk_create(spans_of(upload), ignore_conflicts=True)
+def _calendars_in_use(*also: str) -> set[str]:
+    linked = Linkage.objects.order_by().values_list("calendar", flat=True).distinct()
+    return {Site.current().calendar, *linked, *filter(None, also)}
 
 
-def measure_new_uploads() -> None:
-    measured = Span.objects.filter(upload=OuterRef("pk"))
+def measure_uploads(uploads: Iterable[int], calendar: str = "") -> None:
+    """In each calendar that is in use, and in the one given."""
+    calendars = _calendars_in_use(calendar)
+    measured = set(Span.objects.values_list("upload", "calendar").distinct())
+    for upload in set(uploads):
+        if lacking := [each for each in calendars if (upload, each) not in measured]:
+            Span.objects.bulk_create(spans_of(upload, lacking), ignore_conflicts=True)
+
+
+def measure_new_uploads(calendar: str = "") -> None:
+    calendar = calendar or Site.current().calendar
+    measured = Span.objects.filter(upload=OuterRef("pk"), calendar=calendar)
     if new := list(stored_lists().filter(~Exists(measured)).values_list("pk", flat=True)):
-        measure_uploads(new)
+        measure_uploads(new, calendar)
 
 
-def spans_of(upload: int) -> list[Span]:
+def spans_of(upload: int, calendars: Iterable[str] = ()) -> list[Span]:
     own = Notification.objects.filter(upload=upload)
     # A correction also changes the year and area that its record has left.
     corrected = Notification.objects.filter(
@@ -56,7 +66,7 @@ def spans_of(upload: int) -> list[Span]:
     areas = rows["area_id"].to_numpy(dtype=np.int64)
     margin = np.timedelta64(MARGIN.days, "D")
     spans = []
-    for calendar in Calendar.values:
+    for calendar in calendars or _calendars_in_use():
         years = [years_and_months(days + side * margin, calendar)[0] for side in (0, -1, 1)]
         # Only the few dates near the new year reach a second year.
         reached = pd.concat(
@@ -87,7 +97,7 @@ def uploads_of_year(country: Area, year: int, calendar: str) -> set[int]:
 
 
 def rows_by_year(country: Area, calendar: str) -> dict[int, int]:
-    measure_new_uploads()
+    measure_new_uploads(calendar)
     spans = Span.objects.filter(
         upload__in=stored_lists(),
         area__in=Area.objects.within(country),
@@ -100,7 +110,7 @@ def rows_by_year(country: Area, calendar: str) -> dict[int, int]:
 
 def unlinked_uploads(calendar: str, year: int | None = None) -> set[int]:
     """The lists that no linkage has read for a year which holds more than their stray dates."""
-    measure_new_uploads()
+    measure_new_uploads(calendar)
     spans = Span.objects.filter(upload__in=stored_lists(), calendar=calendar, rows__gt=0)
     parts = list(spans.values_list("upload", "year").annotate(Sum("rows")))
     totals: Counter[int] = Counter()
@@ -152,7 +162,7 @@ def is_outdated(linkage: Linkage, area: Area | None = None) -> bool:
     changes = Change.objects.filter(area__in=areas, calendar=linkage.calendar, year=linkage.year)
     if changes.filter(Q(first_in=None) | Q(first_in__gt=linkage.pk)).exists():
         return True
-    measure_new_uploads()
+    measure_new_uploads(linkage.calendar)
     spans = spans_of_year(areas, linkage.year, linkage.calendar).filter(rows__gt=0)
     uploads = Upload.objects.filter(pk__in=spans.values("upload")).values_list("pk", "status")
     linked = set(linkage.uploads)
@@ -160,8 +170,8 @@ def is_outdated(linkage: Linkage, area: Area | None = None) -> bool:
 
 
 def note_change(areas: Iterable[int], day: date, also: Iterable[tuple[str, int]] = ()) -> None:
-    """Mark a day's year in either calendar, and any other (calendar, year), as due for linking."""
-    years = {*also, *((name, from_date(day, name)[0]) for name in Calendar.values)}
+    """Mark a day's year in each calendar, and any other (calendar, year), as due for linking."""
+    years = {*also, *((name, year_of(day, name)) for name in _calendars_in_use())}
     Change.objects.bulk_create(
         Change(area_id=area, calendar=calendar, year=year)
         for area in set(areas)

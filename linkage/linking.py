@@ -66,7 +66,7 @@ def refresh(attempt: Attempt, linkage: Linkage, span: tuple[float, float] = (0, 
     )
     changes = list(due.values_list("pk", flat=True))
     stored = set(stored_lists().values_list("pk", flat=True))
-    measure_uploads(stored)
+    measure_uploads(stored, calendar)
     linkage.uploads = sorted(stored & uploads_of_year(country, year, calendar))
     linkage.setting = setting_of(country)
     linkage.no_duplicates = _sources_without_duplicates()
@@ -146,7 +146,7 @@ def build(attempt: Attempt, snapshot: Snapshot, changes: list[int], report: Repo
 def no_deaths(linkage: Linkage) -> Refusal:
     return Refusal(
         "No deaths of %(year)s are stored for %(area)s. Upload the lists first.",
-        year=linkage.year,
+        year=linkage.year_label,
         area=linkage.country.name,
     )
 

@@ -5,7 +5,7 @@ from datetime import date, timedelta
 import numpy as np
 import pandas as pd
 
-from registry.reading.calendars import column_bounds, from_date, year_bounds
+from registry.reading.calendars import column_bounds, year_and_month, year_bounds
 
 # Two records of one death may fall on either side of the new year.
 MARGIN = timedelta(days=31)
@@ -26,9 +26,9 @@ def between(days: np.ndarray, bounds: tuple[date, date]) -> np.ndarray:
 
 
 def years_and_months(days: np.ndarray, calendar: str) -> tuple[np.ndarray, np.ndarray]:
-    """Both are 0 where the day is not known."""
+    """As `year_and_month` gives them. Both are 0 where the day is not known."""
     codes, distinct = pd.factorize(days.astype("datetime64[s]"))
-    parts = [from_date(day, calendar)[:2] for day in distinct.astype("datetime64[D]").tolist()]
+    parts = [year_and_month(day, calendar) for day in distinct.astype("datetime64[D]").tolist()]
     years, months = np.array([*parts, (0, 0)], dtype=np.int16)[codes].T
     return years, months
 

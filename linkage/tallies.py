@@ -23,7 +23,7 @@ class Tallies:
     age_group  one of `AGE_GROUPS`
     sex        M, F or unknown
     residence  urban, rural or unknown
-    month      1 to 12, or 0 if not known
+    month      its place in the year, 1 to 12, or 0 if not known
     pattern    a digit for each of `sources`, 1 if it caught the death by itself: "10", "011"
     recovered  likewise, 1 if the source has the death only because follow-up chased it
     """

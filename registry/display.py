@@ -12,6 +12,7 @@ from persiantools.jdatetime import JalaliDate
 from jobs.messages import Message
 from registry.models import Site
 from registry.reading.calendars import format_date
+from registry.years import label_of
 
 PERSIAN_NUMERALS = str.maketrans("0123456789.,%", "۰۱۲۳۴۵۶۷۸۹٫٬٪")
 NUMERIC = re.compile(r"[-+]?\d[\d.,%/:–-]*")
@@ -80,6 +81,11 @@ def moment(time: dt.datetime | None) -> str:
 def in_calendar(value: dt.date | str | None, site: Site) -> str:
     """A record's date, perhaps partly known, in the calendar that the site counts in."""
     return digits(format_date(value, site.calendar)) if value else NO_VALUE
+
+
+def year_named(year: int, calendar: str) -> str:
+    """As the office names it, such as 2022/23."""
+    return digits(label_of(year, calendar))
 
 
 def digits(text: str) -> str:

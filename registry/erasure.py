@@ -13,7 +13,7 @@ from registry.access import audit, require, subject_of
 from registry.bulk import BATCH_ROWS, delete_rows
 from registry.intake.lifecycle import change, clear_rows, locked
 from registry.intake.parsing import forget_parsed
-from registry.models import Area, ErasedYear, Notification, Upload, User
+from registry.models import Area, ErasedYear, Notification, Site, Upload, User
 from registry.models.notifications import held_by
 from registry.models.uploads import FOLDER, LIVE
 from registry.reading.calendars import date_text
@@ -41,7 +41,7 @@ def erase_identifiers(attempt: Attempt, *, country: Area, year: int, by: User) -
     year, though its rows of other years stay whole. Dates of death shrink to the year.
     """
     require(by)
-    first, last = days_of(year)
+    first, last = days_of(year, Site.current().calendar)
     with attempt.writing():
         record, is_new = ErasedYear.objects.get_or_create(country=country, year=year)
         if is_new:

@@ -10,11 +10,15 @@ from django.utils.text import capfirst
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
+from jobs.messages import Refusal
 from registry.display import number, say
-from registry.models import Area, Source, Upload, User
+from registry.models import Area, Site, Source, Upload, User
 from registry.reading import DATE_FIELDS, FIELDS
+from registry.reading._calendar_table import CALENDARS
+from registry.reading.dates import read_date
 from registry.reading.fields import FIELD_LABELS, FIELD_TABLE, RESTRICTED_FIELDS
 from registry.reading.limits import MAX_FILE_BYTES, MEGABYTE
+from registry.reading.text import is_unknown
 from registry.years import validate_year
 
 VALUE_LABELS = {
@@ -97,6 +101,17 @@ class RecordForm(forms.Form):
         for name in FIELDS:
             if name not in RESTRICTED_FIELDS or user.sees_cause:
                 self.fields[name] = record_field(name)
+
+    def clean(self) -> None:
+        """Dates are shown in the site's calendar, so they are typed in it too."""
+        calendar = Site.current().calendar_name
+        typed = (name for name in DATE_FIELDS if name in self.changed_data)
+        for name in () if CALENDARS[calendar].by_number else typed:
+            if not is_unknown(text := self.cleaned_data.get(name, "")):
+                try:
+                    self.cleaned_data[name] = read_date(text, calendar)
+                except Refusal as refusal:
+                    self.add_error(name, say(refusal.message))
 
     def changed_fields(self) -> dict[str, str]:
         return {name: self.cleaned_data[name] for name in self.changed_data if name in FIELDS}

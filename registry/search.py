@@ -15,7 +15,7 @@ import pandas as pd
 from django.db.models import F, Q, QuerySet
 from django.db.models.lookups import Exact
 
-from registry.models import Notification, Upload, User
+from registry.models import Notification, Site, Upload, User
 from registry.reading.grid import Column
 from registry.reading.text import ZWNJ, clean
 from registry.years import days_of
@@ -57,7 +57,7 @@ def search(user: User, text: str, year: int | None) -> QuerySet[Notification]:
         uploads = uploads.filter(source=user.source_id)
     dated = Q()
     if year:
-        first, last = days_of(year)
+        first, last = days_of(year, Site.current().calendar)
         uploads = uploads.filter(died_from__lte=last, died_until__gte=first)
         dated = Q(died_from__range=(first, last))
     found = Notification.objects.filter(dated, named_in(uploads, text))

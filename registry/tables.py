@@ -23,7 +23,7 @@ import pandas as pd
 
 from registry._holdings import areas_within, current_parts
 from registry.models import Area, Table, TablePart
-from registry.years import gregorian_year, middle
+from registry.years import days_of, gregorian_year, middle
 
 BOTH = "both"
 SEXES = ("M", "F")
@@ -65,10 +65,14 @@ class Period:
 
 
 class Tables:
-    """The current tables of an area and of all within it. `uploads_used` says what was read."""
+    """The current tables of an area and of all within it. `uploads_used` says what was read.
 
-    def __init__(self, within: Area) -> None:
-        self._top = within
+    Births and deaths loaded for a year that covers other days than it does in `calendar` are
+    passed over: they were loaded before the site's year was changed.
+    """
+
+    def __init__(self, within: Area, calendar: str = "") -> None:
+        self._top, self._calendar = within, calendar
         self.uploads_used: set[int] = set()
         self._loaded: dict[str, dict[int, dict[str, list[TablePart]]]] = {}
         self._below: dict[int | None, list[Area]] = defaultdict(list)
@@ -143,9 +147,14 @@ class Tables:
         if table not in self._loaded:
             found: dict[int, dict[str, list[TablePart]]] = defaultdict(dict)
             for part in current_parts(self._top, table):
-                found[part.area_id].setdefault(part.period, []).append(part)
+                if not self._is_of_other_days(part):
+                    found[part.area_id].setdefault(part.period, []).append(part)
             self._loaded[table] = found
         return self._loaded[table]
+
+    def _is_of_other_days(self, part: TablePart) -> bool:
+        is_yearly = bool(self._calendar) and part.table in (Table.BIRTHS, Table.DEATHS)
+        return is_yearly and part.first_day != days_of(int(part.period), self._calendar)[0]
 
     def _divisions(self, area: Area, table: Table, period: str) -> list[Area]:
         """The areas into which this one was divided at the time."""

@@ -11,8 +11,8 @@ from jobs.queue import enqueue
 from registry.access import audit, require
 from registry.erasure import erase_identifiers
 from registry.intake.lifecycle import WRITING_ROWS
-from registry.models import Area, ErasedYear, User
-from registry.years import days_of, is_year
+from registry.models import Area, ErasedYear, Site, User
+from registry.years import calendar_of, days_of, is_year
 
 
 def erasure_subject(country: Area, year: int) -> str:
@@ -24,7 +24,7 @@ def obstacle(country: Area, year: int) -> Message | None:
     runs = Run.objects.filter(area__in=Area.objects.within(country), year=year)
     if country.parent_id is not None:
         return message("Identifiers are erased for a whole country.")
-    if not is_year(year) or days_of(year)[1] >= timezone.localdate():
+    if not is_year(year) or days_of(year, Site.current().calendar)[1] >= timezone.localdate():
         return message("Only a year that has ended can be erased.")
     if ErasedYear.objects.filter(country=country, year=year, finished_at__isnull=False).exists():
         return message("This year's identifiers have already been erased.")
@@ -32,7 +32,8 @@ def obstacle(country: Area, year: int) -> Message | None:
         return message("This year's identifiers are being erased.")
     if runs.filter(status=Run.Status.RUNNING).exists():
         return message("A run for this year is under way. Wait for it to end.")
-    if not runs.filter(status=Run.Status.PUBLISHED, linkage__isnull=False).exists():
+    published = runs.filter(status=Run.Status.PUBLISHED, linkage__isnull=False)
+    if not published.filter(calendar=calendar_of(year, Site.current().calendar)).exists():
         return message("Publish a run for this year first: its lists cannot be linked afterwards.")
     return None
 

@@ -38,13 +38,13 @@ def begin_run(*, by: User | None, area: Area, year: int) -> Run:
 
 
 def check_year(year: int, calendar: str) -> None:
-    this_year = calendars.from_date(timezone.localdate(), calendar)[0]
+    this_year = calendars.year_of(timezone.localdate(), calendar)
     if not this_year - YEARS_BACK <= year <= this_year:
         raise Refusal(
             "Give a year from %(first)s to %(last)s. This site counts %(calendar)s years.",
             first=this_year - YEARS_BACK,
             last=this_year,
-            calendar=calendars.CALENDAR_LABELS[calendar],
+            calendar=calendars.CALENDAR_LABELS[calendars.name_of(calendar)],
         )
 
 
@@ -86,7 +86,9 @@ def publish_run(*, by: User, run: Run) -> None:
     tell(
         User.objects.filter(reviewers | Q(role=Role.VIEWER)),
         message(
-            "The report for %(area)s, %(year)s is published.", area=run.area.name, year=run.year
+            "The report for %(area)s, %(year)s is published.",
+            area=run.area.name,
+            year=run.year_label,
         ),
         run.get_absolute_url(),
     )

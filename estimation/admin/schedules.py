@@ -36,7 +36,9 @@ class ScheduleAdmin(admin.ModelAdmin):
         return format_html('<a href="{}">{}</a>', run.get_absolute_url(), moment(run.started_at))
 
     def get_changeform_initial_data(self, request: Any) -> dict[str, Any]:
-        return {"calendar": request.site.calendar} | super().get_changeform_initial_data(request)
+        return {"calendar": request.site.calendar_name} | super().get_changeform_initial_data(
+            request
+        )
 
     def save_model(self, request: Any, obj: Schedule, form: Any, change: bool) -> None:
         save_schedule(by=request.user, schedule=obj)

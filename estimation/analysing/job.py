@@ -15,6 +15,7 @@ from estimation.models import Analysis
 from jobs.attempts import Attempt
 from jobs.messages import message
 from jobs.models import Job
+from registry.models import Site
 
 
 def analyse(attempt: Attempt, *, analysis_id: int) -> None:
@@ -36,7 +37,7 @@ def stopped(job: Job) -> None:
 
 def _from_stored(analysis: Analysis, method: Method, feed: Feed) -> dict[str, Any]:
     assert analysis.area and analysis.year
-    stored = Stored(analysis.area, analysis.year, saved_options())
+    stored = Stored(analysis.area, analysis.year, saved_options(), calendar=Site.current().calendar)
     variants = sorted(feed.variants(stored), key=lambda variant: not variant.in_runs)
     chosen = next((v for v in variants if analysis.variant in ("", v.key)), None)
     key = chosen.key if chosen else analysis.variant

@@ -111,7 +111,11 @@ def _registered_case(
     )
     return replace(
         case,
-        sources=[*case.sources, deaths.source, message("Live births of %(year)s", year=year)],
+        sources=[
+            *case.sources,
+            deaths.source,
+            message("Live births of %(year)s", year=stored.label(year)),
+        ],
         smallest_count=min(case.smallest_count or 0, smallest(young) or 0),
         warnings=[*case.warnings, *deaths.warnings],
     )
@@ -126,11 +130,11 @@ def _registered_years(stored: Stored) -> Iterator[Variant]:
             births = stored.tables.births(stored.area, year, SEX_CODES[sex], residence)
             if not (births and stored.deaths(year, sex, residence)):
                 continue
-            if estimate := child_estimate(stored, mid_year(year), sex, residence):
+            if estimate := child_estimate(stored, mid_year(year, stored.calendar), sex, residence):
                 in_runs = wanted and (nearest or not estimate.gap)
                 wanted = wanted and not in_runs
                 build = partial(_registered_case, stored, year, sex, residence, estimate)
-                yield Variant(str(year), build, sex, residence, in_runs=in_runs)
+                yield Variant(stored.period(year), build, sex, residence, in_runs=in_runs)
 
 
 def _ranked(stored: Stored, census: Period, by: str, options: Options) -> dict[str, Mothers | None]:

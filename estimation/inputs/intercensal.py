@@ -22,7 +22,7 @@ from estimation.methods._grades import grave
 from estimation.methods.adult.period import deaths_between, year_and_fraction
 from estimation.methods.life_tables.selection import RESIDENCES
 from jobs.messages import Message, message
-from registry.models import Calendar, Table
+from registry.models import Table
 from registry.tables import Period
 from registry.years import calendar_of, days_of
 
@@ -49,8 +49,8 @@ class Interval:
     def middle(self) -> float:
         return (year_and_fraction(self.first.day) + year_and_fraction(self.second.day)) / 2
 
-    def days_in(self, year: int) -> int:
-        first, last = days_of(year)
+    def days_in(self, year: int, calendar: str = "") -> int:
+        first, last = days_of(year, calendar)
         return max(0, (min(last, self.second.day) - max(first, self.first.day)).days + 1)
 
 
@@ -105,17 +105,20 @@ def _from_total(counts: pd.Series, interval: Interval) -> PeriodDeaths:
 
 
 def _from_years(stored: Stored, interval: Interval, sex: str, residence: str) -> PeriodDeaths:
-    years = [year for year in reversed(stored.death_years) if interval.days_in(year)]
+    years = [
+        year for year in reversed(stored.death_years) if interval.days_in(year, stored.calendar)
+    ]
     usable = [
         found for y in years if (found := stored.deaths(y, sex, residence)) and found.covers_adults
     ]
 
     def covered(each: list[YearDeaths]) -> int:
-        return sum(interval.days_in(deaths.year) for deaths in each)
+        return sum(interval.days_in(deaths.year, stored.calendar) for deaths in each)
 
-    calendars = sorted(Calendar.values, key=lambda name: name != stored.calendar)
-    by_calendar = [[d for d in usable if calendar_of(d.year) == name] for name in calendars]
-    used = max(by_calendar, key=covered)
+    by_calendar: dict[str, list[YearDeaths]] = {stored.calendar: []}
+    for each in usable:
+        by_calendar.setdefault(calendar_of(each.year, stored.calendar), []).append(each)
+    calendar, used = max(by_calendar.items(), key=lambda found: covered(found[1]))
     if covered(used) <= LEAST_COVERED * interval.days:
         raise Missing(
             message(
@@ -131,7 +134,7 @@ def _from_years(stored: Stored, interval: Interval, sex: str, residence: str) ->
         {deaths.year: table[deaths.year].to_numpy() for deaths in used},
         interval.first.day,
         interval.second.day,
-        calendar_of(used[0].year),
+        calendar,
     )
     left_out = [
         why for y in years if not stored.deaths(y, sex, residence) for why in stored.records(y)[1]

@@ -58,10 +58,14 @@ def _between_censuses(stored: Stored, sex: str) -> Iterator[Rates]:
 def _in_one_year(stored: Stored, sex: str) -> Iterator[Rates]:
     for each in census_years(stored, sex):
         year = each.deaths.year
-        interval = next((i for i in intercensal.intervals(stored) if i.days_in(year)), None)
+        interval = next(
+            (i for i in intercensal.intervals(stored) if i.days_in(year, stored.calendar)), None
+        )
         in_runs = each.is_latest and abs(each.offset) <= NEAR_YEARS
-        when = 1, mid_year(year), interval
-        yield Rates(str(year), sex, each.table, *when, each.sources, each.warnings, in_runs)
+        when = each.deaths.length, mid_year(year, stored.calendar), interval
+        yield Rates(
+            stored.period(year), sex, each.table, *when, each.sources, each.warnings, in_runs
+        )
 
 
 @remembered

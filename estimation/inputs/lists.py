@@ -47,7 +47,9 @@ def _case(stored: Stored, shape: Shape, fewest_lists: int, options: Options) -> 
     tallies = tallies_of(linkage)
     found = Source.objects.in_bulk(tallies.sources)
     sources = [found[pk] for pk in tallies.sources]
-    tree = Tree(stored.country, stored.year, {stored.area.pk, *tallies.counts["area"]})
+    tree = Tree(
+        stored.country, stored.year, {stored.area.pk, *tallies.counts["area"]}, stored.calendar
+    )
     ages = AgeCover(tree, tallies.counts, sources)
     counts = ages.comparable(tallies).counts
     counts = counts[counts["area"].isin([area.pk for area in stored.areas])]
@@ -65,14 +67,14 @@ def _case(stored: Stored, shape: Shape, fewest_lists: int, options: Options) -> 
     ]
     if is_outdated(linkage, stored.area):
         warnings.append(outdated_lists(stored.year))
-    source = message("Death lists of %(year)s, linked", year=stored.year)
+    source = message("Death lists of %(year)s, linked", year=stored.label(stored.year))
     return Case(inputs, facts, [source], warnings=warnings)
 
 
 def _feed(serves: str, shape: Shape, fewest_lists: int) -> Feed:
     def variants(stored: Stored) -> Iterator[Variant]:
         if stored.year in stored.linkages:
-            yield Variant(str(stored.year), partial(_case, stored, shape, fewest_lists))
+            yield Variant(stored.period(stored.year), partial(_case, stored, shape, fewest_lists))
 
     needs = message("Needs the death lists of the year, linked by a run.")
     return Feed({serves}, variants, needs)

@@ -135,5 +135,5 @@ def _analysed(stored: Stored, sex: str, residence: str) -> list[tuple[Mothers, C
     return found
 
 
-def mid_year(year: int) -> float:
-    return year_and_fraction(middle(*days_of(year)))
+def mid_year(year: int, calendar: str = "") -> float:
+    return year_and_fraction(middle(*days_of(year, calendar)))

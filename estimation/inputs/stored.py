@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from copy import copy
 from dataclasses import dataclass
+from datetime import date
 from functools import cached_property, wraps
 from typing import Any, Concatenate, ParamSpec, TypeVar
 
@@ -20,8 +21,10 @@ from linkage.freshness import is_outdated
 from linkage.models import Linkage
 from registry._holdings import areas_within, is_held, loaded_tables
 from registry.models import Area, Source, Table
+from registry.reading._calendar_table import CALENDARS
+from registry.reading.calendars import NEW_YEAR, _solar_years, name_of, start_of
 from registry.tables import Period, Tables
-from registry.years import calendar_of, days_of
+from registry.years import calendar_of, days_of, gregorian_year, label_of
 
 SEX_CODES = {"female": "F", "male": "M", BOTH: BOTH}
 # Lists with fewer of their deaths at older ages than this were kept for children alone.
@@ -53,6 +56,16 @@ class YearDeaths:
     counts: pd.Series
     from_records: bool
     warnings: list[Message]
+    calendar: str = ""
+
+    @property
+    def length(self) -> float:
+        """In solar years, which rates are per. A lunar year is 3% shorter."""
+        return _solar_years(calendar_of(self.year, self.calendar))
+
+    @property
+    def gregorian_year(self) -> int:
+        return gregorian_year(self.year, self.calendar)
 
     @cached_property
     def covers_adults(self) -> bool:
@@ -61,9 +74,10 @@ class YearDeaths:
 
     @property
     def source(self) -> Message:
+        year = label_of(self.year, self.calendar)
         if self.from_records:
-            return message("Civil registration records of %(year)s, linked", year=self.year)
-        return message("Table of registered deaths in %(year)s", year=self.year)
+            return message("Civil registration records of %(year)s, linked", year=year)
+        return message("Table of registered deaths in %(year)s", year=year)
 
 
 class Stored:
@@ -83,7 +97,7 @@ class Stored:
     ) -> None:
         self.area, self.year, self.saved, self.tally = area, year, saved, tally
         self.results: dict[tuple[str, str], MethodResult] = {}
-        self.calendar = calendar or calendar_of(year)
+        self.calendar = calendar_of(year, calendar)
         self.memory: dict[object, Any] = {}
         self.rounds_deaths = False
 
@@ -99,9 +113,22 @@ class Stored:
             return deaths
         return deaths.map(lambda count: known(rounded(count)) or STEP / 2, na_action="ignore")
 
+    def days_of(self, year: int) -> tuple[date, date]:
+        return days_of(year, self.calendar)
+
+    def label(self, year: int) -> str:
+        return label_of(year, self.calendar)
+
+    def period(self, year: int) -> str:
+        """For a result's name, where it stands beside censuses: no number may pass for theirs."""
+        calendar = calendar_of(year, self.calendar)
+        if CALENDARS[name_of(calendar)].by_number:
+            return str(year) if start_of(calendar) == NEW_YEAR else f"{year}-{year + 1}"
+        return "-".join(dict.fromkeys(str(day.year) for day in self.days_of(year)))
+
     @cached_property
     def tables(self) -> Tables:
-        return Tables(self.area)
+        return Tables(self.area, self.calendar)
 
     @cached_property
     def country(self) -> Area:
@@ -133,25 +160,35 @@ class Stored:
         """The latest first, each in the calendar that it came in."""
         years = {period.year for period in self.periods(Table.DEATHS)} | set(self.linkages)
         years |= {self.year} if self.tally else set()
-        last_day = days_of(self.year)[1]
-        return sorted((y for y in years if days_of(y)[0] <= last_day), key=days_of, reverse=True)
+        last_day = self.days_of(self.year)[1]
+        return sorted(
+            (y for y in years if self.days_of(y)[0] <= last_day), key=self.days_of, reverse=True
+        )
 
     @remembered
     def deaths(self, year: int, sex: str, residence: str = BOTH) -> YearDeaths | None:
         """From a table if there is one, or else from the records."""
         table = self.tables.deaths(self.area, year, SEX_CODES[sex], residence)
         if (counts := by_age(table, "deaths")) is not None:
-            return YearDeaths(year, self.as_shown(counts), False, [])
+            return YearDeaths(year, self.as_shown(counts), False, [], self.calendar)
         records, warnings = self.records(year)
         counts = records.by_age(SEX_CODES[sex], residence) if records else None
-        return None if counts is None else YearDeaths(year, self.as_shown(counts), True, warnings)
+        return (
+            None
+            if counts is None
+            else YearDeaths(year, self.as_shown(counts), True, warnings, self.calendar)
+        )
 
     @cached_property
     def linkages(self) -> dict[int, Linkage]:
         if is_held():
             return {}
         current = Linkage.objects.current().filter(country=self.area.lineage[0])
-        return {linkage.year: linkage for linkage in current.defer("model")}
+        return {
+            linkage.year: linkage
+            for linkage in current.defer("model")
+            if linkage.calendar == calendar_of(linkage.year, self.calendar)
+        }
 
     @remembered
     def records(self, year: int) -> tuple[Registered | None, list[Message]]:
@@ -159,11 +196,11 @@ class Stored:
         found = self._registered(year)
         if found is None or found.cells.empty:
             return None, []
-        if found.lacks_months or days_of(year)[1] >= timezone.localdate():
+        if found.lacks_months or self.days_of(year)[1] >= timezone.localdate():
             why = message(
                 "The civil registration records of %(year)s do not cover all twelve months, so "
                 "they were not used.",
-                year=year,
+                year=self.label(year),
             )
             return None, [why]
         return found, list(self._doubts(year, found))
@@ -175,7 +212,7 @@ class Stored:
     def _registered(self, year: int) -> Registered | None:
         if self.tally and year == self.year:
             return Registered.of(self.tally[0], civil_places(self.tally[1]))
-        if year not in self.linkages or self.linkages[year].calendar != calendar_of(year):
+        if year not in self.linkages:
             return None
         whole = registered_in(self.linkages[year], self._civil_sources)
         return whole.within([area.pk for area in self.areas])
@@ -186,12 +223,12 @@ class Stored:
             yield outdated_lists(year)
         heard = {self.area.pk, *records.cells["area"]}
         parents = {area.parent_id for area in self.areas}
-        leaves = [a for a in self.areas if a.pk not in parents and a.existed(*days_of(year))]
+        leaves = [a for a in self.areas if a.pk not in parents and a.existed(*self.days_of(year))]
         if silent := [area for area in leaves if area.pk not in heard]:
             yield message(
                 "In %(year)s, %(areas)s areas have no civil registration records, such as "
                 "%(name)s. If their lists were not sent, the result is too low.",
-                year=year,
+                year=self.label(year),
                 areas=len(silent),
                 name=silent[0].name,
             )

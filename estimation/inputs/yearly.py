@@ -60,7 +60,9 @@ def census_years(stored: Stored, sex: str) -> Iterator[CensusYear]:
     counted = [(census, people) for census, people in censuses if people is not None]
     is_latest = True
     for year in stored.death_years if counted else ():
-        offsets = [year_and_fraction(census.day) - mid_year(year) for census, _ in counted]
+        offsets = [
+            year_and_fraction(census.day) - mid_year(year, stored.calendar) for census, _ in counted
+        ]
         offset = min(offsets, key=abs)
         deaths = stored.deaths(year, sex) if abs(offset) <= FURTHEST_CENSUS_YEARS else None
         if deaths and deaths.covers_adults:
@@ -70,7 +72,7 @@ def census_years(stored: Stored, sex: str) -> Iterator[CensusYear]:
 
 def _stable_case(year: CensusYear, options: Options) -> Case:
     table = year.table
-    facts = {"sex": year.sex, "years": 1, "census_offset": round(year.offset, 3)}
+    facts = {"sex": year.sex, "years": year.deaths.length, "census_offset": round(year.offset, 3)}
     inputs = {"table": as_input(table)}
     return Case(inputs, facts, year.sources, smallest(table["deaths"]), year.warnings)
 
@@ -79,7 +81,7 @@ def _stable(stored: Stored) -> Iterator[Variant]:
     for sex in ADULT_SEXES:
         for year in census_years(stored, sex):
             build = partial(_stable_case, year)
-            yield Variant(str(year.deaths.year), build, sex, in_runs=year.is_latest)
+            yield Variant(stored.period(year.deaths.year), build, sex, in_runs=year.is_latest)
 
 
 def registered_q5(table: pd.DataFrame, sex: str, years: float) -> float:
@@ -88,21 +90,23 @@ def registered_q5(table: pd.DataFrame, sex: str, years: float) -> float:
 
 
 def _indicator_case(stored: Stored, year: CensusYear, options: Options) -> Case:
-    child = child_estimate(stored, mid_year(year.deaths.year), year.sex)
+    child = child_estimate(stored, mid_year(year.deaths.year, stored.calendar), year.sex)
     if child is None or OLD_AGE not in year.population.index:
         raise Missing(INDICATORS.needs)
     people = shared_out(year.population.to_frame("population"))["population"]
     facts = {
         "sex": year.sex,
-        "year": year.deaths.year,
-        "cdr": float(1000 * year.deaths.counts.sum() / people.sum()),
+        "year": year.deaths.gregorian_year,
+        "cdr": float(1000 * year.deaths.counts.sum() / year.deaths.length / people.sum()),
         "share_65_plus": float(people[people.index >= OLD_AGE].sum() / people.sum()),
         "5q0": child.q5,
         "country": options.get("country") or stored.country.name,
     }
     # Against another time's mortality, a fall in child deaths would pass for missed deaths.
     if not child.gap:
-        facts["under5_completeness"] = registered_q5(year.table, year.sex, 1) / child.q5
+        facts["under5_completeness"] = (
+            registered_q5(year.table, year.sex, year.deaths.length) / child.q5
+        )
     return Case(
         {},
         facts,
@@ -115,9 +119,9 @@ def _indicator_case(stored: Stored, year: CensusYear, options: Options) -> Case:
 def _indicators(stored: Stored) -> Iterator[Variant]:
     for sex in (BOTH, *ADULT_SEXES) if stored.periods(Table.CHILDREN) else ():
         for year in census_years(stored, sex):
-            if child_estimate(stored, mid_year(year.deaths.year), sex):
+            if child_estimate(stored, mid_year(year.deaths.year, stored.calendar), sex):
                 build = partial(_indicator_case, stored, year)
-                yield Variant(str(year.deaths.year), build, sex, in_runs=year.is_latest)
+                yield Variant(stored.period(year.deaths.year), build, sex, in_runs=year.is_latest)
 
 
 def _ages_case(census: Period, counts: dict[str, pd.Series], options: Options) -> Case:

@@ -9,7 +9,8 @@ from estimation.models.frozen import Frozen, FrozenQuerySet
 from jobs.models import Job
 from linkage.models import Linkage
 from registry.access import subject_of
-from registry.models import Area, Calendar, Role, User
+from registry.models import Area, Role, User
+from registry.models._calendars import OfYear
 
 
 class RunQuerySet(FrozenQuerySet["Run"]):
@@ -26,7 +27,7 @@ class RunQuerySet(FrozenQuerySet["Run"]):
         return self.filter(Exists(AreaResult.objects.visible_to(user).filter(run=OuterRef("pk"))))
 
 
-class Run(Frozen):
+class Run(OfYear, Frozen):
     """The frozen record of one estimate for an area, all that lies within it, and a year."""
 
     STATUS = "status"
@@ -40,7 +41,7 @@ class Run(Frozen):
 
     area = models.ForeignKey(Area, models.PROTECT, related_name="runs", verbose_name=_("area"))
     year = models.PositiveSmallIntegerField(_("year"))
-    calendar = models.CharField(_("calendar"), max_length=20, choices=Calendar)
+    calendar = models.CharField(_("calendar"), max_length=20)
     status = models.CharField(_("status"), max_length=10, choices=Status, default=Status.RUNNING)
     version = models.CharField(max_length=40)
     linkage = models.ForeignKey(Linkage, models.PROTECT, null=True, related_name="+")
@@ -78,7 +79,7 @@ class Run(Frozen):
         ]
 
     def __str__(self) -> str:
-        return f"{self.area} {self.year}"
+        return f"{self.area} {self.year_label}"
 
     def get_absolute_url(self) -> str:
         return reverse("run_detail", args=[self.pk])

@@ -8,10 +8,9 @@ from django.db import models
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from registry.models import Area, Calendar, Site, User
+from registry.models import Area, Site, User
+from registry.models._calendars import calendar_choices
 from registry.reading import calendars
-
-LEAP_YEARS = {calendars.SOLAR_HIJRI: 1403, calendars.GREGORIAN: 2024}
 
 
 class ScheduleQuerySet(models.QuerySet["Schedule"]):
@@ -28,7 +27,10 @@ class Schedule(models.Model):
 
     area = models.ForeignKey(Area, models.PROTECT, related_name="+", verbose_name=_("area"))
     calendar = models.CharField(
-        _("calendar"), max_length=20, choices=Calendar, help_text=_("Of the month and day below.")
+        _("calendar"),
+        max_length=20,
+        choices=calendar_choices,
+        help_text=_("Of the month and day below."),
     )
     month = models.PositiveSmallIntegerField(
         _("month"), validators=[MinValueValidator(1), MaxValueValidator(12)]
@@ -66,11 +68,9 @@ class Schedule(models.Model):
         super().save(**options)
 
     def clean(self) -> None:
-        if self.calendar in LEAP_YEARS and self.month and self.day:
-            try:
-                calendars.to_date(LEAP_YEARS[self.calendar], self.month, self.day, self.calendar)
-            except ValueError:
-                raise ValidationError(_("That month has no such day.")) from None
+        given = self.calendar in calendars.CALENDAR_LABELS and self.month in range(1, 13)
+        if given and (self.day or 0) > max(calendars._month_lengths(self.month, self.calendar)):
+            raise ValidationError(_("That month has no such day."))
 
     def due_after(self, moment: dt.datetime) -> dt.datetime:
         zone = ZoneInfo(Site.current().time_zone)
@@ -84,7 +84,7 @@ class Schedule(models.Model):
     def year_at(self, moment: dt.datetime, site: Site) -> int:
         """The year, in the site's calendar, that a run falling due at this moment estimates."""
         today = moment.astimezone(ZoneInfo(site.time_zone)).date()
-        return calendars.from_date(today, site.calendar)[0] - (self.covers == self.Covers.ENDED)
+        return calendars.year_of(today, site.calendar) - (self.covers == self.Covers.ENDED)
 
     def _day_in(self, year: int) -> dt.date:
         """A leap day falls on the day before in other years."""

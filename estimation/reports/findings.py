@@ -7,6 +7,7 @@ from estimation.reports.counts import Deaths, known
 from estimation.reports.labels import DIMENSIONS, group_name
 from estimation.reports.shown import ShownArea
 from jobs.messages import Message, message
+from registry.reading.calendars import year_label
 
 # Standard deviations that a difference must exceed. Among many groups, some are low by chance.
 BETWEEN_TWO, AMONG_MANY = 1.96, 2.6
@@ -59,17 +60,17 @@ def most_missed(area: ShownArea, calendar: str) -> Iterator[Message]:
             )
 
 
-def direction(years: Sequence[tuple[int, Deaths]], year: int) -> Message | None:
+def direction(years: Sequence[tuple[int, Deaths]], year: int, calendar: str = "") -> Message | None:
     """The year against the earliest before it. Years of other ages or months say nothing."""
     whole = {y: deaths for y, deaths in years if deaths.completeness and deaths.delivery != "gaps"}
     ages = whole[year].under_age if year in whole else None
     first = min((y for y, deaths in whole.items() if deaths.under_age == ages), default=year)
     if year not in whole or first == year:
         return None
-    then, now = whole[first], whole[year]
-    values = {"year": first, "before": percentage(then), "after": percentage(now)}
+    then, now, since = whole[first], whole[year], year_label(first, calendar)
+    values = {"year": since, "before": percentage(then), "after": percentage(now)}
     if is_lower(then, now, BETWEEN_TWO):
         return message("Improving: from %(before)s in %(year)s to %(after)s.", **values)
     if is_lower(now, then, BETWEEN_TWO):
         return message("Getting worse: from %(before)s in %(year)s to %(after)s.", **values)
-    return message("No clear change since %(year)s.", year=first)
+    return message("No clear change since %(year)s.", year=since)

@@ -8,7 +8,7 @@ from django.utils.text import capfirst
 
 from jobs.messages import Message, message
 from registry.models import Area, Site
-from registry.reading.calendars import GREGORIAN, SOLAR_HIJRI
+from registry.reading.calendars import month_label
 
 UNKNOWN = "unknown"
 DIMENSIONS = {
@@ -39,27 +39,16 @@ DELAYS = {
     "365": message("91 to 365 days"),
     "inf": message("More than a year"),
 }
-MONTHS = {
-    SOLAR_HIJRI: (
-        message("Farvardin"), message("Ordibehesht"), message("Khordad"), message("Tir"),
-        message("Mordad"), message("Shahrivar"), message("Mehr"), message("Aban"),
-        message("Azar"), message("Dey"), message("Bahman"), message("Esfand"),
-    ),
-    GREGORIAN: (
-        message("January"), message("February"), message("March"), message("April"),
-        message("May"), message("June"), message("July"), message("August"),
-        message("September"), message("October"), message("November"), message("December"),
-    ),
-}  # fmt: skip
 
 
 def month_name(month: int, calendar: str) -> Message:
-    return MONTHS[calendar][month - 1]
+    """By its place in the year."""
+    return month_label(month, calendar)
 
 
 def month_spans(months: Sequence[int], calendar: str) -> Message:
     """Ascending months in words, such as "March, June to August"."""
-    if len(months) == len(MONTHS[calendar]):
+    if len(months) == 12:
         return message("the whole year")
     spans = []
     for _, pairs in groupby(enumerate(months), lambda pair: pair[1] - pair[0]):

@@ -16,7 +16,7 @@ from jobs.messages import Message, message
 from linkage.freshness import measure_new_uploads, stored_lists
 from linkage.models import Span
 from registry.models import Area, Notification, Source, Table, Upload
-from registry.reading.calendars import from_date, month_bounds, year_bounds
+from registry.reading.calendars import _months_of, year_bounds, year_of
 
 COLUMNS = ["area", "source", "month", "deaths"]
 TABLES = (Table.BIRTHS, Table.POPULATION, Table.DEATHS, Table.PERIOD_DEATHS, Table.CHILDREN)
@@ -25,7 +25,7 @@ TABLES = (Table.BIRTHS, Table.POPULATION, Table.DEATHS, Table.PERIOD_DEATHS, Tab
 def readiness(area: Area, year: int, calendar: str) -> dict[str, Any]:
     country = area.country
     listed = rows_by_month(country, year, calendar)
-    tree = Tree(country, year, {area.pk, *listed["area"]})
+    tree = Tree(country, year, {area.pk, *listed["area"]}, calendar)
     everyone = list(Source.objects.all())
     sent = [source for source in everyone if source.pk in set(listed["source"])]
     own = listed[listed["area"].isin([each.pk for each in tree.within(area)])]
@@ -39,14 +39,14 @@ def readiness(area: Area, year: int, calendar: str) -> dict[str, Any]:
         ],
         "totals": [int(own.loc[own["source"] == source.pk, "deaths"].sum()) for source in sent],
         "gaps": gaps_within(area, tree, listed, sent, calendar) if sent else [],
-        "tables": loaded_tables(area, year),
+        "tables": loaded_tables(area, year, calendar),
     }
 
 
 def likely_year(calendar: str) -> int:
     """The latest ended year for which much was sent; a list's stray dates do not count."""
-    ended = from_date(timezone.localdate(), calendar)[0] - 1
-    measure_new_uploads()
+    ended = year_of(timezone.localdate(), calendar) - 1
+    measure_new_uploads(calendar)
     spans = Span.objects.filter(upload__in=stored_lists(), calendar=calendar, rows__gt=0)
     rows = dict(spans.filter(year__range=(1, ended)).values_list("year").annotate(Sum("rows")))
     return max((year for year in rows if 4 * rows[year] >= max(rows.values())), default=ended)
@@ -91,12 +91,12 @@ def rows_by_month(country: Area, year: int, calendar: str) -> pd.DataFrame:
     first, last = year_bounds(year, calendar)
     areas = Area.objects.within(country)
     state = Upload.objects.aggregate(Count("pk"), Max("effective_at")), areas.count()
-    key = hashlib.sha256(repr((country.pk, year, state)).encode()).hexdigest()
+    key = hashlib.sha256(repr((country.pk, year, calendar, state)).encode()).hexdigest()
     if (kept := cache.get(f"readiness:{key}")) is not None:
         return kept
-    bounds = {month: month_bounds(year, month, calendar) for month in MONTHS}
+    bounds = _months_of(year, calendar)
     month = Case(
-        *(When(died_from__gte=a, died_until__lte=b, then=Value(m)) for m, (a, b) in bounds.items()),
+        *(When(died_from__gte=a, died_until__lte=b, then=Value(m)) for m, a, b in bounds),
         default=Value(0),
     )
     # The test of the upload's dates only lets the database skip other years' rows by an index.
@@ -114,8 +114,8 @@ def rows_by_month(country: Area, year: int, calendar: str) -> pd.DataFrame:
     return frame
 
 
-def loaded_tables(area: Area, year: int) -> list[tuple[str, list[str]]]:
-    loaded = set(table_parts(area, year).values_list("table", "period").distinct())
+def loaded_tables(area: Area, year: int, calendar: str = "") -> list[tuple[str, list[str]]]:
+    loaded = set(table_parts(area, year, calendar).values_list("table", "period").distinct())
     return [
         (str(table.label), sorted(period for name, period in loaded if name == table))
         for table in TABLES

@@ -62,7 +62,9 @@ def sections(
         "census_headline": side_by_side.census_headline(methods),
         "adult": side_by_side.adult_grid(methods),
         "other_results": side_by_side.other_results(methods),
-        "disagreements": list(side_by_side.disagreements(shown, run.year, methods)),
+        "disagreements": list(
+            side_by_side.disagreements(shown, gregorian_year(run.year, run.calendar), methods)
+        ),
         "not_run": not_run(methods),
         "outside": outside_figures(result),
         "ranking": ranking(shown, parts, site, target),
@@ -153,5 +155,6 @@ def outside_figures(result: AreaResult) -> list[dict[str, Any]]:
         for part in parts
         for row in part.rows
     ]
-    year = gregorian_year(result.run.year)
-    return sorted(rows, key=lambda row: abs(gregorian_year(row["year"]) - year))[:30]
+    calendar = result.run.calendar
+    year = gregorian_year(result.run.year, calendar)
+    return sorted(rows, key=lambda row: abs(gregorian_year(row["year"], calendar) - year))[:30]

@@ -19,6 +19,7 @@ from estimation.reports.labels import DELAYS, DIMENSIONS, group_name
 from estimation.reports.shown import ShownArea, ShownMethod
 from jobs.messages import Message, message
 from registry.models import Area, Upload, User
+from registry.reading.calendars import NEW_YEAR
 from registry.reading.export import write_csv, write_xlsx
 
 Row = list[Any]
@@ -132,7 +133,7 @@ class Download:
         run, shown = self.run, self.areas[self.top.area_id]
         facts = {
             message("Run"): run.pk,
-            message("Year"): run.year,
+            message("Year"): run.year if run.year_starts == NEW_YEAR else run.year_label,
             message("Calendar"): str(run.get_calendar_display()),
             message("Status"): str(run.get_status_display()),
             message("Data as of"): run.as_of and run.as_of.isoformat(timespec="seconds"),

@@ -36,7 +36,9 @@ def settle(run: Run, tallies: Tallies | None) -> list[Area]:
         "methods": saved_options(),
     }
     run.warnings = to_json([*(run.linkage.warnings if run.linkage else []), *source_warnings(run)])
-    tree = Tree(run.area.country, run.year, set(tallies.counts["area"]) if tallies else ())
+    tree = Tree(
+        run.area.country, run.year, set(tallies.counts["area"]) if tallies else (), run.calendar
+    )
     return tree.within(run.area) or [run.area]
 
 
@@ -47,7 +49,9 @@ def source_warnings(run: Run) -> Iterator[Message]:
     for source in all_sources():
         if source.pk not in heard:
             yield message(
-                "%(source)s has sent no deaths of %(year)s.", source=source.name, year=run.year
+                "%(source)s has sent no deaths of %(year)s.",
+                source=source.name,
+                year=run.year_label,
             )
     if not any(source["kind"] == Source.Kind.CIVIL for source in run.sources):
         yield message(
@@ -75,7 +79,7 @@ def capture_results(
         *tallies.differences["area"],
         *tallies.rows["area"],
     }
-    tree = Tree(run.area.country, run.year, named)
+    tree = Tree(run.area.country, run.year, named, run.calendar)
     found = AreaResults(run, tree, tallies, inputs.sources_of(run))
     progress(0.7, step)
     results = [found.of(area) for area in areas]

@@ -61,7 +61,7 @@ class AreaResults:
         tallies = self.ages.comparable(tallies)
         self.leaving, self.arriving = disputed_deaths(tree, tallies.disputed)
         self.capture = Capture(tree, tallies, sources)
-        self.tables = Tables(run.area)
+        self.tables = Tables(run.area, run.calendar)
         self.names = {source.pk: source.name for source in sources}
         self.delivery = find_gaps(tree, listed_by_month(tallies, sources), list(self.names))
 

@@ -18,15 +18,15 @@ YEARLY = (Table.BIRTHS, Table.DEATHS)
 NEVER_READ = (Table.OUTSIDE, Table.BOUNDARIES)
 
 
-def table_parts(area: Area, year: int) -> QuerySet[TablePart]:
+def table_parts(area: Area, year: int, calendar: str = "") -> QuerySet[TablePart]:
     """What the methods may read for an area's year: not the births and deaths of later years."""
     parts = TablePart.objects.current().filter(area__in=Area.objects.within(area))
-    later = Q(table__in=YEARLY, first_day__gt=days_of(year)[1])
+    later = Q(table__in=YEARLY, first_day__gt=days_of(year, calendar)[1])
     return parts.exclude(table__in=NEVER_READ).exclude(later)
 
 
-def table_uploads(area: Area, year: int) -> list[int]:
-    uploads = table_parts(area, year).order_by("upload").values_list("upload", flat=True)
+def table_uploads(area: Area, year: int, calendar: str = "") -> list[int]:
+    uploads = table_parts(area, year, calendar).order_by("upload").values_list("upload", flat=True)
     return list(uploads.distinct())
 
 
@@ -38,14 +38,14 @@ def tables_stamp(run: Run) -> str:
     tables = Upload.objects.exclude(kind__in=[Upload.Kind.DEATHS, *NEVER_READ])
     changes = tables.exclude(effective_at=None).order_by("pk").values_list("pk", "effective_at")
     state: list[Any] = list(changes)
-    if table_parts(run.area, run.year).exclude(table=Table.BIRTHS).exists():
+    if table_parts(run.area, run.year, run.calendar).exclude(table=Table.BIRTHS).exists():
         linkages = Linkage.objects.current().filter(country=run.area.lineage[0], year__lt=run.year)
         state += linkages.values_list("pk")
     return hashlib.sha256(repr(state).encode()).hexdigest()[:16]
 
 
 def describe_inputs(run: Run, linkage: Linkage | None) -> list[dict[str, Any]]:
-    keys = [*(linkage.uploads if linkage else []), *table_uploads(run.area, run.year)]
+    keys = [*(linkage.uploads if linkage else []), *table_uploads(run.area, run.year, run.calendar)]
     uploads = Upload.objects.select_related("source").only(
         "kind", "name", "sha256", "sent_at", "source__name"
     )
@@ -82,7 +82,7 @@ def is_outdated(run: Run, area: Area | None = None) -> bool:
     withdrawn = TablePart.objects.filter(
         upload__in=read, area__in=Area.objects.within(area)
     ).exclude(upload__status=Upload.Status.STORED)
-    if set(table_uploads(area, run.year)) - read or withdrawn.exists():
+    if set(table_uploads(area, run.year, run.calendar)) - read or withdrawn.exists():
         return True
     if earlier_lists_changed(run, area) or earlier_years_relinked(run, area):
         return True
@@ -93,13 +93,17 @@ def is_outdated(run: Run, area: Area | None = None) -> bool:
 
 def earlier_lists_changed(run: Run, area: Area) -> bool:
     """The census methods count the registered deaths of the years since the first census."""
-    censuses = table_parts(area, run.year).filter(table=Table.POPULATION).order_by("first_day")
+    censuses = (
+        table_parts(area, run.year, run.calendar)
+        .filter(table=Table.POPULATION)
+        .order_by("first_day")
+    )
     senders = Area.objects.filter(Q(path__startswith=area.path) | Q(pk__in=area.lineage))
     return Upload.objects.filter(
         source__kind=Source.Kind.CIVIL,
         area__in=senders,
         effective_at__gt=run.as_of,
-        died_from__lt=days_of(run.year)[0],
+        died_from__lt=days_of(run.year, run.calendar)[0],
         died_until__gte=Subquery(censuses.values("first_day")[:1]),
     ).exists()
 
@@ -109,7 +113,7 @@ def earlier_years_relinked(run: Run, area: Area) -> bool:
     earlier = Linkage.objects.filter(
         country=area.lineage[0], calendar=run.calendar, year__lt=run.year, tally__isnull=False
     ).defer("model", "decisions")
-    has_tables = Exists(table_parts(area, run.year).exclude(table=Table.BIRTHS))
+    has_tables = Exists(table_parts(area, run.year, run.calendar).exclude(table=Table.BIRTHS))
     for linkage in earlier.current().filter(has_tables, snapshot_at__gt=run.as_of):
         read = earlier.filter(year=linkage.year, snapshot_at__lte=run.as_of).first()
         if read is None or linkage_is_outdated(read, area):

@@ -39,7 +39,7 @@ def link(attempt: Attempt, *, run_id: int) -> None:
         raise Refusal(
             "There are no death lists of %(year)s and no census tables for %(area)s. "
             "Upload them first.",
-            year=run.year,
+            year=run.year_label,
             area=run.area.name,
         )
     with attempt.finishing():
@@ -126,4 +126,4 @@ def stopped(job: Job) -> None:
 
 
 def naming(run: Run) -> dict[str, str | int]:
-    return {"area": run.area.name, "year": run.year}
+    return {"area": run.area.name, "year": run.year_label}

@@ -17,10 +17,12 @@ NOT_STATED = ""
 
 
 class Tree:
-    def __init__(self, country: Area, year: int, with_deaths: Collection[int] = ()) -> None:
+    def __init__(
+        self, country: Area, year: int, with_deaths: Collection[int] = (), calendar: str = ""
+    ) -> None:
         """The areas that existed in the year, and any other that has deaths in it."""
         found = {area.pk: area for area in areas_within(country)}
-        days = days_of(year)
+        days = days_of(year, calendar)
         wanted = [a for a in found.values() if a.existed(*days) or a.pk in with_deaths]
         kept = {country.pk, *(pk for area in wanted for pk in area.lineage)}
         ordered = sorted(found.values(), key=lambda area: area.lineage)

@@ -69,7 +69,7 @@ def area_detail(request: Request, pk: int) -> HttpResponse:
     area = get_object_or_404(open_to(user), pk=pk)
     own = AreaResult.objects.visible_to(user).filter(area=area)
     newest = dict(own.order_by().values_list("run__year").annotate(Max("run")))
-    years = sorted(newest, key=days_of)
+    years = sorted(newest, key=lambda year: days_of(year, request.site.calendar))
     year = whole_number(request, "year") or (years[-1] if years else None)
     run = whole_number(request, "run") or newest.get(year)
     context: dict[str, Any] = {
@@ -101,7 +101,7 @@ def trend(
     return {
         "trend": rows,
         "plot": trend_plot(shares, target),
-        "direction": findings.direction(years, current.run.year),
+        "direction": findings.direction(years, current.run.year, current.run.calendar),
     }
 
 

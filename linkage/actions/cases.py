@@ -21,7 +21,7 @@ from linkage.models.cases import CaseQuerySet
 from linkage.stages.snapshot import in_batches
 from registry.access import audit, require, subject_of
 from registry.models import Area, Notice, Role, Site, User
-from registry.reading.calendars import from_date
+from registry.reading.calendars import year_of
 
 Outcome = Case.Outcome
 MOST_PRINTED = 500
@@ -62,7 +62,7 @@ def assign_cases(*, by: User, cases: CaseQuerySet, to: User | None) -> int:
         Case.objects.filter(pk__in=batch).update(assignee=to)
     if to and to != by:
         news = message("Follow-up cases newly assigned to you: %(count)s.", count=len(keys))
-        year = from_date(Case.objects.get(pk=keys[0]).day, Site.current().calendar)[0]
+        year = year_of(Case.objects.get(pk=keys[0]).day, Site.current().calendar)
         link = f"{reverse('followup_list')}?show=mine&year={year}"
         Notice.objects.create(user=to, message=news.to_json(), link=link)
     audit(by, "case.assign", to, count=len(keys), cases=keys[:MOST_PRINTED])

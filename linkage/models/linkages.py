@@ -4,7 +4,8 @@ from typing import Self
 from django.db import models
 from django.db.models import Q
 
-from registry.models import Area, Calendar, Role, Upload, User
+from registry.models import Area, Role, Upload, User
+from registry.models._calendars import OfYear
 from registry.reading.calendars import year_bounds
 
 KEYS_PER_LINKAGE = 2**32
@@ -22,7 +23,7 @@ class LinkageQuerySet(models.QuerySet["Linkage"]):
         return self.none()
 
 
-class Linkage(models.Model):
+class Linkage(OfYear, models.Model):
     """One linking of a country's year, and what went into it."""
 
     class Status(models.TextChoices):
@@ -32,7 +33,7 @@ class Linkage(models.Model):
         PRUNED = "pruned"  # only the tallies remain
 
     country = models.ForeignKey(Area, models.PROTECT, related_name="+")
-    calendar = models.CharField(max_length=20, choices=Calendar)
+    calendar = models.CharField(max_length=20)
     year = models.PositiveSmallIntegerField()
     status = models.CharField(max_length=10, choices=Status, default=Status.BUILDING)
     snapshot_at = models.DateTimeField(auto_now_add=True)
@@ -91,7 +92,7 @@ class Change(models.Model):
     """Something a reviewer did that alters an area's figures once the year is linked again."""
 
     area = models.ForeignKey(Area, models.CASCADE, related_name="+")
-    calendar = models.CharField(max_length=20, choices=Calendar)
+    calendar = models.CharField(max_length=20)
     year = models.PositiveSmallIntegerField()
     first_in = models.ForeignKey(Linkage, models.PROTECT, null=True, related_name="+")
 
@@ -105,7 +106,7 @@ class Span(models.Model):
     UNDATED = 0
 
     upload = models.ForeignKey(Upload, models.CASCADE, related_name="+", db_index=False)
-    calendar = models.CharField(max_length=20, choices=Calendar)
+    calendar = models.CharField(max_length=20)
     year = models.PositiveSmallIntegerField()
     area = models.ForeignKey(Area, models.CASCADE, related_name="+", db_index=False)
     rows = models.PositiveIntegerField()  # 0 if the upload reaches only the year's margin

@@ -18,6 +18,7 @@ from registry.reading.calendars import column_bounds, year_bounds
 # Civil registration comes late: its completeness in a group is then measured on another's labels.
 # Only a sample follows it, so that being sampled does not change how a death is described.
 LEAD_ORDER = (Source.Kind.HEALTH, Source.Kind.OTHER, Source.Kind.CIVIL, Source.Kind.SAMPLE)
+_LONGEST_MONTH = np.timedelta64(32, "D")  # in Bikram Sambat
 
 
 def describe_rows(snapshot: Snapshot) -> pd.DataFrame:
@@ -26,7 +27,7 @@ def describe_rows(snapshot: Snapshot) -> pd.DataFrame:
     earliest, latest = column_bounds(rows["death_date"])
     died = earliest + (latest - earliest) // 2
     first_month, last_month = (years_and_months(day, calendar)[1] for day in (earliest, latest))
-    in_one_month = (first_month == last_month) & (latest - earliest < np.timedelta64(31, "D"))
+    in_one_month = (first_month == last_month) & (latest - earliest < _LONGEST_MONTH)
     return pd.DataFrame(
         {
             "source": rows["source_id"],

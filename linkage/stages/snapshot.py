@@ -188,7 +188,7 @@ def take_snapshot(linkage: Linkage, stored: set[int]) -> Snapshot:
     keys = rows["id"][wanted & ~rows["erased"]].drop_duplicates().sort_values()
     snapshot.rows = rows.take(keys.index).reset_index(drop=True)
     replaced = set(snapshot.rows["upload_id"].unique().tolist()) - stored
-    measure_uploads(replaced)
+    measure_uploads(replaced, linkage.calendar)
     snapshot.year_of_upload |= years_of_uploads(replaced, linkage.calendar)
     return snapshot
 

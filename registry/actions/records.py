@@ -3,6 +3,7 @@
 import hashlib
 import json
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 from django.core.exceptions import PermissionDenied
@@ -150,7 +151,8 @@ def prepare_record(
     cells = {**dict.fromkeys(FIELDS, ""), **(kept or {}), **as_texts(fields, 1)}
     if not cells["record_id"].strip():
         del cells["record_id"]
-    reading = read_record(cells, rules=site_rules())
+    # These dates are as the API has them. A form has already read its own in the site's calendar.
+    reading = read_record(cells, rules=replace(site_rules(), calendar=""))
     for question in reading.questions:
         raise Refusal(question.message)
     for row in (*reading.rejected, *reading.skipped):

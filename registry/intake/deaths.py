@@ -16,7 +16,7 @@ from registry.intake.findings import EXAMPLES, Findings
 from registry.intake.parsed_list import ParsedList
 from registry.intake.parsing import LOOKALIKES
 from registry.intake.placing import describe_unknown, place_rows
-from registry.models import Area, ErasedYear, Notification, Repeat, Upload
+from registry.models import Area, ErasedYear, Notification, Repeat, Site, Upload
 from registry.places import Gazetteer
 from registry.reading import Option, Question
 from registry.reading._skipped import Skipped
@@ -114,7 +114,7 @@ def settle_lookalikes(
 
 def check_erased_years(rows: pd.DataFrame, country: Area, findings: Findings) -> None:
     for erased in ErasedYear.objects.filter(country=country):
-        first, last = (day.isoformat() for day in days_of(erased.year))
+        first, last = (day.isoformat() for day in days_of(erased.year, Site.current().calendar))
         inside = rows["row"][rows["died_from"].fillna("").between(first, last)]
         if len(inside):
             findings.problems.append(

@@ -27,7 +27,8 @@ LOOKALIKES = "lookalikes"
 
 
 def site_rules() -> Rules:
-    return Rules(national_id=Site.current().id_rule)
+    site = Site.current()
+    return Rules(national_id=site.id_rule, calendar=site.calendar)
 
 
 def parse(upload: Upload, remembered: Choices) -> Reading:
@@ -102,7 +103,8 @@ def parsed_folder() -> Path:
 
 
 def parsed_path(upload: Upload) -> Path:
-    inputs = [upload.file.name, upload.remembered, upload.choices, Site.current().id_rule]
+    site = Site.current()
+    inputs = [upload.file.name, upload.remembered, upload.choices, site.id_rule, site.calendar]
     digest = hashlib.sha256(json.dumps(inputs, sort_keys=True).encode()).hexdigest()
     return parsed_folder() / f"{upload.pk}-{digest[:16]}"
 

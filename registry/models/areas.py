@@ -8,11 +8,16 @@ from django.db.models.functions import Concat, Substr
 from django.utils.translation import gettext_lazy as _
 
 from registry.models._held import HELD
+from registry.models.site import Site
 from registry.models.sources import Source
 from registry.years import days_of, validate_year
 
 if TYPE_CHECKING:
     from registry.models.people import User
+
+
+def _days_of(year: int) -> tuple[date, date]:
+    return days_of(year, Site.current().calendar)
 
 
 class AreaQuerySet(models.QuerySet["Area"]):
@@ -108,11 +113,11 @@ class Area(models.Model):
 
     @property
     def first_day(self) -> date:
-        return days_of(self.first_year)[0] if self.first_year else date.min
+        return _days_of(self.first_year)[0] if self.first_year else date.min
 
     @property
     def last_day(self) -> date:
-        return days_of(self.last_year)[1] if self.last_year else date.max
+        return _days_of(self.last_year)[1] if self.last_year else date.max
 
     def existed(self, first: date, last: date) -> bool:
         """Whether the area existed on any of these days."""

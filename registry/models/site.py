@@ -6,12 +6,13 @@ from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
+from registry.models._calendars import InCalendar, calendar_choices, validate_calendar
 from registry.models._held import HELD
+from registry.reading.calendars import SOLAR_HIJRI
 
-
-class Calendar(models.TextChoices):
-    SOLAR_HIJRI = "solar_hijri", _("Solar Hijri")
-    GREGORIAN = "gregorian", _("Gregorian")
+Calendar = models.TextChoices(  # type: ignore[misc]
+    "Calendar", [(name.upper(), (name, label)) for name, label in calendar_choices()]
+)
 
 
 def validate_time_zone(name: str) -> None:
@@ -19,15 +20,15 @@ def validate_time_zone(name: str) -> None:
         raise ValidationError(_("Give a time zone such as Asia/Tehran or Africa/Nairobi."))
 
 
-class Site(models.Model):
+class Site(InCalendar, models.Model):
     """The one row that holds a country's conventions."""
 
     name = models.CharField(_("name of the office"), max_length=200, blank=True)
     calendar = models.CharField(
         _("calendar"),
         max_length=20,
-        choices=Calendar,
-        default=Calendar.SOLAR_HIJRI,
+        validators=[validate_calendar],
+        default=SOLAR_HIJRI,
         help_text=_("The calendar whose years and months deaths are counted in."),
     )
     language = models.CharField(

@@ -14,7 +14,7 @@ import numpy as np
 import pandas as pd
 
 from jobs.messages import Message, Refusal, message
-from registry.reading._calendar_table import CALENDARS, CalendarEntry
+from registry.reading._calendar_table import CALENDARS, SOLAR_YEAR_DAYS, CalendarEntry
 from registry.reading._calendar_table import GREGORIAN as GREGORIAN
 from registry.reading._calendar_table import SOLAR_HIJRI as SOLAR_HIJRI
 
@@ -154,6 +154,21 @@ def year_bounds(year: int, calendar: str) -> tuple[date, date]:
 def year_label(year: int, calendar: str) -> str:
     """2022, or 2022/23 for a year that starts in one and ends in the next."""
     return str(year) if start_of(calendar) == NEW_YEAR else f"{year}/{(year + 1) % 100:02}"
+
+
+def _calendar_from(year: int, first_day: date) -> str:
+    """The calendar in which a year of this number starts on that day."""
+    for name in CALENDARS:
+        own, month, day = _locate(first_day, name)
+        if own == year:
+            return starting_on(name, f"{month}-{day}")
+    raise ValueError(f"No year {year} starts on {first_day}")
+
+
+def _solar_years(calendar: str) -> float:
+    """The mean length of a calendar's year."""
+    days = _entry(calendar).year_days
+    return 1 if days == SOLAR_YEAR_DAYS else days / SOLAR_YEAR_DAYS
 
 
 def month_bounds(year: int, month: int, calendar: str) -> tuple[date, date]:

@@ -53,9 +53,9 @@ class Dates:
     calendar: str = ""  # the column's, if it was told or found
 
 
-def read_date(text: str) -> str:
+def read_date(text: str, calendar: str = "") -> str:
     """One date that must speak for itself, such as an option's, as a record's date text."""
-    dialogue = Dialogue()
+    dialogue = Dialogue({"calendar": calendar})
     value = read_dates(Column.of([clean(text)]), "", "", dialogue, date.max).parsed.value[0]
     if dialogue.questions or not value:
         raise Refusal("“%(text)s” is not a date. Write it as 2020-08-02 or 1399/05/12.", text=text)

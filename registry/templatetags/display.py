@@ -13,5 +13,6 @@ for shown in (
     display.moment,
     display.in_calendar,
     display.digits,
+    display.year_named,
 ):
     register.filter(shown.__name__, shown)

@@ -12,11 +12,18 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 from rapidfuzz import process
 
-from registry.display import day, numerals, say
+from registry.display import day, digits, say
 from registry.forms import grouped_areas
 from registry.intake.parsing import LOOKALIKES, habit_of
 from registry.intake.tables.kinds import TABLE_KINDS
 from registry.models import Area, Table, Upload, User
+from registry.reading.calendars import (
+    CALENDAR_LABELS,
+    GREGORIAN,
+    _calendar_from,
+    name_of,
+    year_label,
+)
 from registry.reading.fields import TARGET_LABELS
 from registry.reading.notes import note_message
 
@@ -162,10 +169,10 @@ def period_text(table: str, period: str, first_day: date | None, last_day: date 
         return day(first_day)
     if not period:
         return ""
-    is_solar = table in (Table.BIRTHS, Table.DEATHS, Table.OUTSIDE) and int(period) < 1700
-    if is_solar:
-        return gettext("%(year)s (Solar Hijri)") % {"year": numerals(period)}
-    return gettext("%(year)s (Gregorian)") % {"year": numerals(period)}
+    is_yearly = table in (Table.BIRTHS, Table.DEATHS, Table.OUTSIDE)
+    calendar = _calendar_from(int(period), first_day) if is_yearly and first_day else GREGORIAN
+    year = year_label(int(period), calendar) if is_yearly else period
+    return f"{digits(year)} ({say(CALENDAR_LABELS[name_of(calendar)])})"
 
 
 def parts_of(upload: Upload) -> list[dict[str, Any]]:

@@ -11,7 +11,7 @@ from rest_framework import serializers
 
 from linkage.models.common import touching
 from registry.display import say
-from registry.models import Area
+from registry.models import Area, Site
 from registry.years import days_of, validate_year
 from shomar.api.errors import refuse_unknown
 
@@ -102,8 +102,14 @@ class YearFilter(django_filters.Filter):
     field_class = forms.IntegerField
 
     def __init__(self, field_name: str) -> None:
-        label = "The year of death: 1402 is Solar Hijri, 2023 Gregorian."
+        label = (
+            "The year of death, as the site counts. Otherwise 1402 is Solar Hijri, 2023 Gregorian."
+        )
         super().__init__(field_name, label=label, validators=[validate_year])
 
     def filter(self, rows: QuerySet, year: int | None) -> QuerySet:
-        return rows.filter(**{f"{self.field_name}__range": days_of(year)}) if year else rows
+        return (
+            rows.filter(**{f"{self.field_name}__range": days_of(year, Site.current().calendar)})
+            if year
+            else rows
+        )

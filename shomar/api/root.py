@@ -25,6 +25,7 @@ class CallerSerializer(serializers.ModelSerializer):
 class RootSerializer(serializers.Serializer):
     version = serializers.CharField()
     calendar = serializers.CharField(help_text="Of the years that runs are counted in.")
+    year_starts = serializers.CharField(help_text="MM-DD in that calendar.")
     user = CallerSerializer()
     links = serializers.DictField(child=serializers.URLField())
 
@@ -35,9 +36,11 @@ class Root(APIView):
     @extend_schema(operation_id="root", tags=["root"], responses=RootSerializer)
     def get(self, request: Request) -> Response:
         """Who you are, and where to go from here."""
+        site = Site.current()
         about: Any = {
             "version": __version__,
-            "calendar": Site.current().calendar,
+            "calendar": site.calendar_name,
+            "year_starts": site.year_starts,
             "user": request.user,
             "links": {name: request.build_absolute_uri(f"{name}/") for name in self.routes},
         }

@@ -23,7 +23,7 @@ def headlines() -> Iterator[str]:
         if area.synthetic:
             yield f"\n{area.name}: SYNTHETIC death lists, linked and counted (95% intervals)"
             for result in AreaResult.objects.filter(run__in=runs, area=area).order_by("run__year"):
-                yield f"  {result.run.year}: {from_lists(disclose(reader, result))}"
+                yield f"  {result.run.year_label}: {from_lists(disclose(reader, result))}"
             continue
         yield f"\n{area.name}: REAL census tables (Torkashvand Moradabadi 2021; Rafiei et al. 2015)"
         for record in MethodRecord.objects.filter(run=runs[-1], area=area, slug__in=CENSUS_FIGURES):

@@ -14,6 +14,7 @@ from jobs.messages import Message, message
 from jobs.models import Job
 from linkage.models import Case, Linkage, Pair
 from registry.models import Role, Site, Upload, User
+from registry.reading.calendars import year_label
 from shomar.accounts.lockout import locked_names
 
 LATEST_YEARS = 3
@@ -88,7 +89,9 @@ def desk_tasks(user: User) -> Iterator[Task]:
         area = linkage.country if user.is_administrator or not user.area else user.area
         yield Task(
             message(
-                "Doubtful pairs to decide: %(area)s, %(year)s", area=area.name, year=linkage.year
+                "Doubtful pairs to decide: %(area)s, %(year)s",
+                area=area.name,
+                year=linkage.year_label,
             ),
             message("Review"),
             reverse("review_queue", query={"area": area.pk, "year": linkage.year}),
@@ -109,10 +112,13 @@ def case_tasks(user: User, latest: list[Linkage]) -> Iterator[Task]:
         **{str(each.year): Count("pk", filter=Q(day__range=each.bounds)) for each in latest}
     )
     for year, count in mine.items():
-        title = message("Follow-up cases assigned to you: %(year)s", year=year)
+        title = message(
+            "Follow-up cases assigned to you: %(year)s",
+            year=year_label(int(year), latest[0].calendar),
+        )
         yield follow(title, count, year=year, show="mine")
     newest = latest[0]
-    title = message("Deaths missing from one of the lists: %(year)s", year=newest.year)
+    title = message("Deaths missing from one of the lists: %(year)s", year=newest.year_label)
     yield follow(title, cases.filter(day__range=newest.bounds).count(), year=newest.year)
 
 

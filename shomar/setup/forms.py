@@ -6,8 +6,13 @@ from django.contrib.auth.forms import BaseUserCreationForm, UsernameField
 from django.utils.crypto import constant_time_compare
 from django.utils.translation import gettext_lazy as _
 
+from jobs.messages import Refusal
+from registry.display import say
 from registry.models import Site, User
+from registry.models._calendars import calendar_choices
+from registry.reading.calendars import starting_on
 from shomar.accounts.forms import PASSWORD_RULES
+from shomar.setup.actions import check_calendar
 from shomar.setup.code import setup_code
 
 
@@ -45,6 +50,17 @@ def time_zones() -> list[tuple[str, str]]:
 
 
 class ConventionsForm(forms.ModelForm):
+    calendar = forms.ChoiceField(
+        label=_("Calendar"),
+        choices=calendar_choices,
+        help_text=_("The calendar whose years and months deaths are counted in."),
+    )
+    year_starts = forms.CharField(
+        label=_("First day of the year"),
+        required=False,
+        help_text=_("Month and day in that calendar. With 07-01 the years are named like 2022/23."),
+        widget=forms.TextInput({"dir": "ltr"}),
+    )
     time_zone = forms.ChoiceField(label=_("Time zone"), choices=time_zones)
 
     class Meta:
@@ -52,6 +68,7 @@ class ConventionsForm(forms.ModelForm):
         fields = [
             "name",
             "calendar",
+            "year_starts",
             "language",
             "time_zone",
             "id_rule",
@@ -59,6 +76,21 @@ class ConventionsForm(forms.ModelForm):
             "district_label",
             "target_percent",
         ]
+
+    def __init__(self, *args: Any, **options: Any) -> None:
+        super().__init__(*args, **options)
+        site = self.instance
+        self.initial |= {"calendar": site.calendar_name, "year_starts": site.year_starts}
+
+    def clean(self) -> None:
+        super().clean()
+        given = self.cleaned_data
+        try:
+            if {"calendar", "year_starts"} <= given.keys():
+                given["calendar"] = starting_on(given["calendar"], given["year_starts"])
+                check_calendar(given["calendar"])
+        except Refusal as refusal:
+            self.add_error("year_starts", say(refusal.message))
 
 
 class SourcesForm(forms.Form):

@@ -9,12 +9,12 @@ from numpy.typing import ArrayLike
 
 from estimation.methods.cells import Floats
 from jobs.messages import Message, Refusal, message
-from registry.reading.calendars import GREGORIAN, from_date, year_bounds
+from registry.reading.calendars import GREGORIAN, _solar_years, year_bounds, year_of
 
 
 def year_and_fraction(day: date, calendar: str = GREGORIAN) -> float:
     """The start of a day as a decimal year of the given calendar."""
-    year = from_date(day, calendar)[0]
+    year = year_of(day, calendar)
     first, last = year_bounds(year, calendar)
     return year + (day - first).days / ((last - first).days + 1)
 
@@ -28,7 +28,7 @@ def deaths_between(
     """
     start, end = year_and_fraction(first, calendar), year_and_fraction(second, calendar)
     deaths, warnings = apportion(deaths_by_year, start, end)
-    return deaths, end - start, warnings
+    return deaths, (end - start) * _solar_years(calendar), warnings
 
 
 def apportion(

@@ -10,11 +10,13 @@ import pandas as pd
 from jobs.messages import Message, message
 from registry.intake.findings import EXAMPLES, Findings
 from registry.intake.placing import describe_unknown
-from registry.models import Area, Upload
+from registry.models import Area, Site, Upload
 from registry.places import Gazetteer, Name, Placing, key_of
 from registry.reading import TableColumn, TableReading
+from registry.reading._calendar_table import CALENDARS
 from registry.reading._skipped import Skipped
-from registry.reading.calendars import date_bounds
+from registry.reading.calendars import GREGORIAN, date_bounds, name_of
+from registry.reading.choices import Option, Question
 from registry.tables import BOTH, between
 from registry.years import days_of, gregorian_year, is_year, middle
 
@@ -137,13 +139,29 @@ class Sheet:
     def date_by_year(self) -> None:
         self.choose(["year"])
         years = self.years("year")
-        self.date(years, {year: When(str(year), *days_of(year)) for year in set(years)})
+        own = Site.current().calendar
+        self.date(years, {year: When(str(year), *days_of(year, own)) for year in set(years)})
+
+    def census_calendar(self, column: str) -> str:
+        """Censuses often go by Gregorian years even where the office does not, so it is asked."""
+        own = name_of(Site.current().calendar)
+        choices = self.upload.choices
+        answer = choices.get(f"calendar.{column}") or choices.get("calendar")
+        if answer or CALENDARS[own].by_number:
+            return answer or own
+        text = message("In which calendar is the time of the census given?")
+        options = tuple(Option(name, CALENDARS[name].label) for name in (own, GREGORIAN))
+        self.findings.questions.append(Question(f"calendar.{column}", text, options))
+        raise Unusable
 
     def date_by_census(self) -> None:
         if self.choose(["census_date"], ["year"]) == ["year"]:
             years = self.years("year")
-            self.date(years, {y: When(str(gregorian_year(y)), *days_of(y)) for y in set(years)})
+            own = self.census_calendar("year")
+            whens = {y: When(str(gregorian_year(y, own)), *days_of(y, own)) for y in set(years)}
+            self.date(years, whens)
             return
+        self.census_calendar("census_date")
         self.require_filled("census_date")
         self.stop_if_faulty()
         texts = self.texts("census_date")
@@ -158,7 +176,15 @@ class Sheet:
             ~lengths.between(1, 50),
             message("The second census must follow the first, with both years in one calendar."),
         )
-        whens = {s: When(between(*s), days_of(s[0])[0], days_of(s[1])[1]) for s in set(spans)}
+        own = self.census_calendar("year")
+        whens = {
+            (start, end): When(
+                between(gregorian_year(start, own), gregorian_year(end, own)),
+                days_of(start, own)[0],
+                days_of(end, own)[1],
+            )
+            for start, end in set(spans)
+        }
         self.date(spans, whens)
 
     def date(self, written: Sequence[object], whens: dict) -> None:

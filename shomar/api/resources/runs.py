@@ -18,7 +18,7 @@ from estimation.reports.disclosure import disclose
 from estimation.running.inputs import is_outdated
 from estimation.views.report import run_download
 from registry.display import say
-from registry.models import Role
+from registry.models import Calendar, Role
 from shomar.api.endpoint import FILE, Endpoint, post, takes
 from shomar.api.fields import (
     FlagFilter,
@@ -35,12 +35,15 @@ PART = OpenApiParameter("area", int, description="Only this area and what lies w
 
 class RunSerializer(serializers.ModelSerializer):
     synthetic = serializers.BooleanField(source="area.synthetic")
+    calendar = serializers.ChoiceField(Calendar.choices, source="calendar_name")
+    year_starts = serializers.CharField(help_text="MM-DD. Months are numbered from this one.")
+    year_label = serializers.CharField(help_text="Such as 2022, or 2022/23.")
 
     class Meta:
         model = Run
         fields = (
-            "id", "area", "synthetic", "year", "calendar", "status", "version",
-            "started_at", "as_of", "finished_at", "published_at",
+            "id", "area", "synthetic", "year", "year_label", "calendar", "year_starts", "status",
+            "version", "started_at", "as_of", "finished_at", "published_at",
         )  # fmt: skip
 
 
