@@ -27,6 +27,10 @@ DELAYS: dict[str, Draw] = {
     "80% in a month, the rest over five years": lambda rng, n: rng.uniform(
         0, np.where(rng.random(n) < 0.8, 30, 1825)
     ),
+    # The rule for delays that cannot be seen yet was chosen on the five above, and not on these.
+    "Weibull, shape 0.6, scale 25 days": lambda rng, n: 25 * rng.weibull(0.6, n),
+    "log-logistic, median 20 days": lambda rng, n: 20 * np.exp(rng.logistic(0, 1 / 1.3, n)),
+    "gamma, shape 2, mean 40 days": lambda rng, n: rng.gamma(2, 20, n),
 }
 AGES = abridged_ages(19)
 # A Siler curve with a life expectancy of about 70, and a population that grows by 1.5% a year.

@@ -12,7 +12,9 @@ UNKNOWN = "unknown"
 AGE_STARTS = (0, 1, *range(5, 90, 5))
 AGE_GROUPS = ("0", "1-4", *(f"{age}-{age + 4}" for age in range(5, 85, 5)), "85+", UNKNOWN)
 CELL = ["area", "age_group", "sex", "residence", "month", "pattern", "recovered"]
-FRAMES = ("counts", "differences", "delays", "rows", "disputed")
+FRAMES = ("counts", "differences", "delays", "rows", "disputed", "causes", "early")
+# Deaths are timed by equal parts of the year, which are the same in every calendar.
+_PERIODS = 12
 
 
 @dataclass(frozen=True)
@@ -33,10 +35,18 @@ class Tallies:
     # Signed changes to the cells under each `alternative`: accepted, rejected, or a draw's number.
     differences: pd.DataFrame
     draws: int
-    delays: pd.DataFrame  # area, source, days from death to registration, deaths
+    # area, source, days from death to registration, deaths; the death's `period` of the year, from
+    # 0, and `years_later`, from the year of death to that of registration.
+    delays: pd.DataFrame
     rows: pd.DataFrame  # area, source, rows, duplicates
     # area, other, deaths: counted in one area, while another of their records names the other.
     disputed: pd.DataFrame = field(default_factory=pd.DataFrame)
+    # area, age (where its group starts, or -1), sex, cause (a code), deaths. Needs the grant.
+    causes: pd.DataFrame = field(default_factory=pd.DataFrame)
+    # area, stage (stillbirth, neonatal, postneonatal or infant), pattern, deaths
+    early: pd.DataFrame = field(default_factory=pd.DataFrame)
+    # The last day of civil registration that the lists cover. The year's first day is 0.
+    cut_off: int | None = None
 
     def under(self, alternative: str | int) -> pd.DataFrame:
         """The whole counts under an alternative linkage."""
@@ -47,6 +57,8 @@ class Tallies:
 
 def pack(tallies: Tallies) -> bytes:
     arrays = {"sources": np.array(tallies.sources), "draws": np.array(tallies.draws)}
+    if tallies.cut_off is not None:
+        arrays["cut_off"] = np.array(tallies.cut_off)
     for name in FRAMES:
         for column, values in getattr(tallies, name).items():
             codes, distinct = pd.factorize(values)
@@ -70,4 +82,9 @@ def _unpack(packed: bytes) -> Tallies:
             if name in FRAMES:
                 columns[name][column] = pd.Index(arrays[f"values/{key}"]).take(arrays[key])
         frames = {name: pd.DataFrame(columns[name]) for name in FRAMES}
-        return Tallies(sources=arrays["sources"].tolist(), draws=int(arrays["draws"]), **frames)
+        return Tallies(
+            sources=arrays["sources"].tolist(),
+            draws=int(arrays["draws"]),
+            cut_off=int(arrays["cut_off"]) if "cut_off" in arrays else None,
+            **frames,
+        )

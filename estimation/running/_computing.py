@@ -31,6 +31,7 @@ def settle(run: Run, tallies: Tallies | None) -> list[Area]:
     run.sources = inputs.describe_sources(tallies.sources if tallies else [])
     run.options = {
         "target_percent": Site.current().target_percent,
+        "deadline_days": Site.current().deadline_days,
         "min_overlap": MIN_OVERLAP,
         "linkage_draws": tallies.draws if tallies else 0,
         "methods": saved_options(),

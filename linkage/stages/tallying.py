@@ -6,17 +6,21 @@ import pandas as pd
 from jobs.messages import Message, message
 from linkage.engine import Alternatives
 from linkage.models import Death
+from linkage.periods import years_and_months
+from linkage.stages._vital_events import cause_counts, early_deaths
 from linkage.stages.counting import UNKNOWN_AGE, counted, describe_deaths, source_bits
 from linkage.stages.snapshot import Snapshot
-from linkage.tallies import AGE_GROUPS, AGE_STARTS, CELL, UNKNOWN, Tallies
+from linkage.tallies import _PERIODS, AGE_GROUPS, AGE_STARTS, CELL, UNKNOWN, Tallies
 from registry._holdings import all_sources
-from registry.models import Area
+from registry.models import Area, Source
+from registry.reading._cut_off import cut_off_day
 from registry.reading.calendars import column_bounds
 from registry.reading.fields import FIELD_LABELS
 
 GAPS = {"age": UNKNOWN_AGE, "sex": "", "residence": ""}
 # A source that leads fewer deaths than this cannot distort a breakdown by much.
 SLIGHT = 0.02
+DELAY_KEYS = ["area", "source", "days", "period", "years_later"]
 ROWS_A_PASS = 500_000
 
 
@@ -45,14 +49,19 @@ class Counter:
 
     def tallies(self, alternatives: Alternatives) -> Tallies:
         members = self.members()
+        timed = self.timed(members)
+        civil = timed[timed["is_civil"]]
         return Tallies(
             sources=list(self.bits),
             counts=self.labelled(self.cells(self.deaths)),
             differences=self.differences(alternatives),
             draws=len(alternatives.draws),
-            delays=self.delays(members),
+            delays=timed.groupby(DELAY_KEYS).size().rename("deaths").reset_index(),
             rows=self.rows(members),
             disputed=self.disputed(members),
+            causes=cause_counts(self.snapshot.rows, self.traits, self.clusters, self.counted),
+            early=self.early(),
+            cut_off=cut_off_day(civil["entered"].to_numpy(), civil["days"].to_numpy()),
         )
 
     def cells(self, deaths: pd.DataFrame, *outer: str) -> pd.Series:
@@ -67,13 +76,19 @@ class Counter:
         frame["age_group"] = np.array(AGE_GROUPS)[frame["age_group"].to_numpy(dtype=int)]
         for field in ("sex", "residence"):
             frame[field] = frame[field].replace("", UNKNOWN)
-        for field in ("pattern", "recovered"):
-            digits = {
-                held: "".join("1" if held & bit else "0" for bit in self.bits.values())
-                for held in frame[field].unique()
-            }
-            frame[field] = frame[field].map(digits).astype(str)
-        return frame
+        return frame.assign(**{name: self.digits(frame[name]) for name in ("pattern", "recovered")})
+
+    def digits(self, held: pd.Series) -> pd.Series:
+        written = {
+            each: "".join("1" if each & bit else "0" for bit in self.bits.values())
+            for each in held.unique()
+        }
+        return held.map(written).astype(str)
+
+    def early(self) -> pd.DataFrame:
+        early = early_deaths(self.snapshot.rows, self.deaths)
+        early = early.assign(pattern=self.digits(early["captured"]))
+        return early.groupby(["area", "stage", "pattern"]).size().rename("deaths").reset_index()
 
     def differences(self, alternatives: Alternatives) -> pd.DataFrame:
         rows = alternatives.rows
@@ -106,16 +121,31 @@ class Counter:
         members = members[members["death"].isin(self.counted.index)]
         return members.assign(area=members["death"].map(self.counted["area"]))
 
-    def delays(self, members: pd.DataFrame) -> pd.DataFrame:
-        """Each source's first registration of a death, where both days are known exactly."""
+    def timed(self, members: pd.DataFrame) -> pd.DataFrame:
+        """Each source's first registration of a death, where both days are known exactly.
+
+        Several civil registers count as one.
+        """
         members = members[~members["recovered"]]
         rows = self.snapshot.rows
         died, died_until = column_bounds(rows["death_date"].iloc[members.index])
         entered, entered_until = column_bounds(rows["registration_date"].iloc[members.index])
         usable = (died == died_until) & (entered == entered_until) & (entered >= died)
-        timed = members[usable].assign(days=(entered - died)[usable].astype(int))
-        first = timed.sort_values("days").drop_duplicates(["death", "source"])
-        return first.groupby(["area", "source", "days"]).size().rename("deaths").reset_index()
+        members, died, entered = members[usable], died[usable], entered[usable]
+        linkage = self.snapshot.linkage
+        first, last = (np.datetime64(day) for day in linkage.bounds)
+        period = (died - first).astype(int) * _PERIODS // ((last - first).astype(int) + 1)
+        years = years_and_months(entered, linkage.calendar)[0]
+        is_civil = members["source"].map(self.snapshot.kinds) == Source.Kind.CIVIL
+        timed = members.assign(
+            days=(entered - died).astype(int),
+            entered=(entered - first).astype(int),
+            period=period.clip(0, _PERIODS - 1),
+            years_later=(years - linkage.year).clip(0),
+            is_civil=is_civil,
+            register=members["source"].mask(is_civil, -1),
+        )
+        return timed.sort_values("days", kind="stable").drop_duplicates(["death", "register"])
 
     def rows(self, members: pd.DataFrame) -> pd.DataFrame:
         lines = members.assign(rows=1, duplicates=members.duplicated(["death", "source"]))

@@ -54,6 +54,11 @@ class Site(InCalendar, models.Model):
         default=80,
         validators=[MinValueValidator(1), MaxValueValidator(100)],
     )
+    deadline_days = models.PositiveSmallIntegerField(
+        _("legal deadline for registering a death, in days"),
+        default=30,
+        validators=[MinValueValidator(1), MaxValueValidator(365)],
+    )
 
     class Meta:
         verbose_name = _("site settings")

@@ -75,12 +75,18 @@ class ConventionsForm(forms.ModelForm):
             "province_label",
             "district_label",
             "target_percent",
+            "deadline_days",
         ]
 
     def __init__(self, *args: Any, **options: Any) -> None:
         super().__init__(*args, **options)
         site = self.instance
         self.initial |= {"calendar": site.calendar_name, "year_starts": site.year_starts}
+        self.fields["deadline_days"].required = False
+
+    def clean_deadline_days(self) -> int:
+        days = self.cleaned_data["deadline_days"]
+        return self.instance.deadline_days if days is None else days
 
     def clean(self) -> None:
         super().clean()

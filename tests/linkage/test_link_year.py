@@ -101,8 +101,32 @@ def test_an_undated_death_takes_its_lists_year_or_is_reported(desk, office):
 def test_delays_run_from_death_to_registration(desk, office):
     rows = desk.people(range(3), death_date="2023-03-01", registration_date="2023-03-11")
     desk.store(office.civil, [*rows, desk.person(9)])
-    delays = tallies_of(desk.link()).delays
-    assert delays.to_numpy().tolist() == [[office.oak.pk, office.civil.pk, 10, 3]]
+    tallies = tallies_of(desk.link())
+    assert tallies.delays.to_numpy().tolist() == [[office.oak.pk, office.civil.pk, 10, 1, 0, 3]]
+    assert tallies.cut_off == 31 + 28 + 10
+
+
+def test_causes_are_tallied_as_codes_and_early_deaths_by_their_age_in_days(desk, office):
+    born = {"death_date": "2023-03-01", "birth_date": "2023-02-02"}
+    health = [
+        desk.person(1, cause="stroke at home", **born),
+        desk.person(2, cause="p07.3", **born | {"birth_date": "2023-02-01"}),
+        desk.person(3, cause="old Mr Karimi's illness", birth_date="", age=0, age_unit="year"),
+        desk.person(4, cause="P95", stillbirth=True),
+        desk.person(5, birth_date="", age=5, age_unit="hour"),
+    ]
+    others = desk.people(range(10, 30))
+    desk.lists([*health, *others], [desk.person(1, cause="I64", **born), *others])
+    tallies = tallies_of(desk.link())
+    causes = tallies.causes.groupby("cause")["deaths"].sum().to_dict()
+    assert causes == {"": 21, "?": 1, "I64": 1, "P073": 1}
+    assert tallies.early[["stage", "pattern", "deaths"]].to_numpy().tolist() == [
+        ["infant", "10", 1],
+        ["neonatal", "10", 1],
+        ["neonatal", "11", 1],
+        ["postneonatal", "10", 1],
+        ["stillbirth", "10", 1],
+    ]
 
 
 def test_an_unchanged_year_is_not_linked_again(desk):

@@ -154,6 +154,11 @@ class StratifiedEstimate:
         columns |= _completeness(columns) | self._more_columns(part, seen)
         return pd.DataFrame(dict(table.items()) | columns)
 
+    def _totals(self, by: Sequence[str]) -> pd.DataFrame:
+        """The `estimate` of `breakdown` alone, which costs far less than its limits."""
+        part, table = _group(self._keys, by)
+        return table.assign(estimate=np.bincount(part, self._counts.sum(axis=1) + self._missed))
+
     def _more_columns(self, part: np.ndarray, seen: np.ndarray) -> dict[str, np.ndarray]:
         return {}
 
