@@ -37,6 +37,12 @@ def areas_within(top: Area) -> list[Area]:
     return list(Area.objects.within(top).defer("boundary"))
 
 
+def successors_of(area: Area) -> list[Area]:
+    if held := HELD.get():
+        return [each for each in held.areas.values() if each.split_from_id == area.pk]
+    return list(area.successors.defer("boundary"))
+
+
 def aliases_for(office: Area, source: Source | None) -> list[AreaAlias]:
     if held := HELD.get():
         return held.aliases

@@ -34,6 +34,7 @@ def assess(
     tables: Mapping[str, _Given | Sequence[_Given]] | None = None,
     boundaries: Path | str | None = None,
     year: int | None = None,
+    year_starts: str = "",
     name: str = "",
     language: str = "en",
     target: int | None = None,
@@ -51,6 +52,7 @@ def assess(
     tables         census and survey tables by kind, such as {"population": [first, second]}
     boundaries     a GeoJSON file, for the map
     year           by default, the year that the lists have most in common
+    year_starts    its first month and day, such as "07-01"; by default, as the lists were cut
     name           of the whole area, for the title
     target         the completeness to reach, in percent
     no_duplicates  the lists that hold nobody twice, such as ["civil"]
@@ -69,6 +71,7 @@ def assess(
         lists={kind: each for kind, each in lists.items() if each is not None},
         tables={**(tables or {}), **{k: each for k, each in given.items() if each is not None}},
         year=year,
+        year_starts=year_starts,
         name=name,
         language=language,
         target=target,

@@ -6,6 +6,7 @@ from shomar.accounts import login
 from shomar.accounts import views as accounts
 from shomar.pages import home, jobs
 from shomar.setup import views as setup
+from shomar.setup._first_lists import views as first_lists
 
 urlpatterns = [
     path("", home.home, name="home"),
@@ -14,6 +15,8 @@ urlpatterns = [
     path("jobs/mail/", jobs._mail, name="unsent_mail"),
     path("jobs/<int:pk>/", jobs.job_detail, name="job_detail"),
     path("setup/", setup.administrator, name="setup_administrator"),
+    path("setup/lists/", first_lists.files, name="setup_files"),
+    path("setup/lists/check/", first_lists.proposal, name="setup_proposal"),
     path("setup/conventions/", setup.conventions, name="setup_conventions"),
     path("setup/sources/", setup.sources, name="setup_sources"),
     path("language/", accounts.language, name="language"),

@@ -22,6 +22,7 @@ from estimation.methods._grades import grave
 from estimation.methods.adult.period import deaths_between, year_and_fraction
 from estimation.methods.life_tables.selection import RESIDENCES
 from jobs.messages import Message, message
+from registry._holdings import successors_of
 from registry.models import Table
 from registry.tables import Period
 from registry.years import calendar_of, days_of
@@ -163,7 +164,7 @@ def populations(
 
 def boundary_warnings(stored: Stored, interval: Interval) -> list[Message]:
     first, last = interval.first.day, interval.second.day
-    changed = [stored.area, *stored.area.successors.defer("boundary")]
+    changed = [stored.area, *successors_of(stored.area)]
     if not any(first < area.first_day <= last for area in changed):
         return []
     return [

@@ -4,14 +4,16 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from estimation.methods._grades import gravest_first
+from estimation.methods._grades import gravest_first, is_grave
 from estimation.reports._range_notes import _count
-from estimation.reports.counts import Deaths, Ratio
+from estimation.reports.counts import Deaths, Ratio, known
+from estimation.reports.findings import AMONG_MANY, is_lower
 from estimation.reports.labels import listing
 from estimation.reports.shown import ShownArea
 from jobs.messages import Message, message
 
 MOST_AREAS = 3
+SLIGHT = 0.01  # our rule: a warning about a smaller share of the deaths is not the one that matters
 ASSUMPTION = message(
     "Two lists cannot show how many deaths both tend to miss, such as deaths at home, so the range "
     "rests on an assumption. A small independent sample would measure it."
@@ -43,15 +45,23 @@ def summarise(contents: Mapping[str, Any]) -> Summary:
     if deaths is None or deaths.total is None:
         answer = [message("No estimate from the death lists."), contents["shown"].reason]
         return Summary(list(filter(None, answer)), [], next(iter(warnings), None))
+    warnings = [each for each in warnings if not _is_slight(each, deaths)]
     ranking = contents["districts"] or contents["ranking"]
     findings = [
         *_of_lists(contents["lists"]),
-        *(_of_areas(ranking["areas"]) if ranking else []),
+        *(_of_areas(ranking["areas"], deaths) if ranking else []),
         *contents["most_missed"][:1],
     ]
     if not deaths.dependence or deaths.dependence["basis"] == "assumed":
         warnings.append(ASSUMPTION)
     return Summary(list(_answer(deaths, contents["target"])), findings, next(iter(warnings), None))
+
+
+def _is_slight(warning: Message, deaths: Deaths) -> bool:
+    inner = [each for each in warning.params.values() if isinstance(each, Message)]
+    counts = (str(each.params.get("count", "")).replace(",", "") for each in (warning, *inner))
+    most = SLIGHT * (known(deaths.seen) or 0)
+    return not is_grave(warning) and any(n.isdecimal() and int(n) < most for n in counts)
 
 
 def _share(ratio: Ratio) -> Message:
@@ -96,13 +106,22 @@ def _of_lists(lists: list[dict[str, Any]]) -> Iterator[Message]:
             )
 
 
-def _of_areas(ranked: list[ShownArea]) -> Iterator[Message]:
-    """By the upper limit, so that a small area is not named for its bad luck."""
-    shares = [(share, area.name) for area in ranked if (share := area.completeness)]
-    shares.sort(key=lambda pair: (pair[0].limits[1] or 1, pair[0].value))
-    if len(shares) > 1:
-        named = [
-            message("“%(name)s” %(share)s", name=name, share=_share(share))
-            for share, name in shares[: min(MOST_AREAS, len(shares) - 1)]
-        ]
-        yield message("Registration looks least complete in %(areas)s.", areas=listing(named))
+def _of_areas(ranked: list[ShownArea], whole: Deaths) -> Iterator[Message]:
+    """Those that clearly lag, so that a small area is not named for its bad luck."""
+    usual = whole.completeness.value if whole.completeness else 0
+    lower = [a for a in ranked if a.completeness and a.completeness.value < usual - SLIGHT / 2]
+    clear = [
+        a for a in lower if a.headline and is_lower(a.headline, whole, AMONG_MANY, is_part=True)
+    ]
+    named = [
+        message("“%(name)s” %(share)s", name=area.name, share=_share(area.completeness))
+        for area in (clear or lower)[:MOST_AREAS]
+        if area.completeness
+    ]
+    if clear:
+        yield message("Registration is least complete in %(areas)s.", areas=listing(named))
+    elif named:
+        yield message(
+            "No area clearly lags behind. The lowest figures are in %(areas)s.",
+            areas=listing(named),
+        )

@@ -49,17 +49,18 @@ def describe_inputs(run: Run, linkage: Linkage | None) -> list[dict[str, Any]]:
     uploads = Upload.objects.select_related("source").only(
         "kind", "name", "sha256", "sent_at", "source__name"
     )
-    return [
-        {
-            "upload": upload.pk,
-            "kind": upload.kind,
-            "source": upload.source.name if upload.source else "",
-            "name": upload.name,
-            "sha256": upload.sha256,
-            "sent_at": upload.sent_at.isoformat(),
-        }
-        for _, upload in sorted(uploads.in_bulk(keys).items())
-    ]
+    return [_describe_upload(upload) for _, upload in sorted(uploads.in_bulk(keys).items())]
+
+
+def _describe_upload(upload: Upload) -> dict[str, Any]:
+    return {
+        "upload": upload.pk,
+        "kind": upload.kind,
+        "source": upload.source.name if upload.source else "",
+        "name": upload.name,
+        "sha256": upload.sha256,
+        "sent_at": upload.sent_at.isoformat(),
+    }
 
 
 def describe_sources(keys: Sequence[int]) -> list[dict[str, Any]]:

@@ -3,6 +3,7 @@
 Rows never change, so reading the list of stored uploads once fixes all that follows.
 """
 
+import hashlib
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from functools import cached_property
@@ -21,6 +22,7 @@ from registry._holdings import areas_within
 from registry.bulk import BATCH_ROWS, select_frame
 from registry.models import Area, Notification, Source, Upload
 from registry.models.notifications import Repeat
+from registry.places import key_of
 from registry.reading._other_columns import names_a_cause
 from registry.reading.fields import FIELD_TABLE
 from registry.reading.notes import UNREAD_CODES
@@ -75,7 +77,7 @@ def rows_by_key(keys: Collection[int]) -> pd.DataFrame:
 class Snapshot:
     linkage: Linkage
     rows: pd.DataFrame
-    areas: pd.DataFrame  # by key: level, province
+    areas: pd.DataFrame  # by key: level, province, mark
     kinds: dict[int, str]  # of each source
     stored: set[int]  # the uploads that count
     sent_at: pd.Series  # of every upload
@@ -107,11 +109,11 @@ class Snapshot:
             vars(self).pop("other_columns", None)
 
     def records(self) -> pd.DataFrame:
-        """The rows as the engine takes them. Areas go by key, since their spellings vary."""
+        """The rows as the engine takes them. Areas go by a mark, since their spellings vary."""
         rows, areas = self.rows, self.areas
         labels = {
-            "district": areas.index.to_series().where(areas["level"] == Area.Level.DISTRICT),
-            "province": areas["province"],
+            "district": areas["mark"].where(areas["level"] == Area.Level.DISTRICT),
+            "province": areas["province"].map(areas["mark"]),
         }
         places_of_death = {
             f"death_{name}": filled_from(
@@ -226,9 +228,18 @@ def years_of_uploads(uploads: Collection[int], calendar: str) -> dict[int, int]:
 
 
 def read_areas(country: Area) -> pd.DataFrame:
+    found = {area.pk: area for area in areas_within(country)}
+
+    def mark(area: Area) -> int:
+        """From its names. By its key, the order of loading would sway the engine's random draws."""
+        names = "/".join(key_of(found[pk].name) for pk in area.lineage[1:])
+        return int(hashlib.sha256(names.encode()).hexdigest()[:12], 16)
+
     areas = pd.DataFrame(
-        [(area.pk, area.level, area.parent_id) for area in areas_within(country)],
-        columns=["pk", "level", "parent"],
+        [(area.pk, area.level, area.parent_id, mark(area)) for area in found.values()],
+        columns=["pk", "level", "parent", "mark"],
     ).set_index("pk", drop=False)
     province = areas["parent"].where(areas["level"] == Area.Level.DISTRICT, areas["pk"])
-    return areas.assign(province=province.where(province != country.pk))[["level", "province"]]
+    return areas.assign(province=province.where(province != country.pk)).drop(
+        columns=["pk", "parent"]
+    )

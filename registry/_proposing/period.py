@@ -7,15 +7,21 @@ from datetime import date
 
 import pandas as pd
 
-from registry.models import Calendar
 from registry.reading import Layout
-from registry.reading.calendars import GREGORIAN, column_bounds, from_date
+from registry.reading._calendar_table import CALENDARS
+from registry.reading.calendars import (
+    GREGORIAN,
+    column_bounds,
+    starting_on,
+    year_and_month,
+    year_of,
+)
 
 Days = Mapping[date, int]  # a list's rows on each day
 
-# Our assumptions. Lists that fill one year of another calendar, by this much more than any year of
-# the calendar that their dates are written in, were cut by that other calendar.
-WHOLE, CLEARLY_MORE = 0.9, 0.1
+MONTHS = 12
+# Our assumptions: the share of the rows that one year must hold, and a thin month beside the mean.
+WHOLE, THIN = 0.95, 0.25
 
 
 def count_days(rows: pd.DataFrame) -> dict[date, int]:
@@ -46,7 +52,7 @@ def written_years(layout: Layout) -> list[int]:
 def rows_by_year(days: Days, calendar: str) -> Counter[int]:
     years: Counter[int] = Counter()
     for day, rows in days.items():
-        years[from_date(day, calendar)[0]] += rows
+        years[year_of(day, calendar)] += rows
     return years
 
 
@@ -57,12 +63,27 @@ def fullest_year(lists: Sequence[Days], calendar: str) -> int | None:
     return max(years, key=lambda y: (min(each[y] for each in counts), y), default=None)
 
 
-def propose_calendar(lists: Sequence[Days], written: Sequence[int]) -> str:
+def propose_calendar(lists: Sequence[Days], written: Sequence[int], year_starts: str = "") -> str:
+    """The calendar of the dates as written, unless the lists were plainly cut by another year."""
     pooled = sum(map(Counter, lists), Counter[date]())
-    years = {calendar: rows_by_year(pooled, calendar) for calendar in Calendar.values}
-    own = max(years, key=lambda c: (sum(year in years[c] for year in written), c == GREGORIAN))
-    if not pooled:
+    names = sorted(CALENDARS, key=lambda name: (name != GREGORIAN, not CALENDARS[name].by_number))
+    years = {name: rows_by_year(pooled, name) for name in names}
+    own = max(names, key=lambda name: sum(years[name][year] for year in written))
+    if year_starts or not pooled:
+        return starting_on(own, year_starts)
+    if max(years[own].values()) >= WHOLE * pooled.total():
         return own
-    fit = {calendar: max(each.values()) / each.total() for calendar, each in years.items()}
-    best = max(fit, key=fit.__getitem__)
-    return best if fit[best] >= max(WHOLE, fit[own] + CLEARLY_MORE) else own
+    starts = [starting_on(own, f"{month}-01") for month in range(2, MONTHS + 1)]
+    fits = {calendar: _share_in_a_full_year(pooled, calendar) for calendar in (*starts, *names)}
+    best = max(fits, key=fits.__getitem__)
+    return best if fits[best] >= WHOLE else own
+
+
+def _share_in_a_full_year(days: Counter[date], calendar: str) -> float:
+    """0 if a month of it is thin: half a year's deaths fit many years."""
+    months: Counter[tuple[int, int]] = Counter()
+    for day, rows in days.items():
+        months[year_and_month(day, calendar)] += rows
+    year, rows = rows_by_year(days, calendar).most_common(1)[0]
+    thinnest = min(months[year, month] for month in range(1, MONTHS + 1))
+    return rows / days.total() if thinnest >= THIN * rows / MONTHS else 0

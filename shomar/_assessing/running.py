@@ -11,9 +11,11 @@ from django.utils import timezone, translation
 from django.utils.translation import gettext
 
 from estimation.actions.runs import check_year
+from estimation.methods._grades import grave
 from estimation.models import Run
 from estimation.reports._rows import HeldRows
 from estimation.running._computing import capture_results, method_records, settle
+from estimation.running.inputs import _describe_upload
 from jobs.messages import Message, Refusal, message
 from linkage.linking import summary_warnings
 from linkage.models import Linkage
@@ -35,13 +37,22 @@ from registry.intake.tables.kinds import TABLE_KINDS
 from registry.models import Area, AreaAlias, Site, Source, Table, Upload
 from registry.models._held import Held
 from registry.places import Gazetteer
-from registry.reading.calendars import CALENDAR_LABELS, format_date, from_date, year_bounds
+from registry.reading.calendars import (
+    CALENDAR_LABELS,
+    format_date,
+    name_of,
+    starting_on,
+    year_bounds,
+    year_label,
+    year_of,
+)
 from registry.reading.choices import not_allowed
 from registry.years import calendar_of, is_year
 from shomar._assessing.inputs import MOST_NAMED, Given, ReadList, about, read_deaths, read_table
 from shomar._assessing.result import Assessment
 
 EVERY_LIST = "lists"  # in `choices`
+MANY = 0.05  # our rule: with more of its rows rejected, a list seems less complete than it is
 
 
 @dataclass(frozen=True)
@@ -49,6 +60,7 @@ class Wishes:
     lists: Mapping[str, Given]  # by kind of source
     tables: Mapping[str, Any]  # by kind of upload
     year: int | None
+    year_starts: str
     name: str
     language: str
     target: int | None
@@ -78,17 +90,6 @@ def run_assessment(wishes: Wishes, tell: Callable[[str], None]) -> Assessment:
     site.target_percent = wishes.target or site.target_percent
     with holding(Held(site)) as held, translation.override(wishes.language):
         return Assessor(wishes, held, tell).assess()
-
-
-def _describe_upload(upload: Upload) -> dict[str, Any]:
-    return {
-        "upload": upload.pk,
-        "kind": upload.kind,
-        "source": upload.source.name if upload.source else "",
-        "name": upload.name,
-        "sha256": upload.sha256,
-        "sent_at": upload.sent_at.isoformat(),
-    }
 
 
 class Assessor:
@@ -165,31 +166,33 @@ class Assessor:
                 row=read.rejected[0].row,
                 reason=read.rejected[0].reason,
             )
-            self.warn(about(upload, rejected))
+            said, is_many = about(upload, rejected), len(read.rejected) > MANY * len(read.rows)
+            self.warn(grave(said) if is_many else said)
 
     def settle_year(self) -> int:
         days = [count_days(each.rows) for each in self.lists.values()]
         written = [year for each in self.lists.values() for year in written_years(each.layout)]
         year = self.wishes.year
-        calendar = calendar_of(year) if year else propose_calendar(days[:2], written)
+        calendar = propose_calendar(days[:2], written, self.wishes.year_starts)
+        if year and calendar_of(year, calendar) != calendar:
+            calendar = starting_on(calendar_of(year), self.wishes.year_starts)
         self.held.site.calendar = calendar
         year = year or fullest_year(days[:2], calendar)
         if year is None:
-            year = from_date(timezone.localdate(), calendar)[0] - 1
-            self.warn(
-                message(
-                    "The lists give no dates of death. All their deaths are counted as one year's, "
-                    "here called %(year)s. Give the right year with --year.",
-                    year=year,
-                )
+            year = year_of(timezone.localdate(), calendar) - 1
+            undated = message(
+                "The lists give no dates of death. All their deaths are counted as one year's, "
+                "here called %(year)s. Give the right year with --year.",
+                year=year_label(year, calendar),
             )
+            self.warn(grave(undated))
         check_year(year, calendar)
         first, last = (format_date(day, calendar) for day in year_bounds(year, calendar))
         self.infer(
             message(
                 "Year: %(year)s (%(calendar)s), from %(first)s to %(last)s.",
-                year=year,
-                calendar=CALENDAR_LABELS[calendar],
+                year=year_label(year, calendar),
+                calendar=CALENDAR_LABELS[name_of(calendar)],
                 first=first,
                 last=last,
             )
@@ -202,8 +205,8 @@ class Assessor:
         if years and year not in years:
             absent = message(
                 "It has no deaths of %(year)s. Most of its dates are in %(years)s.",
-                year=year,
-                years=max(years, key=years.__getitem__),
+                year=year_label(year, self.held.site.calendar),
+                years=year_label(max(years, key=years.__getitem__), self.held.site.calendar),
             )
             raise Refusal(about(upload, absent))
         if others := sum(years.values()) - years.get(year, 0):
@@ -286,7 +289,7 @@ class Assessor:
         self.tell(message("Counting the deaths"))
         counted = count_deaths(snapshot, result)
         if not counted.summary["deaths"]:
-            raise Refusal("The lists hold no deaths of %(year)s.", year=year)
+            raise Refusal("The lists hold no deaths of %(year)s.", year=linkage.year_label)
         linkage.model = result.model
         linkage.summary = counted.summary | {"lapsed_decisions": 0, "contradictions": 0}
         warnings = [*counted.warnings, *summary_warnings(linkage.summary), *self.warnings]

@@ -7,6 +7,7 @@ from django.urls import reverse
 from estimation.models import Run
 from jobs.messages import Message, message
 from registry.models import Area, Site, Source, Upload, User
+from shomar.setup._first_lists import actions as first_lists
 
 Kind = Upload.Kind
 
@@ -78,4 +79,5 @@ def checklist() -> dict[str, object]:
         for place, step in enumerate(steps)
         if not step.done and not (step.optional and any(later.done for later in steps[place:]))
     )
-    return {"steps": steps, "next_step": next(open_steps, None)}
+    has_short_way = first_lists.is_empty() or bool(first_lists.first_lists())
+    return {"steps": steps, "next_step": next(open_steps, None), "has_short_way": has_short_way}

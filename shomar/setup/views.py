@@ -31,7 +31,7 @@ def administrator(request: Request) -> HttpResponse:
         messages.error(request, say(refusal.message))
         return redirect("login")
     auth.login(request, user, settings.AUTHENTICATION_BACKENDS[-1])
-    return redirect("setup_conventions")
+    return redirect("setup_files")
 
 
 @for_roles()

@@ -1,5 +1,6 @@
 """`assess` and a site's run give the same figures from the same files."""
 
+import pandas as pd
 import pytest
 from django.core.files.base import ContentFile
 
@@ -47,14 +48,19 @@ def test_every_figure_and_every_death_to_chase_is_the_sites(
     health, civil = (made.lists[name].assign(ward="W") for name in ("health", "civil"))
     health.loc[:2, "death_date"] = ["", "2023-13-45", "2019-05-05"]
     civil.loc[:2, ["province", "district"]] = ""
+    once = made.truth.query("source == 'civil'").drop_duplicates("person_id")["record_id"]
+    civil = civil[civil["record_id"].isin(once)]
     births = made.births.drop(columns="code")
-    children = IRAN_FOLDER / "children.csv"
+    kinds = ("population", "deaths_by_age", "children")
+    tables = {kind: pd.read_csv(IRAN_FOLDER / f"{kind}.csv") for kind in kinds}
+    tables["population"] = tables["population"].query("year >= 2011 and sex == 'male'")
+    tables["deaths_by_age"] = tables["deaths_by_age"].query("year1 == 2011 and sex == 'male'")
     with django_assert_num_queries(0):
         ours = assess(
             health,
             civil,
             births=births,
-            tables={"children": children},
+            tables=tables,
             name="Testland",
             no_duplicates=["civil"],
         )
@@ -77,8 +83,8 @@ def test_every_figure_and_every_death_to_chase_is_the_sites(
         name, is_clean = Source.Kind(kind).label, kind == "civil"
         source = Source.objects.create(slug=kind, kind=kind, name=name, no_duplicates=is_clean)
         send(rows.to_csv(index=False), source=source)
-    send(births.to_csv(index=False), kind="births")
-    country = send(children.read_text(), kind="children").area
+    for kind, table in (tables | {"births": births}).items():
+        country = send(table.to_csv(index=False), kind=kind).area
     run = start_run(by=admin, area=country, year=2023)
     work()
 
@@ -88,7 +94,7 @@ def test_every_figure_and_every_death_to_chase_is_the_sites(
     assert given_to_engine[0] == given_to_engine[-1] and "ward" in given_to_engine[0][0]
     stored = MethodRecord.objects.filter(run=run, area=country, outcome__isnull=False)
     outcomes = {(r.slug, r.variant): r.outcome for r in ours._rows.records if r.area_id == 1}
-    assert "child" in {record.slug for record in stored}
+    assert {"child", "ggb"} < {record.slug for record in stored}
     assert all(outcomes[record.slug, record.variant] == record.outcome for record in stored)
     cases = Case.objects.values_list("notification__record_id", "missing_from__name")
     chased = ours.to_chase[["Record number", "Missing from"]].itertuples(index=False, name=None)

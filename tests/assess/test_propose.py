@@ -1,9 +1,12 @@
 """Areas and the year, from the lists alone."""
 
+from datetime import date, timedelta
+
 import pytest
 
 from registry._holdings import holding
 from registry._proposing.areas import propose_areas
+from registry._proposing.period import fullest_year, propose_calendar
 from registry.models import Area, Site
 from registry.models._held import Held
 from registry.places import Gazetteer
@@ -84,3 +87,22 @@ def test_every_spelling_then_finds_its_area_even_without_its_province():
         "Lamu",
     ]
     assert all(area.name[:4] == district[:4] for (_, district), area in placed.items())
+
+
+@pytest.mark.parametrize(
+    ("first", "days", "written", "calendar", "year"),
+    [
+        (date(2022, 1, 1), 365, 2022, "gregorian", 2022),
+        (date(2022, 7, 1), 365, 2023, "gregorian:07-01", 2022),
+        (date(2021, 12, 1), 427, 2022, "gregorian", 2022),  # a month to spare at either end
+        (date(2022, 10, 1), 150, 2022, "gregorian", 2022),  # too short to say how it was cut
+        (date(2020, 3, 20), 366, 1399, "solar_hijri", 1399),
+        (date(2020, 3, 20), 366, 2020, "solar_hijri", 1399),
+        (date(2020, 4, 1), 60, 1399, "solar_hijri", 1399),
+        (date(2021, 9, 11), 365, 2014, "ethiopian", 2014),
+    ],
+)
+def test_the_year_is_the_one_that_the_lists_were_cut_by(first, days, written, calendar, year):
+    both = [{first + timedelta(day): 10 for day in range(days)}] * 2
+    assert propose_calendar(both, [written]) == calendar
+    assert fullest_year(both, calendar) == year

@@ -92,3 +92,11 @@ def test_a_question_is_answered_for_its_own_file_alone(made, files, tmp_path):
         call_command("assess", *flags)
     with pytest.raises(CommandError, match="no deaths of 2019"):
         call_command("assess", *flags, "--answer", "civil", "codes.sex=1=M,2=F", "--year=2019")
+
+
+def test_a_year_may_start_in_july(made):
+    told = []
+    half = assess(*made.lists.values(), year=2023, year_starts="07-01", progress=told.append)
+    assert "Year: 2023/24 (Gregorian), from 2023-07-01 to 2024-06-30." in told
+    assert half.results[0]["deaths"]["total"] == pytest.approx(450, rel=0.15)
+    assert "January to June" in str(half)

@@ -71,6 +71,8 @@ def set_up(admin, folder):
     admin.check_page()
     admin.fill(username="admin", password1=PASSWORD, password2=PASSWORD)
     admin.click("Create the administrator")
+    admin.click("Set up step by step instead")
+    admin.click("Choose the conventions")
     admin.check_page()
     admin.fill(name="Synthetic")
     admin.click("Save")

@@ -20,11 +20,8 @@ def test_the_engine_gets_other_columns_and_the_place_of_death_but_no_causes(desk
     records = snapshot.records()
     assert records["VILLAGE"].tolist() == ["Elm", "", "Ash"]
     assert records["source_"].tolist() == ["phone", "", ""]
-    assert records["death_district"].tolist() == [
-        f"{office.palm.pk}",
-        "Abroad",
-        f"{office.palm.pk}",
-    ]
+    palm = str(snapshot.areas["mark"][office.palm.pk])
+    assert records["death_district"].tolist() == [palm, "Abroad", palm]
     assert not {"cause", "Immediate cause", "Village"} & set(records)
     assert snapshot.rows["cause"].tolist() == ["I25", "", ""]
     assert snapshot.other_columns["Immediate cause"].tolist() == ["I21", "", ""]

@@ -40,7 +40,8 @@ def test_the_steps_lead_from_an_empty_site_to_a_report(client, founder, work):
 
     made = generate(Plan(300, years=(2023,), districts=2, script="latin"))
     assert client.get("/", follow=True).redirect_chain[-1][0] == "/setup/"
-    assert client.post("/setup/", founder).url == next_link() == "/setup/conventions/"
+    assert client.post("/setup/", founder).url == "/setup/lists/"
+    assert next_link() == "/setup/conventions/"
     client.post("/setup/conventions/", CONVENTIONS)
     assert (Site.current().calendar, Site.current().district_label) == ("gregorian", "county")
     assert "Back to the set-up steps" in client.get(next_link()).text

@@ -127,6 +127,13 @@ class Runs(ListModelMixin, Endpoint):
     @extend_schema(responses=FILE, parameters=[PART])
     @action(detail=True)
     @takes("area")
+    def docx(self, request: Request, pk: str) -> Any:
+        """The report for Word."""
+        return self.file_from(run_download, pk=int(pk), format="docx")
+
+    @extend_schema(responses=FILE, parameters=[PART])
+    @action(detail=True)
+    @takes("area")
     def xlsx(self, request: Request, pk: str) -> Any:
         """The report as a workbook."""
         return self.file_from(run_download, pk=int(pk), format="xlsx")

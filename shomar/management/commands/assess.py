@@ -26,6 +26,7 @@ _TABLES = {
     "microdata": "census records of women",
     "outside": "a survey's or an agency's estimates, to show beside these",
 }
+_PASSED_ON = ("year", "year_starts", "name", "language", "target")
 
 
 class Command(BaseCommand):
@@ -42,6 +43,7 @@ class Command(BaseCommand):
             add(f"--{kind}", type=Path, metavar="FILE", required=required, help=text)
         add("--out", required=True, type=Path, metavar="DIR")
         add("--year", type=int, help="default: the year that the lists have most in common")
+        add("--year-starts", default="", metavar="MM-DD", help="such as 07-01 for July to June")
         add("--name", default="", help="of the whole area, for the title")
         add("--language", default="en", help="of the report, such as fa")
         add("--target", type=int, metavar="PERCENT", help="the completeness to reach (default 80)")
@@ -73,7 +75,7 @@ class Command(BaseCommand):
             _check_folder(folder)
             assessment = assess(
                 **{kind: options[kind] for kind in _LISTS},
-                **{name: options[name] for name in ("year", "name", "language", "target")},
+                **{name: options[name] for name in _PASSED_ON},
                 births=_number_or_file(options["births"]),
                 tables={kind: options[kind] for kind in _TABLES if options[kind]},
                 boundaries=options["boundaries"],
