@@ -13,7 +13,10 @@ from estimation.methods.child.brass import AGE_GROUPS as MOTHERS_AGES
 from estimation.methods.method import Input, Method
 from jobs.messages import Message, Refusal, message
 from registry.reading import Choices, Option, Question, TableColumn, TableReading, read_table
+from registry.reading._facets import Target, facets_of
 from registry.reading._skipped import Skipped
+from registry.reading._table_headings import COUNTS
+from registry.reading._unused import LEAVE_IT, read_as
 from registry.reading.flags import _require_matches, require_answers
 
 _ALL_AGES = ("0", "1-4", *(f"{age}-{age + 4}" for age in range(5, 85, 5)), "85+")
@@ -81,13 +84,17 @@ def _asking_for_columns(
     free = [name for name in mapping if not mapping[name] and f"column.{name}" not in choices]
     if not reading or not 0 < len(free) <= _MOST_ASKED:
         raise refusal
-    labels = {name: message("Read it as: %(field)s", field=name) for name in lacking.split(", ")}
-    labels[""] = message("Something else: leave it")
-    options = tuple(Option(*each) for each in labels.items())
-    texts = [message("What does the column “%(heading)s” hold?", heading=name) for name in free]
-    texts[0] = message("%(fault)s %(question)s", fault=refusal.message, question=texts[0])
-    asked = zip(free, texts, strict=True)
-    return replace(reading, questions=[Question(f"column.{h}", text, options) for h, text in asked])
+    questions = []
+    for heading in free:
+        facets = facets_of(heading)
+        text = message("What does the column “%(heading)s” hold?", heading=heading)
+        if not questions:
+            text = message("%(fault)s %(question)s", fault=refusal.message, question=text)
+        parts = (facets.sex, facets.residence) if facets.divides else ()
+        targets = (str(Target(n, *parts)) if n in COUNTS else n for n in lacking.split(", "))
+        options = (*(Option(to, read_as(to)) for to in targets), Option("", LEAVE_IT))
+        questions.append(Question(f"column.{heading}", text, options))
+    return replace(reading, questions=questions)
 
 
 def _a_column_for_each_sex(frame: pd.DataFrame, targets: Collection[str]) -> pd.DataFrame:

@@ -5,7 +5,6 @@ from collections import Counter
 
 from jobs.messages import message
 from registry.reading import codes
-from registry.reading._facets import facets_of
 from registry.reading._unused import (
     NEARLY_ALL,
     ask_about,
@@ -17,10 +16,10 @@ from registry.reading._unused import (
 from registry.reading.body import Page
 from registry.reading.date_forms import take_apart
 from registry.reading.fields import TARGET_LABELS
-from registry.reading.headings import taken_as
+from registry.reading.headings import Headings, taken_as
 
 # These only raise a doubt, so they are stems, and may be wrong.
-_AGE = re.compile(r"\b(?:age|edad|idade|سن|عمر)")
+_AGE = re.compile(r"\b(?:age(?!n)|edad|idade|سن\b|عمر\b)")
 _UNIT = re.compile(r"\b(?:unit|unid|uom|measure|medida|scale|واحد|مقیاس|وحده)")
 _OTHER_THAN_UNIT = re.compile(
     r"\b(?:gr(?:ou|u)?p|cat|band|range|class|faixa|tranche|estim|approx|known|source|verif|gest|"
@@ -38,11 +37,11 @@ _PERSONS_NAME = re.compile(r"[^\W\d_]+(?:[ '\u200c-][^\W\d_]+){0,2}")
 _MOST_UNITS = 8
 
 
-def doubt_unused(page: Page, mapping: dict[str, str]) -> None:
+def doubt_unused(page: Page, mapping: dict[str, str], known: Headings) -> None:
     """`mapping` gains each column whose cells and place leave no doubt."""
     targets = set(mapping.values())
     names = {target.partition(":")[0] for target in targets}
-    if "sex" not in names and not any(facets_of(target).sex for target in targets if ":" in target):
+    if "sex" not in names and "age:M" not in targets:
         seek_sex(page, mapping, "sex", TARGET_LABELS["sex"])
     if "age" in names:
         _seek_unit(page, mapping)
@@ -50,6 +49,12 @@ def doubt_unused(page: Page, mapping: dict[str, str]) -> None:
         _seek_surname(page, mapping)
     for heading, cells in _free(page, mapping).items():
         keys = set(map(codes.code_key, cells))
+        if lacking := _lacking_above(page, heading, known, mapping):
+            _ask(page, heading, lacking)
+        is_age = _AGE.search(spaced(heading)) and not _OTHER_THAN_UNIT.search(spaced(heading))
+        has_age = any(target.startswith("age") for target in mapping.values())
+        if is_age and not has_age and all(len(key) < 5 and key.isdecimal() for key in keys):
+            _ask(page, heading, "age")
         if "stillbirth" not in targets and _STILLBIRTH.search(spaced(heading)):
             is_coded = len(keys) > 1 and all(len(key) == 1 for key in keys)
             if (is_coded and len(keys) <= 3) or keys & {"yes", "true", "بله"}:
@@ -66,6 +71,17 @@ def doubt_death_date(page: Page, mapping: dict[str, str]) -> None:
             dates = sum(len(cell) > 5 and bool(take_apart(cell)) for cell in cells[:50])
             if dates >= NEARLY_ALL * len(cells[:50]):
                 _ask(page, heading, "death_date")
+
+
+def _lacking_above(page: Page, heading: str, known: Headings, mapping: dict[str, str]) -> str:
+    """The field that an upper row of the header names here, if no column was read as it."""
+    position = page.positions[heading]
+    above = (page.sheet.columns[position][row] for row in page.header.rows[:-1])
+    target = next(filter(None, map(known.target, above)), "")
+    stem = target.partition("_")[0]
+    if target in ("first_name", "full_name"):
+        return "" if {"first_name", "full_name"} & set(mapping.values()) else target
+    return "" if not target or any(to.startswith(stem) for to in mapping.values()) else target
 
 
 def _free(page: Page, mapping: dict[str, str]) -> dict[str, list[str]]:
@@ -111,9 +127,18 @@ def _seek_unit(page: Page, mapping: dict[str, str]) -> None:
 
 def _seek_surname(page: Page, mapping: dict[str, str]) -> None:
     order = list(mapping)
-    name = next(heading for heading in order if mapping[heading] in ("first_name", "full_name"))
+    name = next(h for to in ("full_name", "first_name") for h in order if mapping[h] == to)
     lengths = Counter(len(cell.split()) > 1 for cell in page._first_cells(name))
     is_whole = mapping[name] == "full_name" and lengths[True] > NEARLY_ALL * lengths.total()
+    if mapping[name] == "full_name" and lengths[False] > NEARLY_ALL * lengths.total():
+        is_chosen = f"column.{name}" in page.asked.choices
+        if _SURNAME.search(spaced(name)) and not is_chosen:
+            text = message(
+                "The column “%(heading)s” holds single words, and so no full names. What are they?",
+                heading=name,
+            )
+            halves = ("last_name", "first_name", "full_name")
+            page.asked.ask(f"column.{name}", text, {to: TARGET_LABELS[to] for to in halves})
     # Where the father's name follows the first name, people often have no other.
     expects_one = mapping[name] == "first_name" and "father_name" not in mapping.values()
     for heading, cells in _free(page, mapping).items():

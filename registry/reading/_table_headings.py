@@ -20,6 +20,7 @@ CENSUSES = ("pop1", "pop2")
 _LONGEST_BETWEEN_CENSUSES = 50
 _DATING = frozenset(("year", "year1", "census_date"))
 _MOTHERS = frozenset(words("women زنان"))
+_SHARE = re.compile(r"[%٪]|percent|درصد", re.I)
 _RATES = frozenset(words(RATES))
 # As women's records were mapped before each sex of child was a facet.
 _CHILD_TARGETS = {
@@ -76,6 +77,9 @@ class TableHeadings(Headings):
                 match = Match(0, "women")
             # They are the mothers, and not the sex of the children.
             facets = facets._replace(sex="")
+        is_share = facets.any and _SHARE.search(heading)
+        if is_share and (not match or match.target in COUNTS):
+            return None
         if match and (match.target in self.numbers or match.target in COUNTS):
             sex = "" if match.target == "women" else facets.sex
             return Part(match.target, facets._replace(sex=sex), match.rank)
@@ -85,7 +89,9 @@ class TableHeadings(Headings):
     def _match(self, heading: str) -> Match | None:
         part = self.part(heading) if facets_of(heading).any else None
         if part is None or not part.name:
-            return super()._match(heading)
+            match = super()._match(heading)
+            is_share = facets_of(heading).any and _SHARE.search(heading)
+            return None if is_share and match and match.target in COUNTS else match
         if part.name == "population" and part.facets.years and CENSUSES[0] in self.numbers:
             return Match(part.rank, CENSUSES[0])
         if part.name not in self.numbers or part.facets.unstated:

@@ -12,6 +12,7 @@ from registry.reading.text import words
 
 # Our assumption: the rest may be slips, or words for "not stated".
 NEARLY_ALL = 0.8
+LEAVE_IT = message("Something else: leave it")
 _SEX_HEADING = re.compile(r"\b(?:sex[oe]?|gender|genero|geschlecht|kelamin|جنس|جنسیت|الجنس)\d*\b")
 
 
@@ -28,18 +29,20 @@ def mostly_in(cells: list[str], spellings: Collection[str]) -> bool:
     return found > 0 and found >= NEARLY_ALL * len(cells)
 
 
+def read_as(label: Message | str) -> Message:
+    return message("Read it as: %(field)s", field=label)
+
+
 def ask_about(
     page: Page, heading: str, guess: Message | str, offered: Mapping[str, Message | str]
 ) -> None:
-    options = {
-        target: message("Read it as: %(field)s", field=label) for target, label in offered.items()
-    }
+    options = {target: read_as(label) for target, label in offered.items()}
     text = message(
         "The column “%(heading)s” is not used, but looks like: %(guess)s. What does it hold?",
         heading=heading,
         guess=guess,
     )
-    page.asked.ask(f"column.{heading}", text, options | {"": message("Something else: leave it")})
+    page.asked.ask(f"column.{heading}", text, options | {"": LEAVE_IT})
 
 
 def seek_sex(page: Page, mapping: dict[str, str], target: str, label: Message | str) -> None:

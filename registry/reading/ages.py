@@ -48,7 +48,8 @@ _UNSTATED_AGE = re.compile(
 )
 # In clinical notes 3/7 is three days, 2/52 two weeks and 6/12 six months.
 _CLINICAL_UNITS = {"7": "days", "365": "days", "52": "weeks", "12": "months", "24": "hours"}
-_FRACTION = re.compile(r"(?:(\d+)(?: ?y[a-z]*)? )?(\d+) ?/ ?(\d+)")
+_DAYS_IN_A_MONTH = 31
+_FRACTION = re.compile(r"(?:(\d{1,3})(?: ?y[a-z]*)? )?(\d{1,3}) ?/ ?(\d{1,3})")
 # Elsewhere a slash is the Persian decimal mark.
 _NO_DECIMAL = re.compile(r".*/(?:7|12|24|30|52|60|365)|1/[234]|3/4")
 # What Excel makes of 1-4, 5-9 and 10-14, as the day and month, or month and year, of a date.
@@ -92,7 +93,9 @@ def _with_clinical_units(texts: list[str]) -> list[str]:
     """A column's ages with 3/7 spelt out, if it shows that habit. One alone may be a decimal."""
     fractions = {text: found for text in texts if (found := _FRACTION.fullmatch(text))}
     below = [found[3] for found in fractions.values()]
-    is_clinical = not {"52", "365"}.isdisjoint(below) or (len(below) > 1 and "12" in below)
+    are_small = all(int(found[2]) <= _DAYS_IN_A_MONTH for found in fractions.values())
+    only_clinical = len(below) > 1 and are_small and _CLINICAL_UNITS.keys() >= set(below)
+    is_clinical = only_clinical or not {"52", "365"}.isdisjoint(below) or below.count("12") > 1
     if not is_clinical:
         return texts
     spelt = {
@@ -137,7 +140,7 @@ def read_age_group(text: str) -> AgeGroup | None:
         return AgeGroup(math.nan)
     if text in _NOT_STATED:
         return AgeGroup(math.nan)
-    text = _without_exponent(text)
+    text = _without_exponent(text).replace("Y_GE", ">=").replace("Y_LT", "<")  # Eurostat's codes
     plain = " ".join(_NUMBER_WORDS.get(word, word) for word in _GROUP_NOISE.sub(" ", text).split())
     group = _written_group(plain) or _group_from_date(text)
     return group if group and group.start <= OLDEST else None

@@ -81,7 +81,9 @@ TABLE_FILLER = "the of s number no تعداد"
 TABLE_ALIASES = {
     "age": f"{_AGE}|{_MOTHERS_AGE}",
     "age_group": f"{_AGE}|{_MOTHERS_AGE}",
-    "population": "population|pop|persons|people|جمعیت|نفر|~count|~تعداد",
+    "population": (
+        "population|pop|persons|people|población|população|السکان|جمعیت|نفر|~count|~تعداد"
+    ),
     "pop1": (
         "pop 1|population 1|census 1|first census|population first census|p1|جمعیت 1|جمعیت اول|"
         "سرشماری اول|جمعیت سرشماری اول|جمعیت ابتدای دوره"
@@ -91,7 +93,8 @@ TABLE_ALIASES = {
         "سرشماری دوم|جمعیت سرشماری دوم|جمعیت پایان دوره|جمعیت انتهای دوره"
     ),
     "deaths": (
-        "deaths|death|registered deaths|intercensal deaths|فوت|مرگ|فوتی|متوفیان|وفات|مرگ و میر|"
+        "deaths|death|registered deaths|intercensal deaths|defunciones|óbitos|décès|الوفیات|"
+        "فوت|مرگ|فوتی|متوفیان|وفات|مرگ و میر|"
         "فوت ها|فوت ثبت شده|مرگ های ثبت شده|~count|~تعداد"
     ),
     "net_migrants": (

@@ -129,7 +129,7 @@ def _read_aligned(path: Path, encoding: str, split: Splitter) -> Sheet:
     usual = Counter(map(len, rows)).most_common(1)[0][0]
     for number, cells in enumerate(rows):
         # A sentence is a title or a note, however many words it has.
-        if len(cells) != usual and 2 * sum(map(str.isalpha, cells)) > len(cells) > usual:
+        if len(cells) > usual and not any(cell[-1:].isdecimal() for cell in cells[1:usual]):
             rows[number] = [" ".join(cells)]
     return Sheet.of("", rows, widths=np.array([len(row) for row in rows]))
 

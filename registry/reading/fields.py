@@ -162,7 +162,8 @@ _ENTRIES = (
         message("age"),
         kind="age",
         headings=(
-            "age|age death|سن|سن فوت|سن هنگام فوت|سن در زمان فوت|سن زمان فوت|age value|edad|عمر"
+            "age|age death|سن|سن فوت|سن هنگام فوت|سن در زمان فوت|سن زمان فوت|age value|"
+            "age number|edad|عمر"
         ),
         compared="age",
         identifies=False,

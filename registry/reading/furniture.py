@@ -7,6 +7,7 @@ from itertools import repeat
 import numpy as np
 
 from jobs.messages import Message, Refusal, message
+from registry.reading.ages import read_age_group
 from registry.reading.date_forms import take_apart
 from registry.reading.grid import Column, Sheet
 from registry.reading.header_rows import Header
@@ -36,8 +37,11 @@ _HEADINGS_IN_A_REPEAT = 2
 _FEW_TEXTS = 100
 _FOOTNOTE_CELLS = 3
 _MOST_NOTES = 30
+_AGES = ("age", "age_group")
 # 1) and (a) and [2] and a/ and 1. and raised digits and stars, each followed by words.
-_IS_NOTE_MARK = re.compile(r"(?:[(\[]?(?:\d\d?|[a-z])[)\]/.:]|[*†‡¹²³⁴]+) ?[^\W\d_]{2}", re.I)
+_IS_NOTE_MARK = re.compile(
+    r"(?:[(\[]?(?:\d\d?[.:-]|(?:\d\d?|[a-z])[)\]/])|[*†‡¹²³⁴]+) ?[^\W\d_]{2}", re.I
+)
 
 
 def find_furniture(
@@ -70,15 +74,17 @@ def find_furniture(
                 reasons[position] = _FOOTNOTE
     if header.rows and start <= last and start not in reasons:
         row = sheet.row(start)
-        numbered = row == [str(number + 1) for number in range(len(row))] and len(row) > 4
+        numbers = [str(number + 1) for number in range(len(row))]
+        numbered = (row == numbers and len(row) > 4) or row == [f"({n})" for n in numbers]
         if numbered or _repeats_header(row, start, header, known):
             reasons[start] = _REPEATED
-    reasons |= dict.fromkeys(_closing_notes(sheet, filled, start, reasons), _FOOTNOTE)
+    by_age = labels is not None and any(known.target(c) in _AGES for c in header.cells[:1])
+    reasons |= dict.fromkeys(_closing_notes(sheet, filled, start, reasons, by_age), _FOOTNOTE)
     return reasons
 
 
 def _closing_notes(
-    sheet: Sheet, filled: np.ndarray, start: int, known: Mapping[int, Message]
+    sheet: Sheet, filled: np.ndarray, start: int, known: Mapping[int, Message], by_age: bool
 ) -> list[int]:
     """The last rows, from the first that opens as a footnote, if none is as full as the data."""
     fullest = filled[start:].max(initial=0)
@@ -89,7 +95,8 @@ def _closing_notes(
         has_figures = any(_COUNT.fullmatch(cell) or take_apart(cell) for cell in cells[1:])
         if position < start or len(cells) >= min(fullest, _FOOTNOTE_CELLS) or has_figures:
             break
-        if known.get(position) != _FOOTNOTE and not _IS_NOTE_MARK.match(cells[0]):
+        is_no_age = by_age and not read_age_group(cells[0]) and not cells[0][0].isdecimal()
+        if not (known.get(position) == _FOOTNOTE or _IS_NOTE_MARK.match(cells[0]) or is_no_age):
             # Under a footnote, only a line of several words carries it on.
             if len(cells) > 1 or " " not in cells[0]:
                 break

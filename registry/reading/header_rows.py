@@ -56,6 +56,20 @@ class _Top:
         counted = (Counter(kinds[:_COMPARED_CELLS]).most_common(1) for kinds in columns)
         return [usual[0][0] if usual else "" for usual in counted]
 
+    def follows_full_row(self, position: int) -> bool:
+        """A title is seldom as wide as its table."""
+        above = self.rows.get(position - 1, [""])
+        return all(above) and len(set(above)) > 1 and not any(c.endswith(":") for c in above)
+
+    def recurs(self, position: int) -> bool:
+        """Whether some of a row's words stand again in their column, though not the whole row."""
+        row = self.rows[position]
+        for at, other in self.rows.items():
+            same = sum(bool(cell) and cell == again for cell, again in zip(row, other, strict=True))
+            if at not in (position - 1, position) and same and 2 * same <= len(row):
+                return True
+        return False
+
     def is_like_the_rest(self, position: int) -> bool:
         """Whether a row has dates or numbers where the others do, whatever words it also has."""
         pairs = zip(self.kinds[position], self.kinds_under(position), strict=False)
@@ -117,6 +131,9 @@ def _whole_header(top: _Top, best: int) -> tuple[tuple[int, ...], list[str]]:
 
 def _hides_records(top: _Top, header: tuple[int, ...]) -> bool:
     width = sum(map(bool, top.rows[header[-1]]))
+    is_thin = len(header) == 1 and 2 * top.known.score(top.rows[header[0]]) <= width
+    if is_thin and width > 2 and top.follows_full_row(header[0]):
+        return True
     return any(
         4 * sum(map(bool, row)) >= 3 * width > 3
         and not any(cell.endswith(":") for cell in row)
@@ -139,9 +156,9 @@ def _likeliest_row(top: _Top, dialogue: Dialogue) -> int:
         row, wide = rows[position], is_wide(position)
         score = known.score(row)
         # Under a full row, words such as "no" and "months" are more likely answers than headings.
-        above = top.rows.get(position - 1, [""])
-        if score and all(above) and all(m.loose for m in filter(None, map(known.match, row))):
-            score = 0
+        if score and top.follows_full_row(position):
+            are_vague = all(match.loose for match in filter(None, map(known.match, row)))
+            score *= not (are_vague or (2 * score <= len(row) and top.recurs(position)))
         score += sum(fold(cell) in named for cell in row if cell) if named else 0
         # One known word in a short row is a title, such as "Province: Tehran".
         return score > 2 or (wide and score > 0), score if wide or score > 1 else 0, wide
@@ -197,7 +214,14 @@ def _divides(top: _Top, position: int) -> bool:
         if not is_last and usual[at] not in ("", "text", kinds[at])
         if is_facet(lower[at]) or not any(map(str.isdecimal, lower[at]))
     ]
-    if all(is_facet(lower[at]) for at in labelled) and (over_figures or (shared and labelled[1:])):
+    are_facets = all(is_facet(lower[at]) for at in labelled)
+    if are_facets and (any(over_figures) or (shared and labelled[1:])):
+        return True
+    # A record would fill the columns whose heading stands over them alone.
+    in_groups = shared and all(at in shared or at + 1 in shared for at in labelled)
+    leaves_out = any(upper[at] and usual[at] and not kind for at, kind in enumerate(kinds))
+    has_digits = any(map(str.isdecimal, "".join(lower)))
+    if in_groups and labelled[1:] and not has_digits and (leaves_out or top.known.score(lower) > 1):
         return True
     if len(over_figures) > 1 and set(shared) & set(over_figures):
         return True

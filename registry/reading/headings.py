@@ -127,6 +127,8 @@ class Headings:
         for size in range(len(groups), len(needed) - 1, -1):
             for kept in filter(needed.issubset, combinations(range(len(groups)), size)):
                 heading = " ".join([*(groups[at] for at in kept), label])
+                if kept and not self.exact_target(heading):  # First name under Name of father
+                    heading = " ".join({fold(word): word for word in heading.split()}.values())
                 target = self.exact_target(heading) if kept else alone
                 # Surname under Name is no "name and surname".
                 if target and (target, alone) != ("full_name", "last_name"):
@@ -149,7 +151,11 @@ class Headings:
         firsts = Counter(heading.partition("_")[0] for heading in plain.values() if "_" in heading)
         for name, heading in plain.items():
             group, _, label = heading.partition("_")
-            if len(paths[name]) == 1 and label and 2 * firsts[group] > len(plain):
+            if (
+                len(paths[name]) == 1
+                and label
+                and self._is_prefix(group, firsts[group], len(plain))
+            ):
                 paths[name] = [group, label]
         roots = Counter(path[0] for path in paths.values() if len(path) > 1)
         for name, path in paths.items():
@@ -162,6 +168,10 @@ class Headings:
                 match = self.match(shorter := self._heading_of(path))
                 plain[name] = shorter if match and not match.loose else plain[name]
         return plain
+
+    def _is_prefix(self, word: str, uses: int, headings: int) -> bool:
+        """An underscore mostly stands for a space, but not in name_given and name_surname."""
+        return 2 * uses > headings or (uses > 1 and self.target(word) == "first_name")
 
     def _is_neutral(self, root: str) -> bool:
         """Whether a prefix of most headings says nothing about any of them."""

@@ -147,7 +147,7 @@ def _refine(page: Page) -> Page:
     if "residence" not in mapping.values() and (heading := _urban_or_rural(page, mapping)):
         mapping[heading] = "residence"
     _doubt_counts(page, mapping)
-    doubt_unused(page, mapping)
+    doubt_unused(page, mapping, list_headings())
     is_vague = guessed("death_date") and is_loose(headings["death_date"])
     if is_vague or not _DATED.intersection(mapping.values()):
         doubt_death_date(page, mapping)

@@ -60,6 +60,11 @@ def rows_of(frame: pd.DataFrame, column: str, wanted: str | None) -> pd.DataFram
     if whole:
         return _totals(frame, column, found == "both") if (found == "both").any() else frame
     rows = frame[found == (area_key(clean(text(wanted))) if column == "area" else wanted)]
+    if rows.empty and column == "sex":
+        raise Refusal(
+            "No row has “%(value)s” under sex: the table does not give each count for that sex.",
+            value=wanted,
+        )
     if rows.empty:
         raise Refusal("No row has “%(value)s” under %(column)s.", value=wanted, column=column)
     return rows
