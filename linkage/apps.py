@@ -13,6 +13,12 @@ def on_upload_changed(upload: Any, **details: Any) -> None:
     upkeep.upload_changed(upload)
 
 
+def _on_erasure_planned(record: Any, first: Any, last: Any, keys: set[int], **details: Any) -> None:
+    from linkage._erasing import add_linked_rows
+
+    add_linked_rows(record, first, last, keys)
+
+
 def on_identifiers_erased(attempt: Any, country: Any, **details: Any) -> None:
     from linkage import upkeep
 
@@ -25,4 +31,5 @@ class LinkageConfig(AppConfig):
 
     def ready(self) -> None:
         signals.upload_changed.connect(on_upload_changed)
+        signals._erasure_planned.connect(_on_erasure_planned)
         signals.identifiers_erased.connect(on_identifiers_erased)

@@ -9,6 +9,7 @@ from django.db.models import Q, QuerySet
 from jobs.attempts import Attempt
 from jobs.messages import Message, Refusal, message
 from jobs.queue import enqueue
+from linkage._erasing import taken_warnings
 from linkage.freshness import (
     _sources_without_duplicates,
     is_erased,
@@ -121,7 +122,7 @@ def build(attempt: Attempt, snapshot: Snapshot, changes: list[int], report: Repo
         "lapsed_decisions": len(rulings.lapsed),
         "contradictions": len(result.contradictions),
     }
-    warnings = [*counted.warnings, *summary_warnings(linkage.summary)]
+    warnings = [*counted.warnings, *summary_warnings(linkage.summary), *taken_warnings(linkage)]
     linkage.warnings = [each.to_json() for each in warnings]
 
     report(0.7, message("Storing the deaths"))

@@ -8,6 +8,7 @@ from django.utils import timezone
 
 from jobs.attempts import Attempt
 from jobs.queue import enqueue
+from linkage._erasing import forget_days
 from linkage.actions.linking import queue_link
 from linkage.freshness import STRAY, is_erased, is_outdated, measure_uploads, note_upload
 from linkage.models import Case, CaseExport, Death, Linkage, Member, Pair, Span
@@ -78,7 +79,7 @@ def forget_erased(attempt: Attempt, country: Area) -> None:
         if is_erased(linkage):
             with attempt.writing():
                 Pair.objects.filter(linkage=linkage, doubtful=True).update(doubtful=False)
-                cases_of(linkage).filter(found=None, outcome="").update(lapsed=True)
+    forget_days(attempt, country)
     delete_exports(CaseExport.objects.filter(touching(country, "area")))
 
 

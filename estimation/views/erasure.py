@@ -17,11 +17,7 @@ def erase_year(request: Request) -> HttpResponse:
     pairs = published.order_by("-year").values_list("linkage__country", "year").distinct()
     countries = Area.objects.filter(parent=None).defer("boundary").in_bulk()
     erased = set(ErasedYear.objects.exclude(finished_at=None).values_list("country", "year"))
-    years = {
-        f"{country}:{year}": (countries[country], year)
-        for country, year in pairs
-        if (country, year) not in erased
-    }
+    years = {f"{country}:{year}": (countries[country], year) for country, year in pairs}
     if request.method == "POST":
         country, year = years.get(request.POST.get("year", ""), (None, 0))
         typed = request.POST.get("confirmation", "").strip()

@@ -1,3 +1,5 @@
+import re
+
 import pytest
 from django.core.exceptions import PermissionDenied
 from django.urls import reverse
@@ -12,7 +14,14 @@ from registry.models import Notification
 def test_erasing_removes_the_names_and_keeps_the_published_figures(bench, office, client_of, work):
     bench.send_lists(200)
     run, admin = bench.finish(bench.start(), publish=True), client_of(office.admin)
-    before = admin.get(reverse("run_csv", args=[run.pk])).text
+
+    def published():
+        lines = admin.get(reverse("run_csv", args=[run.pk])).text.splitlines()
+        return [
+            line for line in lines if not re.match("inputs,.*Death list.*,(name|sha256),", line)
+        ]
+
+    before = published()
     named = Notification.objects.exclude(last_name="", national_id="")
     form = {"year": f"{office.country.pk}:1402", "confirmation": "1401"}
     assert "Nothing was erased" in admin.post(reverse("erase_year"), form, follow=True).text
@@ -22,7 +31,7 @@ def test_erasing_removes_the_names_and_keeps_the_published_figures(bench, office
     work()
     assert Job.objects.get(kind="year.erase").status == "done"
     assert not named.exists()
-    assert admin.get(reverse("run_csv", args=[run.pk])).text == before
+    assert published() == before
     assert "have been erased" in admin.get(reverse("erase_year")).text
     again = bench.finish(bench.start())
     assert bench.shown(again, office.oak).headline == bench.shown(run, office.oak).headline

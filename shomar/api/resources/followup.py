@@ -24,6 +24,7 @@ class CaseSerializer(serializers.ModelSerializer):
     open = serializers.BooleanField(source="is_open")
     assignee = serializers.SlugRelatedField("username", read_only=True, allow_null=True)  # type: ignore[var-annotated]
     closed_by = serializers.SlugRelatedField("username", read_only=True, allow_null=True)  # type: ignore[var-annotated]
+    day = serializers.DateField(help_text="Of death. If unknown or erased, a day of its year.")
     outcome = serializers.CharField(help_text="Empty until someone closes the case.")
 
     class Meta:
