@@ -16,6 +16,7 @@ from registry.intake import lifecycle
 from registry.intake.lifecycle import change, locked, queue
 from registry.models import Area, Role, Source, Upload, User
 from registry.models.uploads import LIVE
+from registry.reading.fields import NAME_FIELDS
 from registry.reading.limits import check_size
 from registry.reading.text import fold
 
@@ -219,11 +220,21 @@ def could_uncover_causes(upload: Upload, choices: Mapping[str, Any]) -> bool:
     shown = set(upload.layout["headings"] if upload.layout else ()) - hidden
     harmless = set(map(fold, shown)) - set(map(fold, hidden))
 
+    # The reader offers these where the cells look like dates or codes. Any words look like names.
+    offered = [
+        (question["key"], option["value"])
+        for question in upload.questions
+        for option in question["options"]
+        if option["value"] not in (*NAME_FIELDS, "full_name", "address")
+    ]
+
     def uncovers(key: str, value: Any) -> bool:
         topic, _dot, heading = key.partition(".")
         if topic != "column":
             return bool(hidden) and key in ("header_row", "delimiter", "encoding")
         was_cause = fold(heading) in map(fold, upload.cause_headings)
+        if (key, value) in offered and not was_cause:
+            return False
         return not (
             fold(heading) in harmless or value == "cause" or (value == "" and not was_cause)
         )

@@ -82,3 +82,14 @@ def test_a_colleague_cannot_have_a_restricted_column_read_as_an_open_field(offic
         with pytest.raises(PermissionDenied):
             change_choices(by=office.health_clerk, upload=upload, choices=choices)
     change_choices(by=office.oak_clerk, upload=upload, choices={"column.Remarks": "address"})
+
+
+def test_a_colleague_can_answer_a_question_about_a_column_of_codes(office, send):
+    rows = [f"Ann,Kay,1399/05/12,Oak,{code}" for code in (1, 2, 1)]
+    text = "\n".join(["first_name,last_name,death_date,district,q7 gender code b", *rows, ""])
+    upload = send(text, by=office.oak_clerk, confirm=False)
+    (question,) = upload.questions
+    answered = change_choices(
+        by=office.health_clerk, upload=upload, choices={question["key"]: "sex"}
+    )
+    assert answered.choices == {"column.q7 gender code b": "sex"}
