@@ -28,6 +28,7 @@ BOTH = "both"
 COUNT_FACTS = {
     *("counts", "births", "infant_deaths", "under_five_deaths", "population_1_4"),
     *("cdr", "under5_completeness", "child_completeness"),
+    *("registered_deaths", "registered_births", "expected"),
 }
 
 

@@ -7,8 +7,10 @@ from itertools import combinations, product
 
 import pandas as pd
 
+from estimation.inputs._expected import outside_rows
 from estimation.inputs.ages import shared_out, smallest
 from estimation.inputs.cases import BOTH, Case, Feed, Missing, Options, Variant
+from estimation.inputs.intercensal import ADULT_SEXES
 from estimation.inputs.mothers import ChildEstimate, Mothers, child_estimate, mid_year, mothers_of
 from estimation.inputs.stored import SEX_CODES, Stored
 from estimation.methods.adult.period import year_and_fraction
@@ -85,7 +87,28 @@ def _cohort_pairs(stored: Stored) -> Iterator[Variant]:
                 groups_apart(year_and_fraction(first.day), year_and_fraction(second.day))
             except Refusal:
                 continue
-            yield _variant(stored, [first, second], sex, residence)
+            variant = _variant(stored, [first, second], sex, residence)
+            yield replace(variant, build=partial(_cohort_case, stored, second, variant))
+
+
+def _cohort_case(stored: Stored, second: Period, variant: Variant, options: Options) -> Case:
+    """With sons and daughters for the chart of the trend, and the rates supplied from outside."""
+    case, sexes = variant.build(options), [variant.sex]
+    if variant.sex == BOTH:
+        each = [mothers_of(stored, second, sex, variant.residence, options) for sex in ADULT_SEXES]
+        if len(found := [m for m in each if m]) == len(each):
+            tables = [case.inputs["second"].assign(sex=BOTH), *(m.table for m in found)]
+            if len({"women" in table for table in tables}) == 1:
+                case.inputs["second"] = pd.concat(tables, join="inner", ignore_index=True)
+                fewest = min(m.fewest_dead or 0 for m in found)
+                case = replace(case, smallest_count=min(case.smallest_count or 0, fewest))
+                sexes += ADULT_SEXES
+    codes = [SEX_CODES[sex] for sex in sexes]
+    rows = [row for row in outside_rows(stored, "infant", "under_five") if row["sex"] in codes]
+    if rows and variant.residence == BOTH:
+        dates = [mid_year(row["year"], stored.calendar) for row in rows]
+        case.inputs["outside"] = pd.DataFrame(rows).assign(date=dates)
+    return case
 
 
 def _registered_case(
@@ -155,15 +178,31 @@ def _ranked(stored: Stored, census: Period, by: str, options: Options) -> dict[s
     }
 
 
-def _ranking_case(stored: Stored, census: Period, by: str, options: Options) -> Case:
-    parts = _ranked(stored, census, by, options)
-    used = {name: each for name, each in parts.items() if each}
+def _stacked(used: dict[str, Mothers], by: str) -> pd.DataFrame:
     tables = [m.table.assign(area=name) if by == "area" else m.table for name, m in used.items()]
     if len({"women" in table for table in tables}) > 1:
         tables = [_as_means(table) for table in tables]
-    children = pd.concat(tables, join="inner", ignore_index=True)
+    return pd.concat(tables, join="inner", ignore_index=True)
+
+
+def _ranking_case(
+    stored: Stored, census: Period, earlier: Period | None, by: str, options: Options
+) -> Case:
+    parts = _ranked(stored, census, by, options)
+    used = {name: each for name, each in parts.items() if each}
+    inputs: dict[str, object] = {"children": _stacked(used, by)}
+    before = (
+        {n: m for n, m in _ranked(stored, earlier, by, options).items() if m} if earlier else {}
+    )
+    if len(before) > 1:
+        inputs["earlier"] = _stacked(before, by)
     day = next(iter(used.values())).day
-    case = _case(list(used.values()), {"children": children}, census_date=day, by=by)
+    case = _case(
+        [*used.values(), *(before.values() if "earlier" in inputs else ())],
+        inputs,
+        census_date=day,
+        by=by,
+    )
     if absent := [name for name in parts if name not in used]:
         case.warnings.append(
             message("These have no table and are not ranked: %(names)s.", names=", ".join(absent))
@@ -190,7 +229,8 @@ def _rankings(stored: Stored) -> Iterator[Variant]:
     }
     for by, census in product(BREAKDOWNS, sorted(censuses.values(), reverse=True)):
         if sum(map(bool, _ranked(stored, census, by, {}).values())) > 1:
-            build = partial(_ranking_case, stored, census, by)
+            earlier = max((each for each in censuses.values() if each < census), default=None)
+            build = partial(_ranking_case, stored, census, earlier, by)
             breakdown = (by, BREAKDOWNS[by])
             yield Variant(str(census.year), build, breakdown=breakdown, in_runs=by == "area")
 

@@ -1,11 +1,12 @@
 """Which stored data a method gets, found from what it asks for and never from its name."""
 
-from estimation.inputs import children, intercensal, life_tables, lists, yearly
+from estimation.inputs import _expected, _periods, children, intercensal, life_tables, lists, yearly
 from estimation.inputs.cases import Feed
 from estimation.methods.method import Method, Option
 
 # The first that fits is used, so the more particular come first.
 FEEDS = (
+    _periods.PERIODS,
     intercensal.BY_RESIDENCE,
     intercensal.TWO_CENSUSES,
     yearly.STABLE,
@@ -18,6 +19,8 @@ FEEDS = (
     children.COHORTS,
     children.SEVERAL_CENSUSES,
     children.ONE_CENSUS,
+    _expected.DEATHS,
+    _expected.BIRTHS,
     *lists.FEEDS,
 )
 # These would repeat what another method already puts in the report.
@@ -51,5 +54,12 @@ def free_options(method: Method) -> list[Option]:
 
 
 def rests_on_registered_deaths(method: Method) -> bool:
-    """Whether its rates, times the births or a population, would give back a count of deaths."""
-    return feed_of(method) in (children.REGISTERED, life_tables.CORRECTED, life_tables.JOINED)
+    """Whether its rates or shares, times a known total, would give back an exact count."""
+    return feed_of(method) in (
+        children.REGISTERED,
+        life_tables.CORRECTED,
+        life_tables.JOINED,
+        _periods.PERIODS,
+        _expected.DEATHS,
+        _expected.BIRTHS,
+    )

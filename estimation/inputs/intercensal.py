@@ -8,7 +8,16 @@ from itertools import combinations, pairwise, product
 import pandas as pd
 
 from estimation.inputs.ages import aligned, as_input, by_age, smallest
-from estimation.inputs.cases import BOTH, Case, Feed, Missing, Options, Variant
+from estimation.inputs.cases import (
+    BOTH,
+    Case,
+    Feed,
+    MethodResult,
+    Missing,
+    Options,
+    Variant,
+    run_variant,
+)
 from estimation.inputs.stored import (
     SEX_CODES,
     Stored,
@@ -20,6 +29,7 @@ from estimation.inputs.stored import (
 )
 from estimation.methods._grades import grave
 from estimation.methods.adult.period import deaths_between, year_and_fraction
+from estimation.methods.catalog import METHODS
 from estimation.methods.life_tables.selection import RESIDENCES
 from jobs.messages import Message, message
 from registry._holdings import successors_of
@@ -210,6 +220,15 @@ def _case(stored: Stored, interval: Interval, sex: str, residence: str, options:
 
 def variant_of(stored: Stored, interval: Interval, sex: str, residence: str = BOTH) -> Variant:
     return Variant(str(interval), partial(_case, stored, interval, sex, residence), sex, residence)
+
+
+def result_of(stored: Stored, slug: str, interval: Interval, sex: str) -> MethodResult:
+    """What a two-census method gives, with the options saved for it."""
+    variant = variant_of(stored.exact, interval, sex)
+    if (slug, variant.key) not in stored.results:
+        options = stored.options(slug, variant.key)
+        stored.results[slug, variant.key] = run_variant(METHODS[slug], variant, options)
+    return stored.results[slug, variant.key]
 
 
 def _variants(stored: Stored) -> Iterator[Variant]:

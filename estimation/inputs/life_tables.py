@@ -9,12 +9,12 @@ import pandas as pd
 
 from estimation.inputs import intercensal
 from estimation.inputs.ages import aligned, as_input, shared_out, smallest
-from estimation.inputs.cases import BOTH, Case, Feed, Missing, Options, Variant, run_variant
+from estimation.inputs.cases import BOTH, Case, Feed, MethodResult, Missing, Options, Variant
 from estimation.inputs.intercensal import ADULT_SEXES, Interval
 from estimation.inputs.mothers import ChildEstimate, child_estimate, mid_year, mothers_of
 from estimation.inputs.stored import Stored, census_source, remembered
 from estimation.inputs.yearly import NEAR_YEARS, census_years, registered_q5
-from estimation.methods.catalog import METHODS
+from estimation.methods._grades import any_grave, grave
 from jobs.messages import Message, message
 
 ADULT_METHOD = "extended-seg"
@@ -81,33 +81,37 @@ def _adult_case(stored: Stored, rates: Rates) -> Case:
     facts = {"sex": rates.sex, "years": rates.years}
     inputs = {"table": as_input(rates.table)}
     case = Case(inputs, facts, [*rates.sources], smallest(rates.table["deaths"]), [*rates.warnings])
-    outcome = None
-    if rates.interval and rates.sex != BOTH:
-        variant = intercensal.variant_of(stored, rates.interval, rates.sex)
-        options = stored.options(ADULT_METHOD, variant.key)
-        known = stored.results.get((ADULT_METHOD, variant.key))
-        result = known or run_variant(METHODS[ADULT_METHOD], variant, options)
-        outcome = result.outcome
-    if outcome is None:
+    result = (
+        rates.interval and rates.sex != BOTH and _completeness(stored, rates.interval, rates.sex)
+    )
+    if not result or result.outcome is None:
         case.warnings.append(
             message(
-                "Extended SEG gives no completeness for this time, so adult deaths are not "
+                "Two censuses give no completeness for this time, so adult deaths are not "
                 "corrected. If some are unregistered, life expectancy is too high."
             )
         )
         return case
-    case.facts["adult_completeness"] = outcome.values["completeness"]
+    values = result.outcome.values
+    case.facts["adult_completeness"] = values["completeness"]
+    if "low" in values:
+        # No registered death is taken away again.
+        for name, key in (("", "completeness"), ("_low", "low"), ("_high", "high")):
+            case.facts[f"adult_completeness{name}"] = min(values[key], 1)
     case.sources.append(result.title)
-    if outcome.warnings:
-        case.warnings.append(
-            message(
-                "Adult deaths are corrected by a completeness of %(share)s, which has warnings "
-                "of its own. Read them under “%(method)s”.",
-                share=f"{outcome.values['completeness']:.1%}",
-                method=result.title,
-            )
+    if any_grave(result.outcome.warnings):
+        why = message(
+            "Adult deaths are corrected by “%(method)s”, which is unfit for use.",
+            method=result.title,
         )
+        case.warnings.append(grave(why))
     return case
+
+
+def _completeness(stored: Stored, interval: Interval, sex: str) -> MethodResult:
+    """The one answer, unless an analyst has saved options for Extended SEG to be used."""
+    is_chosen = stored.options(ADULT_METHOD, intercensal.variant_of(stored, interval, sex).key)
+    return intercensal.result_of(stored, ADULT_METHOD if is_chosen else "adult", interval, sex)
 
 
 def _corrected_case(stored: Stored, rates: Rates, options: Options) -> Case:

@@ -85,7 +85,9 @@ def _mothers(
             frame = frame.assign(women=frame["women"] + frame["women_blank"], women_blank=0)
         warnings += _record_warnings(frame)
     dead = frame["ceb"] - frame["surviving"] if "ceb" in frame else pd.Series()
-    table = frame.filter(["women", "ceb", "surviving", "mean_ceb", "mean_surviving", "births"])
+    table = frame.filter(
+        ["women", "ceb", "surviving", "mean_ceb", "mean_surviving", "births", "dead_unweighted"]
+    )
     group = {k: v for k, v in {"sex": sex, "residence": residence}.items() if v != BOTH}
     ages = [f"{age:g}-{age + 4:g}" for age in frame["age"]]
     table = table.dropna(axis="columns", how="all").assign(age_group=ages, **group)

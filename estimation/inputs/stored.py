@@ -100,6 +100,7 @@ class Stored:
         self.calendar = calendar_of(year, calendar)
         self.memory: dict[object, Any] = {}
         self.rounds_deaths = False
+        self.exact = self  # a viewer's twin keeps this, to round a total rather than its parts
 
     def for_viewers(self) -> "Stored":
         """The same data with every count of deaths rounded. It shares the results so far."""

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from estimation.methods._causes import entries as causes
+from estimation.methods._expected import entries as expected
 from estimation.methods.adult import entries as adult
 from estimation.methods.capture import entries as capture
 from estimation.methods.child import entries as child
@@ -18,7 +19,7 @@ from jobs.messages import Refusal
 
 METHODS: dict[str, Method] = {
     method.slug: method
-    for module in (capture, adult, child, life_tables, causes)
+    for module in (capture, adult, child, life_tables, expected, causes)
     for method in module.METHODS
 }
 

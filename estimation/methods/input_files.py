@@ -21,7 +21,7 @@ from registry.reading.flags import _require_matches, require_answers
 
 _ALL_AGES = ("0", "1-4", *(f"{age}-{age + 4}" for age in range(5, 85, 5)), "85+")
 _AGE_COLUMNS = {"age", "age_group"}
-_TEXT_COLUMNS = {"area", "census_date"}
+_TEXT_COLUMNS = {"area", "census_date", "label", "indicator"}
 _SEX_CODES = {"male": "M", "female": "F"}
 _MOST_ASKED = 12
 

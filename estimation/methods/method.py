@@ -7,7 +7,9 @@ from typing import Any, Literal
 from estimation.methods.outcome import Outcome
 from jobs.messages import Message
 
-Family = Literal["capture_recapture", "adult", "age_quality", "child", "life_table", "causes"]
+Family = Literal[
+    "capture_recapture", "adult", "age_quality", "child", "life_table", "expected", "causes"
+]
 
 
 @dataclass(frozen=True)

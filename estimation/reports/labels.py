@@ -27,6 +27,10 @@ GROUPS = {
 INDICATORS = {
     "completeness": message("Completeness, in percent"),
     "deaths": message("Deaths"),
+    "death_rate": message("Deaths per 1,000 people a year"),
+    "births": message("Live births"),
+    "birth_rate": message("Births per 1,000 people a year"),
+    "registered_births": message("Registered births"),
     "infant": message("Infant deaths per 1,000 births"),
     "under_five": message("Under-five deaths per 1,000 births"),
     "life_expectancy": message("Life expectancy at birth"),

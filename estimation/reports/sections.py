@@ -7,6 +7,7 @@ from typing import Any
 from estimation.methods.outcome import Figure
 from estimation.models import AreaResult, MethodRecord, Run
 from estimation.reports import findings, side_by_side
+from estimation.reports._agreement import agreement
 from estimation.reports._range_notes import range_notes
 from estimation.reports._rows import Rows
 from estimation.reports.counts import ROUNDED, known
@@ -29,6 +30,8 @@ def sections(
     methods = [disclose(user, record) for record in rows.methods_of(result)]
     record = disclose(user, run)
     groups = [(key, name, shown.groups(key)) for key, name in DIMENSIONS.items()]
+    year = gregorian_year(run.year, run.calendar)
+    is_earlier = not any(method.slug == "adult" for method in methods)
     names = {source["slug"]: source["name"] for source in run.sources}
     return {
         "run": run,
@@ -61,10 +64,13 @@ def sections(
         "methods": methods,
         "census_headline": side_by_side.census_headline(methods),
         "adult": side_by_side.adult_grid(methods),
+        "adult_answers": side_by_side._answers(methods),
+        "predates_answer": is_earlier,
+        "agreement": agreement(shown, year, run.year_label, methods),
         "other_results": side_by_side.other_results(methods),
-        "disagreements": list(
-            side_by_side.disagreements(shown, gregorian_year(run.year, run.calendar), methods)
-        ),
+        "disagreements": list(side_by_side.disagreements(shown, year, methods))
+        if is_earlier
+        else [],
         "not_run": not_run(methods),
         "outside": outside_figures(result),
         "ranking": ranking(shown, parts, site, target),
@@ -82,7 +88,7 @@ def census_headlines(
     records = MethodRecord.objects.visible_to(user).filter(
         run__in={result.run_id for result in results.values()},
         area__in=list(results),
-        slug__in=("extended-seg", "child"),
+        slug__in=("adult", "extended-seg", "expected-deaths", "child"),
     )
     found = defaultdict(list)
     for record in records:
@@ -142,7 +148,7 @@ def remainder(whole: ShownArea, parts: Iterable[ShownArea]) -> dict[str, float] 
 
 
 def outside_figures(result: AreaResult) -> list[dict[str, Any]]:
-    """Those for years nearest to the run's come first. They are no part of the frozen run."""
+    """Those for years nearest to the run's come first. They are those loaded now."""
     parts = [p for p in current_parts(result.area, Table.OUTSIDE) if p.area_id == result.area_id]
     rows = [
         row
@@ -150,7 +156,7 @@ def outside_figures(result: AreaResult) -> list[dict[str, Any]]:
             "label": part.label,
             "year": int(part.period),
             "measure": indicator_name(row["indicator"], row["sex"]),
-            "decimals": int(row["indicator"] != "deaths"),
+            "decimals": int(not row["indicator"].endswith(("deaths", "births"))),
         }
         for part in parts
         for row in part.rows

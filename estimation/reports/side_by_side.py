@@ -15,6 +15,7 @@ from registry.years import gregorian_year
 NOTABLE_GAP, NOTABLE_RATIO = 0.05, 0.25
 # Further apart than this, a difference may be a real change.
 COMPARABLE_YEARS = 5
+_ANSWER = "adult"
 GROUPS = {"female": "F", "male": "M", "urban": "urban", "rural": "rural"}
 
 
@@ -33,9 +34,15 @@ def completeness_of(method: ShownMethod) -> float | None:
     return figure.value if figure and is_share else None
 
 
+def _answers(methods: Sequence[ShownMethod]) -> list[ShownMethod]:
+    """The one answer for each population and period, or why there is none. The latest first."""
+    tried = [method for method in methods if method.slug == _ANSWER and method.variant]
+    return sorted(tried, key=lambda each: -each.last_year)
+
+
 def adult_grid(methods: Sequence[ShownMethod]) -> dict[str, Any] | None:
-    """A row for each population and period, and a column for each method."""
-    adult = [method for method in methods if completeness_of(method) is not None]
+    """A row for each population and period, and a column for each published method."""
+    adult = [m for m in methods if completeness_of(m) is not None and m.slug != _ANSWER]
     columns = {method.slug: method for method in adult}
     rows: dict[str, dict[str, ShownMethod]] = defaultdict(dict)
     for method in sorted(adult, key=lambda each: -each.last_year):
@@ -50,9 +57,10 @@ def adult_grid(methods: Sequence[ShownMethod]) -> dict[str, Any] | None:
 
 
 def other_results(methods: Sequence[ShownMethod]) -> list[ShownMethod]:
+    recent = latest([method for method in methods if method.family != "expected"])
     return [
         method
-        for method in latest(methods)
+        for method in [*(m for m in methods if m.family == "expected" and m.figure), *recent]
         if completeness_of(method) is None and method.family != "age_quality"
     ]
 
@@ -60,12 +68,20 @@ def other_results(methods: Sequence[ShownMethod]) -> list[ShownMethod]:
 def census_headline(methods: Sequence[ShownMethod]) -> list[tuple[ShownMethod, Figure]]:
     """For an area without an estimate from lists: the leading adult method, and the child rates."""
     recent = latest(methods)
-    adult = [method for method in recent if completeness_of(method) is not None]
-    found = [(m, m.figure) for m in adult if m.figure and m.slug == adult[0].slug]
+    found = [(m, m.figure) for m in _leading(methods, recent) if m.figure]
     for method in brass(recent):
-        rates = [each for each in method.figures if each.format == "per_1000"]
-        found += [(method, figure) for figure in rates[:1] + rates[1:][-1:]]
+        infant_to_under_five = method.figures[:3]
+        found += [(method, figure) for figure in infant_to_under_five[::2]]
     return found
+
+
+def _leading(methods: Sequence[ShownMethod], recent: list[ShownMethod]) -> list[ShownMethod]:
+    """The strongest evidence there is. No method stands in for an answer that was refused."""
+    if _answers(methods):
+        return [m for m in recent if m.slug == _ANSWER and len(m.variant.split()) == 2]
+    expected = [m for m in methods if m.slug == "expected-deaths" and m.figure]
+    adult = [method for method in recent if completeness_of(method) is not None]
+    return expected[:1] or [method for method in adult if method.slug == adult[0].slug]
 
 
 def brass(methods: Sequence[ShownMethod]) -> list[ShownMethod]:
@@ -74,6 +90,7 @@ def brass(methods: Sequence[ShownMethod]) -> list[ShownMethod]:
 
 
 def disagreements(area: ShownArea, year: int, methods: Sequence[ShownMethod]) -> Iterator[Message]:
+    """For a run that was made before there were ranges to compare."""
     near = [
         m for m in latest(methods) if abs(m.last_year - gregorian_year(year)) <= COMPARABLE_YEARS
     ]

@@ -15,7 +15,9 @@ from registry.models import Area, Source, Table, TablePart, Upload
 from registry.years import days_of
 
 YEARLY = (Table.BIRTHS, Table.DEATHS)
-NEVER_READ = (Table.OUTSIDE, Table.BOUNDARIES)
+NEVER_READ = (Table.BOUNDARIES,)
+# With only these, no method reads the deaths of earlier years.
+_OF_ONE_YEAR = (Table.BIRTHS, Table.OUTSIDE)
 
 
 def table_parts(area: Area, year: int, calendar: str = "") -> QuerySet[TablePart]:
@@ -38,7 +40,7 @@ def tables_stamp(run: Run) -> str:
     tables = Upload.objects.exclude(kind__in=[Upload.Kind.DEATHS, *NEVER_READ])
     changes = tables.exclude(effective_at=None).order_by("pk").values_list("pk", "effective_at")
     state: list[Any] = list(changes)
-    if table_parts(run.area, run.year, run.calendar).exclude(table=Table.BIRTHS).exists():
+    if table_parts(run.area, run.year, run.calendar).exclude(table__in=_OF_ONE_YEAR).exists():
         linkages = Linkage.objects.current().filter(country=run.area.lineage[0], year__lt=run.year)
         state += linkages.values_list("pk")
     return hashlib.sha256(repr(state).encode()).hexdigest()[:16]
@@ -83,7 +85,10 @@ def is_outdated(run: Run, area: Area | None = None) -> bool:
     withdrawn = TablePart.objects.filter(
         upload__in=read, area__in=Area.objects.within(area)
     ).exclude(upload__status=Upload.Status.STORED)
-    if set(table_uploads(area, run.year, run.calendar)) - read or withdrawn.exists():
+    # An earlier release's run read no figures from outside, and is not outdated by that alone.
+    passed_over = Q(table=Table.OUTSIDE, upload__effective_at__lte=run.as_of)
+    unread = table_parts(area, run.year, run.calendar).exclude(upload__in=read).exclude(passed_over)
+    if unread.exists() or withdrawn.exists():
         return True
     if earlier_lists_changed(run, area) or earlier_years_relinked(run, area):
         return True
@@ -114,7 +119,7 @@ def earlier_years_relinked(run: Run, area: Area) -> bool:
     earlier = Linkage.objects.filter(
         country=area.lineage[0], calendar=run.calendar, year__lt=run.year, tally__isnull=False
     ).defer("model", "decisions")
-    has_tables = Exists(table_parts(area, run.year, run.calendar).exclude(table=Table.BIRTHS))
+    has_tables = Exists(table_parts(area, run.year, run.calendar).exclude(table__in=_OF_ONE_YEAR))
     for linkage in earlier.current().filter(has_tables, snapshot_at__gt=run.as_of):
         read = earlier.filter(year=linkage.year, snapshot_at__lte=run.as_of).first()
         if read is None or linkage_is_outdated(read, area):

@@ -1,13 +1,18 @@
 from typing import Any
 
 from django import template
+from django.utils.html import format_html
+from django.utils.safestring import SafeString
 from django.utils.translation import gettext
 
 from estimation.methods._digits import figure_texts
 from estimation.methods._grades import is_grave
-from estimation.methods.outcome import Figure, Outcome
+from estimation.methods.adult._diagnosis import WIDTH_TITLE
+from estimation.methods.outcome import Cell, Figure, Outcome
 from estimation.methods.serialize import with_unit
 from estimation.presenting import present, spell
+from estimation.reports._agreement import Panel, Reading
+from estimation.reports.shown import ShownMethod
 
 register = template.Library()
 register.filter(spell)
@@ -27,6 +32,26 @@ def figure_span(figure: Figure) -> str:
         return ""
     first, last = (spell(limit, "text") for limit in figure_texts(figure)[1:])
     return gettext("%(first)s to %(last)s") % {"first": first, "last": last}
+
+
+@register.filter
+def main_doubt(method: ShownMethod) -> Cell:
+    """The first row of the table of why the range is wide, which a viewer may not be given."""
+    tables = method.outcome.tables if method.outcome else []
+    return next((each.rows[0][0] for each in tables if each.title == WIDTH_TITLE), None)
+
+
+@register.simple_tag
+def reading_bar(reading: Reading, panel: Panel) -> SafeString:
+    """A dot and whisker. The row's numbers say the same to a screen reader."""
+    return format_html(
+        '<svg class="interval {}" aria-hidden="true">'
+        '<line class="track" x1="0" x2="100%" y1="50%" y2="50%"/>'
+        '<line class="whisker" x1="{}" x2="{}" y1="50%" y2="50%"/>'
+        '<circle cx="{}" cy="50%" r="5"/></svg>',
+        "registered" if reading.is_lists else "unclear",
+        *(panel.place(value) for value in (*reading.limits, reading.figure.value)),
+    )
 
 
 @register.inclusion_tag("estimation/outcome/outcome.html")

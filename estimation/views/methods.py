@@ -41,6 +41,7 @@ FAMILIES = {
     "age_quality": _("Quality of ages"),
     "child": _("Child mortality"),
     "life_table": _("Life tables"),
+    "expected": _("Registered against expected"),
     "causes": _("Causes of death"),
 }
 

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from estimation.methods._digits import figure_texts
+from estimation.methods._grades import any_grave
 from estimation.methods.outcome import Outcome
 from estimation.models import AreaResult, MethodRecord, Run
 from estimation.reports.disclosure import disclose
@@ -11,7 +12,7 @@ from registry.models import Role, User
 from shomar.demo.folder import Logins
 
 # The methods shown for the census tables, and how many of each one's leading figures.
-CENSUS_FIGURES = {"extended-seg": 1, "child": 3}
+CENSUS_FIGURES = {"adult": 1, "extended-seg": 1, "child": 3}
 
 
 def headlines() -> Iterator[str]:
@@ -30,7 +31,9 @@ def headlines() -> Iterator[str]:
             shown = disclose(reader, record)
             if shown.outcome:
                 yield f"  {shown.title}"
-                yield f"      {from_tables(shown.outcome, CENSUS_FIGURES[shown.slug])}"
+                # Extended SEG's spread is no range of its error.
+                count, with_range = CENSUS_FIGURES[shown.slug], shown.slug != "extended-seg"
+                yield f"      {from_tables(shown.outcome, count, with_range)}"
 
 
 def from_lists(shown: ShownArea) -> str:
@@ -43,13 +46,15 @@ def from_lists(shown: ShownArea) -> str:
     )
 
 
-def from_tables(outcome: Outcome, count: int) -> str:
+def from_tables(outcome: Outcome, count: int, with_range: bool = True) -> str:
     figures = "; ".join(
-        f"{figure.label} {figure_texts(figure)[0]}"
+        f"{figure.label} {value}"
         + (" per 1,000" if figure.format == "per_1000" else "")
+        + (f" ({low} to {high})" if figure.high and with_range else "")
         for figure in outcome.figures[:count]
+        for value, low, high in [figure_texts(figure)]
     )
-    return f"{figures} (warnings in the report: {len(outcome.warnings)})"
+    return figures + (". NOT TO BE USED: see the report" if any_grave(outcome.warnings) else "")
 
 
 def login_table(logins: Logins) -> Iterator[str]:

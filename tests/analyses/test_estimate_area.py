@@ -30,15 +30,25 @@ def test_irans_tables_give_the_recomputed_figures(iran, estimate):
         25.5862, abs=1e-3
     )
     assert results["child 2011"].outcome.values["q5"] == pytest.approx(0.0259, abs=1e-4)
-    assert results["life-table female 2011-2016"].options["adult_completeness"] == completeness(
-        female
-    )
+    answer, table = (results[f"{slug} female 2011-2016"] for slug in ("adult", "life-table"))
+    assert table.options["adult_completeness"] == completeness(answer)
+    assert table.options["adult_completeness_low"] == answer.outcome.values["low"]
+    assert not results["adult female 2006-2011"].outcome.values["usable"]
+    periods = results["adult-periods female 1996-2016"]
+    assert periods.outcome.values["periods"][-1]["completeness"] == completeness(female)
+    assert "row for 2006-2011" in warnings(periods) and "row for 2011" not in warnings(periods)
 
 
 def test_a_known_population_is_recovered_by_every_method(tables, estimate):
     results = estimate()
-    assert [key for key, each in results.items() if not each.outcome] == ["child-ranking"]
-    for key in ("extended-seg male 2010-2015", "ggb female 2010-2015", "bgb male 2015"):
+    waiting = [key for key, each in results.items() if not each.outcome]
+    assert waiting == ["child-ranking", "expected-births"]
+    for key in (
+        "adult male 2010-2015",
+        "extended-seg male 2010-2015",
+        "ggb female 2010-2015",
+        "bgb male 2015",
+    ):
         assert completeness(results[key]) == pytest.approx(steady.COMPLETENESS, abs=0.025)
     (child,) = (each for key, each in results.items() if key.startswith("child-completeness"))
     assert completeness(child)["q5"] == pytest.approx(steady.COMPLETENESS, abs=0.05)

@@ -29,6 +29,7 @@ _NOTABLE_OVERSTATEMENT, _NOTABLE_UNEVENNESS = 0.3, 0.01
 _WORST_MISFIT = 2.5
 # Nearly twice the largest change in coverage that the weights were fitted on.
 _WORST_COVERAGE = 0.12
+WIDTH_TITLE = message("Why the range is this wide")
 _GENERATION = message("Age at the second census")
 _LOST = message("Lost between the censuses")
 _REGISTERED = message("Registered deaths")
@@ -108,7 +109,7 @@ def width_table(answer: Answer) -> Table:
     signs = {name: sign for name, (sign, notable) in _signs(answer).items() if notable}
     shares = sorted(answer.shares_of_doubt.items(), key=lambda each: -each[1])
     return Table(
-        message("Why the range is this wide"),
+        WIDTH_TITLE,
         [
             Column(message("Cause"), "text"),
             Column(message("Share of the doubt"), "text"),

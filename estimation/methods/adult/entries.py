@@ -3,7 +3,7 @@
 from dataclasses import replace
 from functools import partial
 
-from estimation.methods.adult import _answer, adair_lopez, age_report
+from estimation.methods.adult import _answer, _periods, adair_lopez, age_report
 from estimation.methods.adult.completeness import run_comparison, run_one_census, run_two_censuses
 from estimation.methods.adult.estimators import TITLES
 from estimation.methods.adult.ranges import TWELVE
@@ -218,6 +218,31 @@ METHODS: tuple[Method, ...] = (
         run_comparison,
         _TWO_CENSUSES,
         _two_census_options(_LINE, _AVERAGE),
+    ),
+    Method(
+        "adult-periods",
+        _periods.TITLE,
+        "adult",
+        message("Deaths, the death rate and life expectancy, as registered and as corrected."),
+        _periods.run,
+        (
+            Input(
+                "periods",
+                message("Two censuses and the deaths between them, for each period"),
+                ("year1", "year2", "age", "pop1", "pop2", "deaths"),
+                ("net_migrants", "sex", "years", "completeness"),
+            ),
+        ),
+        (
+            _SEX,
+            Option(
+                "child_deaths",
+                message("Deaths under 5"),
+                "choice",
+                "as_registered",
+                _periods.CHILDREN,
+            ),
+        ),
     ),
     _one_census(
         "bgb",

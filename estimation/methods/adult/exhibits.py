@@ -94,6 +94,32 @@ def life_table_rows(result: Estimate, table: AdultLifeTable) -> Table:
     )
 
 
+def _deaths_by_age(result: Estimate) -> Table:
+    """From age 5: adult completeness does not apply to children."""
+    counts = result.counts
+    exposure, deaths = result.estimator.exposure(result.rate)[1:], counts.deaths[1:]
+    corrected = deaths / result.completeness
+    return Table(
+        message("Deaths by age, before and after correction"),
+        [
+            Column(AGE, "text"),
+            Column(message("Population"), "count"),
+            Column(message("Registered deaths"), "count"),
+            Column(message("Corrected deaths"), "count"),
+            Column(message("Registered rate"), "per_1000"),
+            Column(message("Corrected rate"), "per_1000"),
+        ],
+        _rows(
+            [group_label(int(age), counts.open_age) for age in counts.ages[1:]],
+            exposure / counts.years,
+            deaths,
+            corrected,
+            deaths / exposure,
+            corrected / exposure,
+        ),
+    )
+
+
 def _rows(labels: list[str], *columns: Floats) -> list[list[Cell]]:
     return [list(row) for row in zip(labels, *(column.tolist() for column in columns), strict=True)]
 

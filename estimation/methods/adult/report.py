@@ -25,7 +25,7 @@ def report(result: Estimate) -> Outcome:
     outcome = Outcome(
         values,
         _figures(result, values),
-        [exhibits.ranges_table(result), workings],
+        [exhibits.ranges_table(result), workings, exhibits._deaths_by_age(result)],
         [*charts, exhibits.ranges_chart(result, every)],
         list(result_warnings(result)),
     )

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from estimation.methods.cells import Floats, optional, optionals
-from estimation.methods.child import _sampling, single, trend
+from estimation.methods.child import _adjusted, _sampling, single, trend
 from estimation.methods.child.census import (
     HEADLINE_GROUPS,
     Census,
@@ -107,6 +107,7 @@ def run(
     first_date: When,
     second_date: When,
     rule: str = "standard",
+    outside: pd.DataFrame | None = None,
     **options: Any,
 ) -> Outcome:
     settings = Settings(**options)
@@ -157,7 +158,13 @@ def run(
         *trend.disagreements([found] if (found := trend.overlap(earlier, later)) else []),
         *trend.census_warnings([earlier, later]),
     ]
-    return Outcome(values, figures, _tables(values, settings), charts, warnings)
+    charts += [_adjusted.chart(values["adjusted"], k, ADJUSTED[k]) for k in reversed(INDEX_KEYS)]
+    tables = _tables(values, settings)
+    if outside is not None:
+        values["coverage"], beyond = _adjusted.coverage(values["adjusted"], outside)
+        tables.append(_adjusted.coverage_table(values["coverage"]))
+        warnings += beyond
+    return Outcome(values, figures, tables, charts, warnings)
 
 
 def _estimate(cohort: Cohort, earlier: Census, later: Census, settings: Settings) -> Census:

@@ -187,6 +187,13 @@ METHODS = (
         (
             replace(CHILDREN, name="first", label=message("First census")),
             replace(CHILDREN, name="second", label=message("Second census")),
+            Input(
+                "outside",
+                message("Other sources' rates per 1,000 births, to set against the result"),
+                ("label", "year", "indicator", "value"),
+                ("sex",),
+                required=False,
+            ),
         ),
         (
             replace(CENSUS_DATE, name="first_date", label=message("Date of the first census")),
@@ -211,7 +218,15 @@ METHODS = (
         "child",
         message("Areas, residences or sexes in order of under-five mortality"),
         ranking.run,
-        (CHILDREN,),
+        (
+            CHILDREN,
+            replace(
+                CHILDREN,
+                name="earlier",
+                label=message("An earlier census, to show the change"),
+                required=False,
+            ),
+        ),
         (
             CENSUS_DATE,
             Option("by", message("Rank by"), "choice", "area", ranking.BREAKDOWNS),

@@ -1,13 +1,14 @@
 """Child mortality of areas, residences or sexes side by side, highest first."""
 
 from collections import defaultdict
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
 import pandas as pd
 
 from estimation.methods.cells import numbered, require_columns, text
-from estimation.methods.child import single
+from estimation.methods.child import _change, single
 from estimation.methods.child.census import Settings, analyse, has_each_sex, require_headline
 from estimation.methods.child.dates import When, decimal_year
 from estimation.methods.child.microdata import is_microdata
@@ -16,11 +17,18 @@ from estimation.methods.life_tables.names import SEXES
 from estimation.methods.life_tables.selection import RESIDENCES, categories
 from estimation.methods.outcome import Chart, Column, Outcome, Series
 from jobs.messages import Message, Refusal, message
+from registry.reading.text import area_key, clean
 
 BREAKDOWNS = {"area": message("Area"), "residence": message("Residence"), "sex": message("Sex")}
 
 
-def run(children: pd.DataFrame, census_date: When, by: str = "area", **options: Any) -> Outcome:
+def run(
+    children: pd.DataFrame,
+    census_date: When,
+    by: str = "area",
+    earlier: pd.DataFrame | None = None,
+    **options: Any,
+) -> Outcome:
     settings = Settings(**options)
     decimal_year(census_date)  # a bad date is no fault of any one area
     parts, warnings = _parts(numbered(children), by, settings)
@@ -52,6 +60,17 @@ def run(children: pd.DataFrame, census_date: When, by: str = "area", **options: 
         else doubt
         for doubt, names in doubts.items()
     ]
+    if earlier is not None:
+        before = _headlines(earlier, by, settings)
+        rows = [row | _change.change(before.get(_key(row["name"]), {}), row) for row in rows]
+        if unmatched := [row["name"] for row in rows if row["q5_change"] is None]:
+            warnings.append(
+                message(
+                    "The earlier census gives no estimate for: %(names)s.",
+                    names=", ".join(unmatched),
+                )
+            )
+        warnings.append(_change.CAUTION)
     values = {
         **single.settings_values(settings),
         "by": by,
@@ -59,6 +78,19 @@ def run(children: pd.DataFrame, census_date: When, by: str = "area", **options: 
         "failed": [{"name": name, "reason": str(why)} for name, why in failed.items()],
     }
     return _outcome(values, settings, warnings)
+
+
+def _key(name: str) -> str:
+    return area_key(clean(name))
+
+
+def _headlines(frame: pd.DataFrame, by: str, settings: Settings) -> dict[str, dict[str, Any]]:
+    """Of the parts that give an estimate."""
+    found = {}
+    for name, (rows, own) in _parts(numbered(frame), by, settings)[0].items():
+        with suppress(Refusal):
+            found[_key(name)] = single.headline_values(analyse(rows, None, own), own)
+    return found
 
 
 def _parts(
@@ -106,5 +138,8 @@ def _outcome(values: dict[str, Any], settings: Settings, warnings: list[Message]
     chart = Chart(
         under_five, BREAKDOWNS[by], single.PER_1000, [bars], "text", "per_1000", horizontal=True
     )
-    table = table_of(single.describe(settings), columns, rows)
-    return Outcome(values, figures, [table], [chart], warnings)
+    tables = [table_of(single.describe(settings), columns, rows)]
+    if "q5_change" in rows[0]:
+        title = message("Change since the earlier census")
+        tables.append(_change.table(title, BREAKDOWNS[by], rows))
+    return Outcome(values, figures, tables, [chart], warnings)

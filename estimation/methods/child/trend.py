@@ -1,13 +1,13 @@
 """Several censuses on one chart, and whether they agree about the years that they share."""
 
-from itertools import combinations
+from itertools import combinations, pairwise
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from estimation.methods.cells import numbered, optionals, text
-from estimation.methods.child import single
+from estimation.methods.child import _change, single
 from estimation.methods.child.census import Census, Settings, analyse
 from estimation.methods.child.dates import When, decimal_year
 from estimation.methods.life_tables.display import table_of
@@ -31,8 +31,16 @@ def run(censuses: list[pd.DataFrame], census_dates: str | None = None, **options
         table_of(of_census(census, single.describe(settings)), single.COLUMNS, of["groups"])
         for census, of in zip(analysed, values, strict=True)
     ]
+    changes = [
+        {"name": f"{int(before['census_date'])}-{int(after['census_date'])}"}
+        | {key: after[key] for key in ("q1", "q5")}
+        | _change.change(before, after)
+        for before, after in pairwise(values)
+    ]
+    if changes:
+        tables.append(_change.table(message("Change between censuses"), message("Period"), changes))
     return Outcome(
-        {"censuses": values, "overlaps": overlaps},
+        {"censuses": values, "overlaps": overlaps, "changes": changes},
         figures,
         tables,
         [chart(analysed, "q5"), chart(analysed, "q1")],

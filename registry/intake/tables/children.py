@@ -18,8 +18,14 @@ COUNT_FORMS = (
     ("women", "surviving", "dead"),
 )
 MEAN_FORMS = (("mean_ceb", "mean_surviving"), ("mean_ceb", "proportion_dead"))
+# In a table of weighted counts, the dead children in the sample, which set the interval.
+_SAMPLE = ("dead_unweighted",)
+_KEPT = ("births", *_SAMPLE)
 FORM_COLUMNS = tuple(
-    map(optional, dict.fromkeys(name for form in COUNT_FORMS + MEAN_FORMS for name in form))
+    map(
+        optional,
+        dict.fromkeys(name for form in (*COUNT_FORMS, *MEAN_FORMS, _SAMPLE) for name in form),
+    )
 )
 RECORD_COLUMNS = tuple(map(optional, ("weight", "ceb", "surviving", "dead")))
 PART = ["area_id", "period", "first_day", "last_day"]
@@ -32,7 +38,7 @@ def prepare_children(sheet: Sheet) -> PreparedTable:
     sheet.locate()
     sheet.date_by_census()
     keep_childbearing_ages(sheet, _of_childbearing_age(sheet))
-    extras = [name for name in ("women", "births") if name in sheet.given and name not in form]
+    extras = [name for name in ("women", *_KEPT) if name in sheet.given and name not in form]
     sheet.require_counts(*form, *extras)
     sheet.require_distinct("sex", "residence", "age")
     frame = sheet.frame
@@ -42,7 +48,7 @@ def prepare_children(sheet: Sheet) -> PreparedTable:
     )
     columns = reduce_to_born_and_surviving(sheet, form)
     sheet.stop_if_faulty()
-    stored = ["sex", "residence", "age", *columns, *(["births"] if "births" in extras else [])]
+    stored = ["sex", "residence", "age", *columns, *(name for name in extras if name in _KEPT)]
     return split_into_parts(sheet, Table.CHILDREN, frame, stored)
 
 

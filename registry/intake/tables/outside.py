@@ -15,7 +15,11 @@ COLUMNS = (
 )
 INDICATORS = {
     "completeness": "completeness|coverage|پوشش ثبت",
-    "deaths": "deaths|total deaths|تعداد مرگ",
+    "deaths": "deaths|total deaths|expected deaths|تعداد مرگ",
+    "death_rate": "death rate|crude death rate|cdr|میزان خام مرگ",
+    "births": "births|expected births|live births|تعداد ولادت",
+    "birth_rate": "birth rate|crude birth rate|cbr|میزان خام ولادت",
+    "registered_births": "registered births|ولادت ثبت شده",
     "infant": "infant|infant mortality|infant mortality rate|imr|1q0|q1|مرگ شیرخواران",
     "under_five": "under five|under-five mortality|u5mr|5q0|q5|مرگ زیر پنج سال",
     "life_expectancy": "life expectancy|life expectancy at birth|e0|امید زندگی|امید به زندگی",
@@ -48,6 +52,10 @@ def prepare_outside(sheet: Sheet) -> PreparedTable:
     sheet.fault_where(
         frame["indicator"].isin(["completeness", "infant", "under_five"]) & frame["value"].le(1),
         message("Give completeness in percent, and child mortality per 1,000 births."),
+    )
+    sheet.fault_where(
+        frame["indicator"].isin(["death_rate", "birth_rate"]) & ~frame["value"].between(0.5, 80),
+        message("Give the rate per 1,000 people a year, such as 5.2."),
     )
     sheet.require_distinct("label", "indicator", "sex")
     sheet.stop_if_faulty()
