@@ -18,6 +18,7 @@ YEARLY = (Table.BIRTHS, Table.DEATHS)
 NEVER_READ = (Table.BOUNDARIES,)
 # With only these, no method reads the deaths of earlier years.
 _OF_ONE_YEAR = (Table.BIRTHS, Table.OUTSIDE)
+_EXPECTED = ("deaths", "death_rate", "births", "birth_rate", "registered_births")
 
 
 def table_parts(area: Area, year: int, calendar: str = "") -> QuerySet[TablePart]:
@@ -85,16 +86,24 @@ def is_outdated(run: Run, area: Area | None = None) -> bool:
     withdrawn = TablePart.objects.filter(
         upload__in=read, area__in=Area.objects.within(area)
     ).exclude(upload__status=Upload.Status.STORED)
-    # An earlier release's run read no figures from outside, and is not outdated by that alone.
-    passed_over = Q(table=Table.OUTSIDE, upload__effective_at__lte=run.as_of)
-    unread = table_parts(area, run.year, run.calendar).exclude(upload__in=read).exclude(passed_over)
-    if unread.exists() or withdrawn.exists():
+    unread = table_parts(area, run.year, run.calendar).exclude(upload__in=read)
+    if unread.exclude(table=Table.OUTSIDE).exists() or withdrawn.exists():
+        return True
+    if _brings_expected_numbers(run, unread):
         return True
     if earlier_lists_changed(run, area) or earlier_years_relinked(run, area):
         return True
     if run.linkage is None:
         return run.year in years_with_deaths(area, run.calendar)
     return linkage_is_outdated(run.linkage, area)
+
+
+def _brings_expected_numbers(run: Run, unread: QuerySet[TablePart]) -> bool:
+    """Other figures from outside only stand beside a run, and earlier releases read none."""
+    later = unread.filter(table=Table.OUTSIDE, upload__effective_at__gt=run.as_of)
+    first, last = days_of(run.year, run.calendar)
+    parts = later.filter(first_day__lte=last, last_day__gte=first).values_list("rows", flat=True)
+    return any(row["indicator"] in _EXPECTED for rows in parts for row in rows)
 
 
 def earlier_lists_changed(run: Run, area: Area) -> bool:
