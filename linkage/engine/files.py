@@ -13,7 +13,7 @@ from jobs.messages import Message, Refusal, message
 from linkage.engine.arrays import THREADS
 from linkage.engine.table import CHANCE_AGREEMENT
 from registry.reading import FIELDS, Choices, ListReading, read_list
-from registry.reading.flags import require_answers
+from registry.reading.flags import _require_matches, require_answers
 from registry.reading.grid import Column
 from registry.reading.text import fold
 
@@ -42,6 +42,7 @@ class _Part:
     file: ListFile
     columns: dict[str, Column]  # only those that matter, so that the rest can be freed
     meanings: dict[str, list[str]]  # the columns behind each name that the user gave
+    unmatched: dict[str, Message]
 
     def take(self, name: str) -> Column:
         return self.columns.pop(name, Column.blank(self.file.records))
@@ -55,6 +56,7 @@ def read_lists(
     if repeated := [source for source in sources if sources.count(source) > 1]:
         raise Refusal("Two lists are named “%(name)s”. Rename one of them.", name=repeated[0])
     parts = _read_all(partial(_read, choices=choices, compare=compare, ignore=ignore), paths)
+    _require_matches([part.unmatched for part in parts])
     compared, ignored = _meant(compare, parts), _meant(ignore, parts)
     sizes = [part.file.records for part in parts]
     names = dict.fromkeys(name for part in parts for name in part.columns)
@@ -108,7 +110,8 @@ def _read(path: Path, choices: Choices, compare: Sequence[str], ignore: Sequence
         if asked in compare:
             kept |= {name: cells[column] for column, name in names.items()}
     counts = len(reading.origins), len(reading.rejected), len(reading.skipped)
-    return _Part(ListFile(path.stem, *counts, _warnings(reading, meanings)), kept, meanings)
+    file = ListFile(path.stem, *counts, _warnings(reading, meanings))
+    return _Part(file, kept, meanings, reading.unmatched)
 
 
 def _named_header_row(reading: ListReading, compare: Sequence[str]) -> int:
@@ -127,7 +130,7 @@ def _columns_behind(asked: str, reading: ListReading) -> list[str]:
     )
     if not headings:
         return [asked] if asked in FIELDS else []
-    target = mapping[headings[0]]
+    target = mapping[headings[0]].partition(":")[0]
     if not target:
         return [headings[0] + "_" * (headings[0] in FIELDS)]
     if target in FIELDS:

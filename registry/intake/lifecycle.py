@@ -65,9 +65,23 @@ def start_storing(upload: Upload, by: User | None) -> None:
 
 
 def prepare(upload: Upload, reading: parsing.Reading) -> PreparedList | PreparedTable:
+    prepared: PreparedList | PreparedTable
     if isinstance(reading, ParsedList):
-        return prepare_list(upload, reading)
-    return TABLE_KINDS[upload.kind].prepare(upload, reading)
+        prepared = prepare_list(upload, reading)
+    else:
+        prepared = TABLE_KINDS[upload.kind].prepare(upload, reading)
+    # A remembered choice may well fit nothing in this month's file.
+    if unmatched := [key for key in reading.unmatched if key in upload.choices]:
+        prepared.findings.summary["unmatched"] = unmatched
+        prepared.findings.problems[:0] = [
+            message(
+                "The choice %(key)s matched nothing. %(fault)s Read the file again to drop it.",
+                key=key,
+                fault=reading.unmatched[key],
+            )
+            for key in unmatched
+        ]
+    return prepared
 
 
 @collector_paused()

@@ -1,4 +1,4 @@
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, Self
 
 import pandas as pd
@@ -23,6 +23,7 @@ class ParsedList:
     skipped: Skipped
     rows: pd.DataFrame
     summary: dict[str, Any]
+    unmatched: dict[str, Message] = field(default_factory=dict)
 
     @classmethod
     def of(cls, reading: ListReading, calendar: str) -> Self:
@@ -45,6 +46,7 @@ class ParsedList:
             Skipped.of(reading.skipped),
             notification_columns(reading),
             summary,
+            reading.unmatched,
         )
 
 

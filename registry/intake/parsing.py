@@ -19,11 +19,13 @@ from registry.reading import Choices, Rules, TableReading, lists, read_list
 
 Reading = ParsedList | TableReading
 
-# These follow from the headings. How dates or decimals are written can change under the same
-# headings, so an earlier answer about them is only ever suggested.
-LASTING_TOPICS = ("column", "codes", "age_unit", "name_order")
+# These follow from the headings, or bring a notice each time. How dates or decimals are written
+# can change under the same headings, so an earlier answer about them is only ever suggested.
+LASTING_TOPICS = ("column", "codes", "age_unit", "name_order", "trust")
 # Choices that are the site's, and no business of the reader.
 LOOKALIKES = "lookalikes"
+# Raised when a reading changes its form, so that one kept from before an upgrade is not used.
+_READER_EDITION = 2
 
 
 def site_rules() -> Rules:
@@ -105,6 +107,7 @@ def parsed_folder() -> Path:
 def parsed_path(upload: Upload) -> Path:
     site = Site.current()
     inputs = [upload.file.name, upload.remembered, upload.choices, site.id_rule, site.calendar]
+    inputs.append(_READER_EDITION)
     digest = hashlib.sha256(json.dumps(inputs, sort_keys=True).encode()).hexdigest()
     return parsed_folder() / f"{upload.pk}-{digest[:16]}"
 

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from datetime import date
+from itertools import product
 from math import ceil
 from typing import Any
 
@@ -17,6 +18,8 @@ from registry.forms import grouped_areas
 from registry.intake.parsing import LOOKALIKES, habit_of
 from registry.intake.tables.kinds import TABLE_KINDS
 from registry.models import Area, Table, Upload, User
+from registry.reading._facets import RESIDENCES, SEXES, Target
+from registry.reading._table_headings import COUNTS
 from registry.reading.calendars import (
     CALENDAR_LABELS,
     GREGORIAN,
@@ -26,6 +29,7 @@ from registry.reading.calendars import (
 )
 from registry.reading.fields import TARGET_LABELS
 from registry.reading.notes import note_message
+from registry.views._controls import answer_to, changed_controls, controls_of
 
 SAMPLE_CELLS = 3
 UNKNOWN_NAMES_AT_A_TIME = 12
@@ -33,7 +37,7 @@ SLIPPED_SHARE = 0.05  # of the fullest month
 HIDDEN = "•••"
 FILE_OPTIONS = ("encoding", "delimiter", "header_row")
 ENCODINGS = ("utf-8", "utf-16", "cp1256", "cp1252")
-DELIMITERS = {",": _("Comma"), ";": _("Semicolon"), "\t": _("Tab")}
+DELIMITERS = {",": _("Comma"), ";": _("Semicolon"), "\t": _("Tab"), "|": "|", " ": _("Spaces")}
 TOPICS = {
     "calendar": _("Calendar"),
     "date_order": _("Order of day and month"),
@@ -43,6 +47,7 @@ TOPICS = {
     "age_unit": _("Unit of age"),
     "name_order": _("Order of names"),
     "decimal_mark": _("Decimal mark"),
+    "trust": _("Read although the file contradicts it"),
     "continued": _("Sheet without a header"),
     LOOKALIKES: _("Rows that look alike"),
 }
@@ -51,7 +56,11 @@ TOPICS = {
 def target_labels(upload: Upload) -> dict[str, str]:
     if upload.is_list:
         return {target: capfirst(say(label)) for target, label in TARGET_LABELS.items()}
-    names = [column.name for column in TABLE_KINDS[upload.kind].all_columns]
+    columns = TABLE_KINDS[upload.kind].all_columns
+    names = [column.name for column in columns]
+    sexes = ("", *SEXES) if "sex" in names else ()
+    counts = [name for name in names if name in COUNTS or name.startswith("mean_")]
+    names += [str(Target(*each)) for each in product(counts, sexes, ("", *RESIDENCES))]
     in_use = filter(None, (upload.layout or {}).get("mapping", {}).values())
     return {name: name for name in (*names, *in_use)}
 
@@ -102,9 +111,18 @@ def answers_of(upload: Upload) -> list[dict[str, Any]]:
     return answers
 
 
+def _controls_of(upload: Upload) -> list[dict[str, Any]]:
+    return [
+        {"control": each, "topic": TOPICS[each.topic], "value": answer_to(upload, each.key)}
+        for each in controls_of(upload)
+    ]
+
+
 def posted_choices(upload: Upload, posted: QueryDict) -> dict[str, Any]:
     """Only what the person changed, so that the reader still works out the rest itself."""
-    choices: dict[str, Any] = {}
+    # The page said that these match nothing, and that reading again drops them.
+    choices: dict[str, Any] = dict.fromkeys(upload.summary.get("unmatched", ()))
+    choices |= changed_controls(upload, posted)
     layout = upload.layout or {"headings": [], "mapping": {}, "sheets": []}
     for place, heading in enumerate(layout["headings"]):
         target = posted.get(f"column-{place}")
@@ -114,7 +132,8 @@ def posted_choices(upload: Upload, posted: QueryDict) -> dict[str, Any]:
         if f"answer-{place}" in posted:
             choices[question["key"]] = posted[f"answer-{place}"]
     for name in FILE_OPTIONS:
-        if name in posted:
+        is_stale = name in choices and posted.get(name) == str(upload.choices.get(name))
+        if name in posted and not is_stale:
             choices[name] = posted[name] or None
     sheets = posted.getlist("sheets")
     if sheets and sheets != [sheet["name"] for sheet in layout["sheets"] if sheet["used"]]:

@@ -114,6 +114,7 @@ def reading_context(upload: Upload) -> dict[str, Any]:
         "questions": preview.questions_of(upload) if upload.status == "preview" else [],
         "encodings": preview.ENCODINGS,
         "delimiters": preview.DELIMITERS,
+        "controls": preview._controls_of(upload),
     }
 
 

@@ -17,6 +17,7 @@ from registry.intake.tables.sheet import AREA_COLUMNS, locate_one
 from registry.models import TablePart, Upload
 from registry.places import Gazetteer
 from registry.reading import Choices, Layout, Question, SetAside, TableReading, read_list
+from registry.reading.flags import _require_matches
 
 Given = pd.DataFrame | Path | str
 MOST_NAMED = 8
@@ -28,6 +29,7 @@ class ReadList:
     layout: Layout
     rejected: list[SetAside]
     notices: list[Message]
+    unmatched: dict[str, Message]
 
 
 @contextmanager
@@ -75,7 +77,8 @@ def read_deaths(given: Given, upload: Upload, role: str, choices: Choices) -> Re
         if reading.origins.empty:
             raise Refusal("No row of the file holds a record.")
     notices = [about(upload, notice) for notice in reading.notices]
-    return ReadList(notification_columns(reading), reading.layout, reading.rejected, notices)
+    rows = notification_columns(reading)
+    return ReadList(rows, reading.layout, reading.rejected, notices, reading.unmatched)
 
 
 def read_table(
@@ -85,6 +88,7 @@ def read_table(
     kind, role = TABLE_KINDS[upload.kind], upload.kind.replace("_", "-")
     with opened(given, upload, role) as path:
         reading = kind.read(path, choices)
+        _require_matches([reading.unmatched])
         require_answers(reading.questions, role)
         reading, strangers = _of_known_areas(reading, gazetteer)
         prepared = kind.prepare(upload, reading)

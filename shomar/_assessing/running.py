@@ -47,6 +47,7 @@ from registry.reading.calendars import (
     year_of,
 )
 from registry.reading.choices import not_allowed
+from registry.reading.flags import _require_matches
 from registry.years import calendar_of, is_year
 from shomar._assessing.inputs import MOST_NAMED, Given, ReadList, about, read_deaths, read_table
 from shomar._assessing.result import Assessment
@@ -131,6 +132,7 @@ class Assessor:
     def assess(self) -> Assessment:
         for kind, given in self.wishes.lists.items():
             self.read_list(kind, given)
+        _require_matches([each.unmatched for each in self.lists.values()])
         year = self.settle_year()
         self.settle_areas()
         for kind, tables in self.wishes.tables.items():
@@ -150,6 +152,7 @@ class Assessor:
         self.tell(message("Reading: %(source)s", source=source.name))
         answers = {**choices.get(EVERY_LIST, {}), **choices.get(kind, {})}
         read = self.lists[source] = read_deaths(given, upload, kind, answers)
+        _require_matches([read.unmatched, choices.get(kind, {})])
         if twins := [each for each in self.uploads[:-1] if each.sha256 == upload.sha256]:
             raise Refusal(
                 "%(file)s and %(other)s are the same list. Give each source's own.",
