@@ -37,7 +37,11 @@ LISTS = {
     ),
     "age-unit-sinadef.csv": ("--column FECHA=death_date", AGES, "64 year; 0 hour; 7 month; 21 day"),
     "age-unit-fa.csv": ("", AGES, "72 year; 5 month; 21 day"),
-    "age-coded-sim.csv": (f"{SIM} {CODES}", AGES, "80 year; 3 hour; 0 hour; 12 day; 5 month; 102 year"),
+    "age-coded-sim.csv": (
+        f"{SIM} {CODES}",
+        AGES,
+        "80 year; 3 hour; 0 hour; 12 day; 5 month; 102 year",
+    ),
     "age-clinical.csv": ("", AGES, "3 day; 6 month; 14 day; 58 year"),
     "surname-two-row-header.csv": ("", NAMES, "Mercy Odalo; Pius Wekola; Titus Omenda"),
     "surname-dotted-headings.csv": ("", NAMES, "Mutale Phirani; Kalumba Bandawe; Besa Tembwe"),

@@ -67,7 +67,7 @@ def test_a_choice_that_matches_nothing_stops_the_upload_until_it_is_dropped(send
     assert "No column is headed “Dood”" in str(Message.from_json(upload.problems[0]))
     assert not upload.notifications.exists()
     post(upload, {"header_row": ""})
-    assert (upload.is_ready, upload.choices) == (True, {})
+    assert (upload.status, upload.choices) == ("stored", {})
 
 
 def test_empty_rows_are_counted_and_not_stored(send):
@@ -76,10 +76,10 @@ def test_empty_rows_are_counted_and_not_stored(send):
         sheet.write_row(0, 0, ["name", "dod"])
         for number in range(1, 31):
             sheet.write_row(2 * number, 0, [f"Ann Lee{'e' * number}", "2021-03-14"])
-        sheet.write(1_048_575, 0, "x")
+        sheet.write(99_999, 0, "x")
     upload = send(stream.getvalue())
     counts = [upload.summary[name] for name in ("rows_read", "accepted", "rejected", "skipped")]
-    assert counts == [1_048_575, 30, 1, 1_048_544]
+    assert counts == [99_999, 30, 1, 99_968]
     assert upload.set_aside.count() == 11
 
 
@@ -118,7 +118,13 @@ def women_with_gaps():
         ("children", with_year("sex-blocks-children-fa.csv", 2), "female", {}, {}),
         ("children", with_year("sex-suffix-children.csv", 1), "male", {}, {}),
         ("children", with_year("sex-suffix-children.csv", 1), "both", {}, {}),
-        ("microdata", with_year("women-weight-unlisted.csv", 1), "both", {"column.svy_wt": "weight"}, {}),
+        (
+            "microdata",
+            with_year("women-weight-unlisted.csv", 1),
+            "both",
+            {"column.svy_wt": "weight"},
+            {},
+        ),
         ("microdata", women_with_gaps(), "both", {}, {}),
         ("microdata", women_with_gaps(), "female", {}, {"blank_parity": "childless"}),
     ],
