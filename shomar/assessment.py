@@ -10,7 +10,7 @@ assessment.write("out")                 # report.html, report.docx, tables.xlsx,
 
 from collections.abc import Callable, Collection, Mapping, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import pandas as pd
 
@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 
 __all__ = ["assess"]
 
-_Given = pd.DataFrame | Path | str
+_Given: TypeAlias = pd.DataFrame | Path | str
 
 
 def assess(
@@ -75,7 +75,7 @@ def assess(
         name=name,
         language=language,
         target=target,
-        no_duplicates=no_duplicates,
+        no_duplicates=[no_duplicates] if isinstance(no_duplicates, str) else no_duplicates,
         areas=areas or {},
         choices=choices or {},
     )

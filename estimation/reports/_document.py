@@ -101,7 +101,9 @@ class Document:
                 self.map.picture("png") if self.map and key == MAP else _chart_png(self.charts[key])
             )
 
-        write_word(self.page, file := io.BytesIO(), picture, get_language(), get_language_bidi())
+        write_word(
+            self.page, file := io.BytesIO(), picture, str(get_language()), get_language_bidi()
+        )
         return file.getvalue()
 
 

@@ -55,7 +55,7 @@ class PrintedMap:
             if len(self.parts) <= MOST_NAMED or place < WORST_NAMED:
                 box = {"boxstyle": "round,pad=0.15", "facecolor": "white", "linewidth": 0}
                 x, y = _centre(max(rings, key=lambda ring: abs(_area(ring))))
-                place_as = {"ha": "center", "va": "center", "parse_math": False, "bbox": box}
+                place_as: dict = {"ha": "center", "va": "center", "parse_math": False, "bbox": box}
                 axes.text(x, y, part.name[:30], fontproperties=font, color=INK, **place_as)
         shown = {"below", "meets", *map(self.verdict, self.parts)}
         keys = [Patch(label=say(VERDICTS[v]), **_look(v)) for v in LOOKS if v in shown]

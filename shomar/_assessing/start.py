@@ -14,6 +14,10 @@ def start_django() -> None:
         return
     if not settings.configured:
         site = vars(import_module("shomar.settings"))
-        own = {"DATABASES": {}, "SECRET_KEY": secrets.token_urlsafe(), "LOGGING_CONFIG": None}
+        own: dict[str, object] = {
+            "DATABASES": {},
+            "SECRET_KEY": secrets.token_urlsafe(),
+            "LOGGING_CONFIG": None,
+        }
         settings.configure(**{name: site[name] for name in site if name.isupper()} | own)
     django.setup()

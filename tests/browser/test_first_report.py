@@ -131,7 +131,6 @@ def test_an_empty_site_leads_to_a_report_that_a_district_sees_its_own_part_of(vi
     admin.click("Runs")
     admin.click("Open the report")
     read_report(admin)
-    admin.click("North")
     admin.click("Pine")
     assert admin.figure("Estimated deaths") == "276"
 

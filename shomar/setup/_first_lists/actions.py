@@ -53,7 +53,7 @@ def receive_first_lists(*, by: User, country: str, files: Mapping[str, File]) ->
     for failed in first_lists():
         withdraw_upload(by=by, upload=failed)
     if not Site.objects.exists():
-        save_conventions(by=by, site=Site(language=get_language(), **UNCHOSEN))
+        save_conventions(by=by, site=Site(language=str(get_language()), **UNCHOSEN))
     if not Source.objects.exists():
         add_usual_sources(by=by, **{kind.value: str(kind.label) for kind in KINDS})
     area = Area.objects.first() or Area(code=COUNTRY_CODE, level=Area.Level.COUNTRY)
