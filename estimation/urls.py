@@ -1,6 +1,6 @@
 from django.urls import path
 
-from estimation.views import analyses, areas, erasure, methods, report, results, runs
+from estimation.views import _anacod, analyses, areas, erasure, methods, report, results, runs
 
 urlpatterns = [
     path("completeness/", areas.area_index, name="area_index"),
@@ -13,6 +13,7 @@ urlpatterns = [
     path("runs/<int:run>/<int:area>/<slug:anchor>/", results.result_detail, name="result_detail"),
     path("runs/<int:run>/<int:area>/<slug:anchor>/chart/<int:number>.svg", results.result_chart),
     path("runs/<int:run>/<int:area>/chart/<int:number>.svg", report.run_chart, name="run_chart"),
+    path("runs/<int:pk>/anacod3.csv", _anacod.run_anacod, name="run_anacod"),
     path("runs/<int:pk>/compare/", report.run_compare, name="run_compare"),
     path("runs/<int:pk>/freshness/", runs.run_freshness, name="run_freshness"),
     *(

@@ -38,6 +38,7 @@ def assess(
     name: str = "",
     language: str = "en",
     target: int | None = None,
+    deadline: int | None = None,
     no_duplicates: Collection[str] = (),
     areas: Mapping[str, str] | None = None,
     choices: Mapping[str, Mapping[str, Any]] | None = None,
@@ -55,6 +56,7 @@ def assess(
     year_starts    its first month and day, such as "07-01"; by default, as the lists were cut
     name           of the whole area, for the title
     target         the completeness to reach, in percent
+    deadline       the legal deadline for registering a death, in days
     no_duplicates  the lists that hold nobody twice, such as ["civil"]
     areas          what an area's spelling stands for; one that stands for itself is kept apart
     choices        the reader's answers by input, such as {"civil": {"date_order": "dmy"}}
@@ -76,6 +78,7 @@ def assess(
         language=language,
         target=target,
         no_duplicates=[no_duplicates] if isinstance(no_duplicates, str) else no_duplicates,
+        deadline=deadline,
         areas=areas or {},
         choices=choices or {},
     )

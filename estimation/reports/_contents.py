@@ -4,6 +4,7 @@ from typing import Any
 
 from estimation.models import AreaResult
 from estimation.reports._rows import Rows
+from estimation.reports._statistics import topics
 from estimation.reports.checks import sensitivity
 from estimation.reports.comparison import flattened
 from estimation.reports.disclosure import disclose
@@ -23,6 +24,7 @@ def report_contents(rows: Rows, site: Site, result: AreaResult) -> dict[str, Any
     return {
         **contents,
         **outline(contents),
+        "statistics": topics(rows, result),
         "sensitivity": sensitivity(contents["shown"]),
         "sensitivity_url": f"{run.get_absolute_url()}{result.area_id}/",
         "options": list(flattened(contents["record"].options)),

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from estimation.models import Run
+from estimation.reports._statistics.topic import Topic
 from estimation.reports.labels import listing
 from estimation.reports.shown import ShownMethod
 from jobs.messages import Message, message
@@ -13,6 +14,8 @@ from registry.reading.fields import FIELD_LABELS
 WORKS = {
     "Adair and Lopez 2018": "Adair T, Lopez AD (2018). Estimating the completeness of death "
     "registration: an empirical method. PLoS ONE 13(5): e0197047.",
+    "Ahmad et al. 2001": "Ahmad OB, Boschi-Pinto C, Lopez AD, Murray CJL, Lozano R, Inoue M "
+    "(2001). Age standardization of rates: a new WHO standard. Geneva: WHO.",
     "Baillargeon and Rivest 2007": "Baillargeon S, Rivest L-P (2007). Rcapture: loglinear models "
     "for capture-recapture in R. Journal of Statistical Software 19(5).",
     "Chandra Sekar and Deming 1949": "Chandra Sekar C, Deming WE (1949). On a method of estimating "
@@ -21,6 +24,8 @@ WORKS = {
     "Chapman 1951": "Chapman DG (1951). Some properties of the hypergeometric distribution with "
     "applications to zoological sample censuses. University of California Publications in "
     "Statistics 1(7): 131-160.",
+    "Fay and Feuer 1997": "Fay MP, Feuer EJ (1997). Confidence intervals for directly standardized "
+    "rates: a method based on the gamma distribution. Statistics in Medicine 16: 791-801.",
     "Fellegi and Sunter 1969": "Fellegi IP, Sunter AB (1969). A theory for record linkage. Journal "
     "of the American Statistical Association 64(328): 1183-1210.",
     "Moultrie et al. 2013": "Moultrie TA, Dorrington RE, Hill AG, Hill K, Timæus IM, Zaba B, eds "
@@ -69,6 +74,30 @@ def _of_lists(run: Run, contents: Mapping[str, Any]) -> Iterator[Step]:
         yield Step(
             message("Capture-recapture"), [*_estimating(run), *contents["range_notes"][1:]], cites
         )
+    yield from _of_statistics(contents["statistics"])
+
+
+def _of_statistics(topics: Mapping[str, Topic]) -> Iterator[Step]:
+    summaries = {key: topic.summary for key, topic in topics.items() if topic.summary}
+    if "timeliness" in summaries and summaries["timeliness"].figures:
+        how = message(
+            "The share of registrations that each further day adds was measured on the deaths "
+            "followed for that long, and applied to later deaths (the chain ladder)."
+        )
+        yield Step(topics["timeliness"].title, [how], [])
+    if "mortality" in summaries and summaries["mortality"].tables:
+        how = message(
+            "Unknown ages and sexes were spread in proportion in the smallest areas. Corrected "
+            "rates use the estimated deaths at each age, and carry the range of the total."
+        )
+        yield Step(topics["mortality"].title, [how], ["Ahmad et al. 2001", "Fay and Feuer 1997"])
+    if "causes" in summaries:
+        how = message(
+            "Each death took the first coded cause among its records. A usable cause is coded, not "
+            "ill-defined, and possible for the sex and as an underlying cause. Causes were ranked "
+            "by WHO's tabulation list 1, and none was redistributed."
+        )
+        yield Step(topics["causes"].title, [how], [])
 
 
 def _linking(run: Run) -> Iterator[Message]:

@@ -2,9 +2,13 @@
 
 from collections.abc import Iterable, Sequence
 
+from django.db.models import Max
+
 from estimation.models import AreaResult, MethodRecord
 from estimation.running.inputs import is_outdated
 from registry.models import Area, Role, User
+
+EARLIER_YEARS = 4
 
 
 class Rows:
@@ -30,6 +34,18 @@ class Rows:
         records = MethodRecord.objects.visible_to(self.user)
         return records.filter(run=top.run_id, area__in=Area.objects.within(top.area)).iterator()
 
+    def earlier_years(self, result: AreaResult) -> Iterable[AreaResult]:
+        """The area in the few years before, each from the newest run that began before this."""
+        run = result.run
+        own = AreaResult.objects.visible_to(self.user).filter(
+            area=result.area_id,
+            run__lt=run.pk,
+            run__calendar=run.calendar,
+            run__year__range=(run.year - EARLIER_YEARS, run.year - 1),
+        )
+        newest = own.order_by().values("run__year").annotate(newest=Max("run")).values("newest")
+        return own.filter(run__in=newest).select_related("run").order_by("run__year")
+
     def is_outdated(self, result: AreaResult) -> bool:
         return is_outdated(result.run, result.area)
 
@@ -38,7 +54,7 @@ class HeldRows(Rows):
     """One run that was never stored. Whoever made it from the lists may see all of it."""
 
     def __init__(self, results: Sequence[AreaResult], records: Sequence[MethodRecord]) -> None:
-        super().__init__(User(role=Role.ADMINISTRATOR))
+        super().__init__(User(role=Role.ADMINISTRATOR, sees_cause=True))
         self.results = sorted(results, key=lambda result: (result.level, result.name))
         self.records = records
 
@@ -54,6 +70,9 @@ class HeldRows(Rows):
     def methods_within(self, top: AreaResult) -> Iterable[MethodRecord]:
         areas = {each.area_id for each in self.results_within(top)}
         return [record for record in self.records if record.area_id in areas]
+
+    def earlier_years(self, result: AreaResult) -> Iterable[AreaResult]:
+        return []
 
     def is_outdated(self, result: AreaResult) -> bool:
         return False

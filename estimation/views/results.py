@@ -11,8 +11,11 @@ from estimation.inputs.feeds import is_in_runs
 from estimation.methods.catalog import METHODS
 from estimation.models import MethodRecord
 from estimation.presenting import chart_response
+from estimation.reports._rows import Rows
+from estimation.reports._statistics import CHARTED, topics
 from estimation.reports.counts import ROUNDED
 from estimation.reports.disclosure import disclose, sees_exact_counts
+from estimation.views.shared import result_in
 from registry.access import Request
 
 
@@ -34,6 +37,10 @@ def result_detail(request: Request, run: int, area: int, anchor: str) -> HttpRes
 
 @require_safe
 def result_chart(request: Request, run: int, area: int, anchor: str, number: int) -> HttpResponse:
+    if anchor in CHARTED:
+        topic = topics(Rows(request.user), result_in(request, run, area)).get(anchor)
+        drawn = (outcome for _, outcome in (topic.details if topic else ()) if outcome.charts)
+        return chart_response(request, next(drawn, None), number)
     record = _record(request, run, area, anchor)
     return chart_response(request, disclose(request.user, record).outcome, number)
 

@@ -3,7 +3,7 @@
 import io
 import json
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -14,9 +14,11 @@ from django.utils.translation import get_language_bidi, gettext
 
 from estimation.reports._document import Document
 from estimation.reports._rows import HeldRows
+from estimation.reports._statistics.anacod import anacod_file
 from estimation.reports.as_json import _row_json
 from estimation.reports.sheets import Download
 from jobs.messages import Message, Refusal
+from linkage.tallies import Tallies
 from registry._holdings import holding
 from registry.display import say
 from registry.models._held import Held
@@ -24,6 +26,7 @@ from registry.reading import SetAside
 from registry.reading.export import write_csv, write_rejected
 
 CONFIDENTIAL = "confidential"
+ANACOD = "anacod3.csv"
 TO_CHASE = "deaths-to-chase.csv"
 
 
@@ -37,9 +40,11 @@ class Assessment:
         inferred: Sequence[Message],
         to_chase: pd.DataFrame,
         rejected: Mapping[str, tuple[list[str], list[SetAside]]],
+        tallies: Tallies,
     ) -> None:
         self._held, self._rows, self._rejected = held, rows, rejected
         self._inferred, self.to_chase = inferred, to_chase
+        self._tallies = tallies
 
     @contextmanager
     def _at_hand(self) -> Iterator[None]:
@@ -87,6 +92,7 @@ class Assessment:
             (folder / CONFIDENTIAL).mkdir(mode=0o700, exist_ok=True)
             for earlier in (folder / CONFIDENTIAL).glob("rejected-*.xlsx"):
                 earlier.unlink()
+            (folder / CONFIDENTIAL / ANACOD).unlink(missing_ok=True)
             for name, content in files.items():
                 (folder / name).write_bytes(content)
         except OSError as fault:
@@ -108,6 +114,8 @@ class Assessment:
         lines = zip(*(cells.tolist() for _, cells in self.to_chase.items()), strict=True)
         write_csv(text := io.StringIO(), list(self.to_chase), lines, mark=True)
         files = {TO_CHASE: text.getvalue().encode()}
+        with suppress(Refusal):  # no cause is coded
+            files[ANACOD] = anacod_file(self._rows.user, self._rows.results[0], self._tallies)
         for source, (headings, rejected) in self._rejected.items():
             if rejected:
                 book = io.BytesIO()

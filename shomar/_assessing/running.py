@@ -65,6 +65,7 @@ class Wishes:
     name: str
     language: str
     target: int | None
+    deadline: int | None
     no_duplicates: Collection[str]
     areas: Mapping[str, str]
     choices: Mapping[str, Mapping[str, Any]]
@@ -83,12 +84,15 @@ class Wishes:
             raise Refusal("Write the year in full, such as 1399 or 2020.")
         if self.target is not None and not 1 <= self.target <= 100:
             raise Refusal("Give the target in percent, from 1 to 100.")
+        if self.deadline is not None and not 1 <= self.deadline <= 365:
+            raise Refusal("Give the deadline in days, from 1 to 365.")
 
 
 def run_assessment(wishes: Wishes, tell: Callable[[str], None]) -> Assessment:
     wishes.check()
     site = Site(pk=1, language=wishes.language, time_zone="UTC")
     site.target_percent = wishes.target or site.target_percent
+    site.deadline_days = wishes.deadline or site.deadline_days
     with holding(Held(site)) as held, translation.override(wishes.language):
         return Assessor(wishes, held, tell).assess()
 
@@ -141,7 +145,7 @@ class Assessor:
         linkage, tallies, to_chase = self.link(year)
         rows = self.estimate(linkage, tallies)
         rejected = {s.slug: (each.layout.headings, each.rejected) for s, each in self.lists.items()}
-        return Assessment(self.held, rows, self.inferred, to_chase, rejected)
+        return Assessment(self.held, rows, self.inferred, to_chase, rejected, tallies)
 
     def read_list(self, kind: str, given: Given) -> None:
         key, choices = len(self.lists) + 1, self.wishes.choices

@@ -39,7 +39,7 @@ CLASS_STYLES = {
 }
 INLINE = {"a", "abbr", "b", "bdi", "br", "code", "em", "i", "small", "span", "strong", "sub", "sup"}
 OWN_LINE = {"limits", "kicker"}
-UNSEEN = {"visually-hidden", "paper-only", "axis"}
+UNSEEN = {"visually-hidden", "paper-only", "in-workbook", "axis"}
 FIGURES_ACROSS = 4
 LETTERS_ACROSS, LONGEST_WORD = 95, 24
 PLOT_LETTERS = 10, 20  # the least and the most

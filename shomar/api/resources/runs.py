@@ -16,6 +16,7 @@ from estimation.models import AreaResult, Run, Schedule
 from estimation.reports.as_json import as_json
 from estimation.reports.disclosure import disclose
 from estimation.running.inputs import is_outdated
+from estimation.views._anacod import run_anacod
 from estimation.views.report import run_download
 from registry.display import say
 from registry.models import Calendar, Role
@@ -144,6 +145,13 @@ class Runs(ListModelMixin, Endpoint):
     def csv(self, request: Request, pk: str) -> Any:
         """The report as CSV."""
         return self.file_from(run_download, pk=int(pk), format="csv")
+
+    @extend_schema(responses=FILE, parameters=[PART])
+    @action(detail=True)
+    @takes("area")
+    def anacod3(self, request: Request, pk: str) -> Any:
+        """Deaths by cause for WHO's ANACoD3. Only for staff who are granted causes."""
+        return self.file_from(run_anacod, pk=int(pk))
 
 
 class ScheduleSerializer(Input, serializers.ModelSerializer):

@@ -47,6 +47,7 @@ class Command(BaseCommand):
         add("--name", default="", help="of the whole area, for the title")
         add("--language", default="en", help="of the report, such as fa")
         add("--target", type=int, metavar="PERCENT", help="the completeness to reach (default 80)")
+        add("--deadline", type=int, metavar="DAYS", help="for registering a death (default 30)")
         add("--births", metavar="N|FILE", help="the year's live births, or a table of them by area")
         add("--boundaries", type=Path, metavar="FILE", help="GeoJSON, for the map")
         again = parser.add_argument_group("these may be repeated")
@@ -76,6 +77,7 @@ class Command(BaseCommand):
             assessment = assess(
                 **{kind: options[kind] for kind in _LISTS},
                 **{name: options[name] for name in _PASSED_ON},
+                deadline=options["deadline"],
                 births=_number_or_file(options["births"]),
                 tables={kind: options[kind] for kind in _TABLES if options[kind]},
                 boundaries=options["boundaries"],
