@@ -77,7 +77,7 @@ def person(number, **changes):
 def neighbour(number):
     """Someone of Palm, who bears no marker."""
     plain = {"national_id": "", "last_name": syllables("last", number).title()}
-    causes = dict.fromkeys(("cause", "Immediate cause", "Remarks"), "")
+    causes = {"cause": "I64", "Immediate cause": "", "Remarks": ""}
     return person(number, district="S1", address="", **plain, **causes)
 
 
