@@ -46,7 +46,8 @@ def parts_of(response):
     if not body.startswith(b"PK"):
         return {"": body.decode("utf-8-sig")}
     with zipfile.ZipFile(io.BytesIO(body)) as book:
-        return {name: book.read(name).decode() for name in book.namelist()}
+        # Pictures are no text, but are searched all the same.
+        return {name: book.read(name).decode(errors="replace") for name in book.namelist()}
 
 
 def visit(client, address, method, path, arguments):
