@@ -12,7 +12,10 @@ UNKNOWN = "unknown"
 AGE_STARTS = (0, 1, *range(5, 90, 5))
 AGE_GROUPS = ("0", "1-4", *(f"{age}-{age + 4}" for age in range(5, 85, 5)), "85+", UNKNOWN)
 CELL = ["area", "age_group", "sex", "residence", "month", "pattern", "recovered"]
-FRAMES = ("counts", "differences", "delays", "rows", "disputed", "causes", "early")
+FRAMES = (
+    *("counts", "differences", "delays", "rows", "disputed", "causes", "early"),
+    *("profiles", "columns", "leading_causes"),
+)
 # Deaths are timed by equal parts of the year, which are the same in every calendar.
 _PERIODS = 12
 
@@ -28,6 +31,7 @@ class Tallies:
     month      its place in the year, 1 to 12, or 0 if not known
     pattern    a digit for each of `sources`, 1 if it caught the death by itself: "10", "011"
     recovered  likewise, 1 if the source has the death only because follow-up chased it
+    profile    only where there are `profiles`: the number of its values in other columns
     """
 
     sources: list[int]
@@ -47,6 +51,12 @@ class Tallies:
     early: pd.DataFrame = field(default_factory=pd.DataFrame)
     # The last day of civil registration that the lists cover. The year's first day is 0.
     cut_off: int | None = None
+    # profile, column, value: the other columns that sort deaths into a few groups.
+    profiles: pd.DataFrame = field(default_factory=pd.DataFrame)
+    # column, held_by (both, first or second: which side states it), and each source that fills it
+    columns: pd.DataFrame = field(default_factory=pd.DataFrame)
+    # area, sex, cause (the leading record's code), pattern, deaths. Needs the grant.
+    leading_causes: pd.DataFrame = field(default_factory=pd.DataFrame)
 
     def under(self, alternative: str | int) -> pd.DataFrame:
         """The whole counts under an alternative linkage."""

@@ -1,1 +1,1 @@
-from estimation.admin import runs, schedules  # noqa: F401
+from estimation.admin import _dependence, runs, schedules  # noqa: F401

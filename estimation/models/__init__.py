@@ -1,3 +1,4 @@
+from estimation.models._dependence import DependenceRange as DependenceRange
 from estimation.models.analyses import Analysis as Analysis
 from estimation.models.analyses import SavedOptions as SavedOptions
 from estimation.models.results import AreaResult as AreaResult

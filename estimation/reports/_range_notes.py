@@ -3,7 +3,9 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+from estimation.reports._breakdowns import trait_name
 from estimation.reports.counts import Count, Deaths
+from estimation.reports.labels import listing
 from estimation.reports.shown import ShownArea
 from jobs.messages import Message, message
 
@@ -19,6 +21,12 @@ def range_notes(area: ShownArea, target: float, options: Mapping[str, Any]) -> I
     )
     yield from _basis(deaths, deaths.dependence, options.get("dependence", {}).get("reason"))
     yield from _tipping(deaths.tipping_point(target))
+    if traits := area.details.get("modelled"):
+        yield message(
+            "The estimate allows for deaths that differ in their chance of being listed, by: "
+            "%(names)s.",
+            names=listing(list(map(trait_name, traits))),
+        )
     if direct := deaths.direct_completeness:
         yield message(
             "This area borrows strength from the area around it. Its own deaths alone give "

@@ -37,7 +37,7 @@ def veiled(part: Part, dependence: Mapping[str, float] | None) -> Part:
     if part["registered"] is not None:
         shown["registered"] = listed
     if both is None:
-        return shown | {"status": TOO_LITTLE} | dict.fromkeys(("total", *LIMITS))
+        return shown | {"status": TOO_LITTLE} | dict.fromkeys(("total", "dependence", *LIMITS))
     if part["total"] is None:
         return shown
     ratios = dependence or dict.fromkeys(("low", "value", "high"), 1.0)

@@ -73,6 +73,14 @@ def as_json(shown: ShownRun | ShownArea | ShownMethod) -> dict[str, Any]:
             "deaths_per_birth": {name: shown.rate(name) for name in children},
             "list_rates": {name: shown.list_rates(name) for name in children},
             "groups": {dimension: shown.groups(dimension) for dimension in DIMENSIONS},
+            "breakdowns": [
+                {"by": each.by, "held_by": each.held_by, "note": each.note, "groups": each.groups}
+                for each in shown.breakdowns
+            ],
+            "modelled": [
+                each["heading"] or each["key"] for each in shown.details.get("modelled", [])
+            ],
+            "halving_sample": shown.details.get("halving_sample"),
             "delay": shown.delay,
             "warnings": shown.warnings,
         }

@@ -20,6 +20,8 @@ def sensitivity(shown: ShownArea) -> Outcome | None:
     if deaths is None or deaths.total is None:
         return None
     rows: list[list[Cell]] = [[message("As reported"), deaths.total]]
+    if deaths.direct is not None:
+        rows.append([message("From the area's own deaths alone"), deaths.direct])
     rows += [[label, shown.checks.get(name)] for name, label in CHECKS.items()]
     columns = [Column(message("Assumption"), "text"), Column(wording.TOTAL, "count")]
     tables = [Table(message("The total under other assumptions"), columns, rows)]
@@ -27,4 +29,5 @@ def sensitivity(shown: ShownArea) -> Outcome | None:
     # An odds ratio multiplies the missed deaths, and their rounding with them.
     if seen is None or missed is None or (shown.is_rounded and missed < SMALLEST_BASE):
         return Outcome({}, tables=tables)
-    return Outcome({}, tables=tables, charts=[dependence(seen, missed)[2]])
+    if_independent = missed / (deaths.dependence or {}).get("value", 1)
+    return Outcome({}, tables=tables, charts=[dependence(seen, if_independent)[2]])

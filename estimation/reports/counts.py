@@ -30,7 +30,10 @@ ROUNDED = message(
     "To protect privacy, counts are rounded to the nearest 5, small ones are shown as <10, and "
     "percentages and rates are worked out from the rounded counts."
 )
-STATUSES = STATUS_LABELS | {"often_unstated": message("Too often unstated")}
+STATUSES = STATUS_LABELS | {
+    "often_unstated": message("Too often unstated"),
+    "listed": message("Listed deaths only"),
+}
 VERDICTS = {
     "meets": message("Meets the target"),
     "unclear": message("Near the target"),
@@ -99,7 +102,10 @@ class Deaths:
 
     @classmethod
     def of(cls, stored: Mapping[str, Any], is_rounded: bool) -> "Deaths":
-        return cls(**{k: v for k, v in stored.items() if k != "overlap"}, is_rounded=is_rounded)
+        return cls(
+            **{k: v for k, v in stored.items() if k not in ("overlap", "values")},
+            is_rounded=is_rounded,
+        )
 
     @property
     def limits(self) -> tuple[Count, Count]:

@@ -166,7 +166,7 @@ def _is_part(stored: Any) -> bool:
 
 def _is_small(part: Mapping[str, Any] | None) -> bool:
     """With every count hidden, their sum would show how large each is."""
-    return not part or all(rounded(n) == HIDDEN for n in part.get("overlap", [part["seen"]]))
+    return not part or all(rounded(n) == HIDDEN for n in part.get("overlap") or [part["seen"]])
 
 
 def _rounded_headline(headline: dict[str, Any]) -> dict[str, Any]:
@@ -182,7 +182,10 @@ def _rounded_details(details: dict[str, Any], headline: dict[str, Any] | None) -
         return _counts(details)
     shown = _counts(details, headline.get("dependence"))
     if _veil.is_veiled(headline):
-        shown["checks"] = {}
+        shown |= {"checks": {}, "halving_sample": None}
+    for name in shown.get("children_listed", {}).keys() & details.get("children", {}).keys():
+        if _veil.is_veiled(details["children"][name]):
+            shown["children_listed"][name] = {}
     overlap = shown.get("overlap", [])
     if any(each["deaths"] == HIDDEN for each in overlap):
         shown["lists"] = [_summed_list(each, overlap) for each in shown["lists"]]
@@ -203,7 +206,8 @@ def _counts(stored: Any, dependence: Mapping[str, float] | None = None) -> Any:
     """Every number rounded. A small group is left out, just as one with no deaths is."""
 
     def is_shown(value: Any) -> bool:
-        return not (_is_part(value) and _is_small(value))
+        is_group = isinstance(value, Mapping) and {"values", "overlap"} <= value.keys()
+        return not ((is_group or _is_part(value)) and _is_small(value))
 
     if _is_part(stored) and _veil.is_veiled(stored):
         stored = _veil.veiled(stored, dependence)

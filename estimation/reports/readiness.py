@@ -55,7 +55,11 @@ def likely_year(calendar: str) -> int:
 def gaps_within(
     area: Area, tree: Tree, listed: pd.DataFrame, sources: list[Source], calendar: str
 ) -> list[dict[str, Any]]:
-    delivery = find_gaps(tree, listed, [source.pk for source in sources])
+    # A sample is not expected to cover every month and place.
+    whole = [source.pk for source in sources if source.kind != Source.Kind.SAMPLE]
+    if not whole:
+        return []
+    delivery = find_gaps(tree, listed[listed["source"].isin(whole)], whole)
     sums = tree.add_up(listed, ["source"], ["deaths"])
     present = set(zip(sums["area"], sums["source"], strict=True))
     found = []
@@ -64,7 +68,7 @@ def gaps_within(
         short = delivery.short.get(place.pk, {})
         months = [
             in_words(gaps.get(s.pk, ()), short.get(s.pk, ()), calendar)
-            if (place.pk, s.pk) in present
+            if (place.pk, s.pk) in present or s.pk not in whole
             else month_spans(MONTHS, calendar)
             for s in sources
         ]

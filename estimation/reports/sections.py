@@ -8,6 +8,8 @@ from estimation.methods.outcome import Figure
 from estimation.models import AreaResult, MethodRecord, Run
 from estimation.reports import findings, side_by_side
 from estimation.reports._agreement import agreement
+from estimation.reports._gaps import breakdown_tables, real_gaps
+from estimation.reports._places import possible_places
 from estimation.reports._range_notes import range_notes
 from estimation.reports._rows import Rows
 from estimation.reports.counts import ROUNDED, known
@@ -32,6 +34,8 @@ def sections(
     groups = [(key, name, shown.groups(key)) for key, name in DIMENSIONS.items()]
     year = gregorian_year(run.year, run.calendar)
     is_earlier = not any(method.slug == "adult" for method in methods)
+    every_group = [part for *_, parts in groups for part in parts]
+    every_group += [group.deaths for each in shown.breakdowns for group in each.groups]
     names = {source["slug"]: source["name"] for source in run.sources}
     return {
         "run": run,
@@ -57,10 +61,9 @@ def sections(
             each | {"names": [names[slug] for slug in each["sources"]]} for each in shown.overlap
         ],
         "groups": [each for each in groups if any(part.completeness for part in each[2])],
-        "group_scale": Scale.fitting(
-            (part.completeness for *_, parts in groups for part in parts), target
-        ),
-        "most_missed": list(findings.most_missed(shown, run.calendar)),
+        "group_scale": Scale.fitting((part.completeness for part in every_group), target),
+        "most_missed": [*findings.most_missed(shown, run.calendar), *real_gaps(shown)],
+        "breakdowns": breakdown_tables(shown),
         "methods": methods,
         "census_headline": side_by_side.census_headline(methods),
         "adult": side_by_side.adult_grid(methods),
@@ -124,7 +127,10 @@ def ranking(
     ranked = sorted(parts, key=lambda a: a.completeness.value if a.completeness else float("inf"))
     verdicts = [part.headline.verdict(target) for part in parts if part.headline]
     levels = sorted({part.level for part in parts})
+    places = possible_places(ranked)
     return {
+        "places": places,
+        "has_real_gaps": any(first > 1 for first, _ in places.values()),
         "level": " / ".join(level_name(level, site) for level in levels),
         "areas": ranked,
         "scale": Scale.fitting((part.completeness for part in parts), target),

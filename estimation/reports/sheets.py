@@ -168,6 +168,10 @@ class Download:
                 for deaths in area.groups(dimension):
                     group = group_name(dimension, deaths.group, self.run.calendar)
                     yield [*start, f"{words(name)}: {words(group)}", *death_cells(deaths)]
+            for each in area.breakdowns:
+                for part in each.groups:
+                    item = f"{words(each.title)}: {words(part.label)}"
+                    yield [*start, item, *death_cells(part.deaths)]
 
     def _lists(self) -> Iterator[Row]:
         for start, area in self._each():

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 from django.utils.text import slugify
@@ -9,6 +10,7 @@ from django.utils.text import slugify
 from estimation.methods._grades import any_grave
 from estimation.methods.catalog import METHODS
 from estimation.methods.outcome import Figure, Outcome
+from estimation.reports._breakdowns import Breakdown
 from estimation.reports.counts import SMALLEST_BASE, Count, Deaths, Ratio, known
 from jobs.messages import Message
 from registry.years import gregorian_year, is_year
@@ -101,6 +103,11 @@ class ShownArea:
     def groups(self, dimension: str) -> list[Deaths]:
         parts = self.details.get("groups", {}).get(dimension, [])
         return [Deaths.of(part, self.is_rounded) for part in parts]
+
+    @cached_property
+    def breakdowns(self) -> list[Breakdown]:
+        """By the lists' other columns, and by two things crossed."""
+        return [Breakdown.of(each, self.is_rounded) for each in self.details.get("breakdowns", [])]
 
     def children(self, name: str) -> Deaths | None:
         """The deaths of `infant` or `under_five` children."""

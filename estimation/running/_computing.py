@@ -10,16 +10,20 @@ import pandas as pd
 from django.utils import timezone
 
 from estimation.inputs import saved_options
+from estimation.methods.capture._dependence import ASSUMED
 from estimation.methods.capture.two_lists import MIN_OVERLAP
 from estimation.methods.serialize import to_json
-from estimation.models import AreaResult, MethodRecord, Run
+from estimation.models import AreaResult, DependenceRange, MethodRecord, Run
 from estimation.running import inputs, merges
+from estimation.running._expected import expected
 from estimation.running.areas import NEEDS_DATES, AreaResults, blank_result
+from estimation.running.cells import column_keys, with_columns
 from estimation.running.methods import census_records, log_linear_records
 from estimation.running.tree import Tree
 from jobs.messages import Message, message
+from linkage.stages._profiles import SHARED
 from linkage.tallies import Tallies
-from registry._holdings import all_sources, areas_within
+from registry._holdings import all_sources, areas_within, is_held
 from registry.models import Area, Site, Source
 
 Progress = Callable[[float, Message], None]
@@ -33,6 +37,7 @@ def settle(run: Run, tallies: Tallies | None) -> list[Area]:
         "target_percent": Site.current().target_percent,
         "deadline_days": Site.current().deadline_days,
         "min_overlap": MIN_OVERLAP,
+        "dependence": stated_dependence(),
         "linkage_draws": tallies.draws if tallies else 0,
         "methods": saved_options(),
     }
@@ -41,6 +46,11 @@ def settle(run: Run, tallies: Tallies | None) -> list[Area]:
         run.area.country, run.year, set(tallies.counts["area"]) if tallies else (), run.calendar
     )
     return tree.within(run.area) or [run.area]
+
+
+def stated_dependence() -> dict[str, float | str]:
+    stated = None if is_held() else DependenceRange.objects.values("low", "high", "reason").first()
+    return {**(stated or ASSUMED._asdict())}  # type: ignore[dict-item]
 
 
 def source_warnings(run: Run) -> Iterator[Message]:
@@ -74,6 +84,7 @@ def capture_results(
         return [blank_result(run, area, NEEDS_DATES) for area in areas], []
     step = message("Estimating the deaths that every list missed")
     progress(0.05, step)
+    tallies = expected(tallies)
     named = {
         *tallies.counts["area"],
         *(area.pk for area in areas),
@@ -93,12 +104,14 @@ def method_records(
 ) -> list[MethodRecord]:
     paths = {area.pk: area.path for area in areas_within(run.area)}
     records: list[MethodRecord] = []
+    counts = with_columns(expected(tallies).counts, tallies) if tallies else None
+    shared = list(column_keys(tallies, SHARED).values()) if tallies else []
     for done, area in enumerate(areas):
         if done % 10 == 0:
             progress(done / len(areas), message("Estimating %(area)s", area=area.name))
-        deaths = deaths_within(area, tallies.counts if tallies else None, paths)
+        deaths = deaths_within(area, counts, paths)
         if deaths is not None and len(run.sources) >= 3 and not lacks_dates(run):
-            records += log_linear_records(run, area, deaths, inputs.sources_of(run))
+            records += log_linear_records(run, area, deaths, inputs.sources_of(run), shared)
         records += census_records(run, area, deaths)
     return records
 

@@ -1,19 +1,20 @@
 """The stored result of each area of a run: its figures, or why it has none, and its warnings."""
 
 import logging
-from collections import Counter
 from collections.abc import Iterator, Sequence
 from typing import Any
 
 import pandas as pd
 
 from estimation.methods.capture import COUNTS, SHOWN
+from estimation.methods.capture._dependence import OddsRatios
 from estimation.methods.capture.from_counts import overlap_warnings
 from estimation.methods.capture.wording import NEEDS_LISTS, TOO_LITTLE_DATA
 from estimation.methods.serialize import to_json
 from estimation.models import AreaResult, Run
 from estimation.reports.labels import DIMENSIONS
 from estimation.running import cells
+from estimation.running._breakdowns import Breakdowns
 from estimation.running.ages import AgeCover
 from estimation.running.capture import Capture, Part
 from estimation.running.delivery import delivery_warnings, find_gaps
@@ -59,11 +60,16 @@ class AreaResults:
         self.run, self.tree, self.sources = run, tree, sources
         self.ages = AgeCover(tree, tallies.counts, sources)
         tallies = self.ages.comparable(tallies)
-        self.leaving, self.arriving = disputed_deaths(tree, tallies.disputed)
-        self.capture = Capture(tree, tallies, sources)
+        stated = run.options.get("dependence", {})
+        ratios = [OddsRatios(stated["low"], stated["high"])] if stated.get("reason") else []
+        self.capture = Capture(tree, tallies, sources, *ratios)
+        self.breakdowns = Breakdowns(self.capture, tallies)
         self.tables = Tables(run.area, run.calendar)
-        self.names = {source.pk: source.name for source in sources}
-        self.delivery = find_gaps(tree, listed_by_month(tallies, sources), list(self.names))
+        # A sample is not expected to cover every month and place.
+        whole = [source for source in sources if source.kind != Source.Kind.SAMPLE] or sources
+        self.names = {source.pk: source.name for source in whole}
+        listed = listed_by_month(tallies, sources)
+        self.delivery = find_gaps(tree, listed[listed["source"].isin(self.names)], list(self.names))
 
     def of(self, area: Area) -> AreaResult:
         try:
@@ -81,7 +87,7 @@ class AreaResults:
         gap = self._has_gaps(area, leaves, headline["seen"])
         births, withheld = self._births(area, leaves)
         details = self.capture.details(area.pk)
-        details["births"] = births
+        details |= {"births": births, "breakdowns": self.breakdowns.found[area.pk]}
         under_age = self.ages.under_age(area)
         if under_age == 1:
             details["children"].pop("under_five", None)
@@ -103,7 +109,7 @@ class AreaResults:
         """Whether undelivered registrations, here or within, could move the completeness."""
         civil = [self.sources[place].pk for place in self.capture.civil]
         at_stake = sum(
-            whole["seen"] * self.delivery.share_missing(leaf, civil, len(self.sources))
+            whole["seen"] * self.delivery.share_missing(leaf, civil, len(self.names))
             for leaf in leaves
             if (whole := self.capture.whole(leaf.pk))
         )
@@ -146,15 +152,22 @@ class AreaResults:
                 accepted=f"{whole['if_accepted']:,.0f}",
                 rejected=f"{whole['if_rejected']:,.0f}",
             )
-        disputed = self.leaving[area.pk], self.arriving[area.pk]
+        disputed = self.capture.leaving[area.pk], self.capture.arriving[area.pk]
         if max(disputed) >= max(MANY * whole["seen"], FEWEST):
             yield message(
                 "The lists disagree on where some people lived: %(here)s counted here are placed "
                 "elsewhere by another list, and %(elsewhere)s counted elsewhere are placed here. "
-                "The total and the rates may be off by about as much, beyond their intervals; the "
-                "completeness by much less.",
+                "The ranges of the total and the rates allow for this. The completeness depends "
+                "on it much less.",
                 here=f"{disputed[0]:,}",
                 elsewhere=f"{disputed[1]:,}",
+            )
+        third = [self.sources[place] for place in cells.third_list(self.sources)]
+        if third and self.capture.estimate and not self.capture.estimate.measure:
+            yield message(
+                "%(source)s holds too few deaths, or overlaps the other lists too unevenly, to "
+                "measure how far they depend on each other. The range rests on the assumption.",
+                source=", ".join(source.name for source in third),
             )
         yield from group_warnings(details)
 
@@ -198,18 +211,6 @@ def group_warnings(details: dict[str, Any]) -> Iterator[Message]:
     under_five = details["children"].get("under_five", {}).get("total")
     if under_five and details["births"] and under_five > details["births"]:
         yield message("There are more deaths than births. Check the births.")
-
-
-def disputed_deaths(tree: Tree, disputed: pd.DataFrame) -> tuple[Counter[int], Counter[int]]:
-    """For each area, the deaths that another list would move out of it, and into it."""
-    leaving: Counter[int] = Counter()
-    arriving: Counter[int] = Counter()
-    lineages = {pk: set(area.lineage) for pk, area in tree.areas.items()}
-    for area, other, deaths in disputed.itertuples(index=False):
-        counted, named = lineages[area], lineages.get(other, lineages[area])
-        leaving.update(dict.fromkeys(counted - named, deaths))
-        arriving.update(dict.fromkeys(named - counted, deaths))
-    return leaving, arriving
 
 
 def listed_by_month(tallies: Tallies, sources: Sequence[Source]) -> pd.DataFrame:

@@ -4,20 +4,23 @@ The whole country is always estimated, so that a district's own run gives the sa
 national one.
 """
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from estimation.methods.capture import COUNTS, SHOWN, StratifiedEstimate
-from estimation.methods.capture._dependence import ASSUMED
+from estimation.methods.capture import COUNTS, SHOWN
+from estimation.methods.capture._dependence import ASSUMED, OddsRatios, sample_to_halve
+from estimation.methods.capture._disputes import dispute_margins
+from estimation.methods.capture._modelled import ModelledEstimate
 from estimation.methods.capture.two_lists import chao_bound, chapman_missed
 from estimation.reports.counts import LIMITS
 from estimation.reports.labels import DELAYS, UNKNOWN
 from estimation.running import cells
 from estimation.running.tree import NOT_STATED, PATH, Tree
+from linkage.stages._profiles import SHARED
 from linkage.tallies import Tallies
 from registry.models import Source
 
@@ -27,34 +30,49 @@ LISTED = ["seen", "registered", "recovered", *COUNTS]
 # that fact say more about who wrote it down than about who was missed.
 MOST_UNSTATED = 0.25
 FEWEST_UNSTATED = 10
+MODELLED = ("age", "sex", "residence")
 
 
 class Capture:
-    def __init__(self, tree: Tree, tallies: Tallies, sources: Sequence[Source]) -> None:
+    def __init__(
+        self, tree: Tree, tallies: Tallies, sources: Sequence[Source], ratios: OddsRatios = ASSUMED
+    ) -> None:
         self.tree, self.sources = tree, sources
         self.civil = cells.civil_places(sources)
-        self.estimate = self._stratified(tallies)
-        listed = self._listed(tallies.counts)
+        self.leaving, self.arriving = disputed_deaths(tree, tallies.disputed)
+        self._headings = {key: heading for heading, key in cells.column_keys(tallies).items()}
+        counts = cells.with_columns(tallies.counts, tallies)
+        self.estimate = self._modelled(counts, tallies, ratios)
+        self.listed = self._listed(counts)
+        young = counts[counts["age_group"].isin(cells.UNDER_FIVE)]
+        self._young = self._by_area(young, ["age_group", "pattern"], ["deaths"])
         self._parts = {
-            dimension: self._parts_by(listed, dimension)
+            dimension: self._parts_by([dimension] if dimension else [])
             for dimension in (None, "under_five", *cells.GROUP_ORDER)
         }
         self._overlap = self._by_area(tallies.counts, ["pattern", "recovered"], ["deaths"])
-        self._rows = self._by_area(tallies.rows, ["source"], ["rows", "duplicates"])
+        self._rows = self._by_area(tallies.rows, ["source"], ["rows"])
         self._delays = self._by_area(self._binned(tallies.delays), ["delay"], ["deaths"])
 
-    def _stratified(self, tallies: Tallies) -> StratifiedEstimate | None:
+    def _modelled(
+        self, counts: pd.DataFrame, tallies: Tallies, ratios: OddsRatios
+    ) -> ModelledEstimate | None:
         if len(self.sources) < 2:
             return None
-        table, others = cells.cell_tables(
-            self.tree, tallies.counts, tallies.differences, self.sources
-        )
-        return StratifiedEstimate(
+        shared = list(cells.column_keys(tallies, SHARED).values())
+        differences = cells.with_columns(tallies.differences, tallies)
+        table, others = cells.cell_tables(self.tree, counts, differences, self.sources, shared)
+        kinds = {self.sources[place].kind for place in cells.third_list(self.sources)}
+        return ModelledEstimate(
             table,
             PATH[1:],
+            traits=MODELLED,
+            columns=shared,
+            is_sample=kinds == {Source.Kind.SAMPLE},
             draws=[others.get(str(draw), table) for draw in range(tallies.draws)],
             accepted=others.get("accepted"),
             rejected=others.get("rejected"),
+            odds_ratios=ratios,
         )
 
     def _listed(self, counts: pd.DataFrame) -> pd.DataFrame:
@@ -62,7 +80,7 @@ class Capture:
         deaths = counts["deaths"].to_numpy(dtype=np.int64)
         registered = cells.marked(counts["pattern"], self.civil)
         recovered = cells.marked(counts["recovered"], self.civil) & ~registered
-        frame = cells.with_groups(cells.two_list_counts(counts, self.sources))
+        frame = cells.with_groups(cells.two_list_counts(counts, self.sources, list(self._headings)))
         return frame.assign(
             seen=frame[COUNTS].sum(axis=1),
             registered=deaths * registered,
@@ -82,17 +100,37 @@ class Capture:
             found[row["area"]].append(row)
         return found
 
-    def _parts_by(self, listed: pd.DataFrame, dimension: str | None) -> dict[int, dict[Any, Part]]:
-        """Counts and estimates by area, and then by the group of a dimension."""
-        by = [dimension] if dimension else []
+    def _parts_by(self, by: Sequence[str], levels: int | None = None) -> dict[int, dict[Any, Part]]:
+        """Counts and estimates by area, and then by the value of one key or the values of two."""
+
+        def group(row: Part) -> Any:
+            return tuple(row[key] for key in by) if by[1:] else row[by[0]] if by else None
+
         parts: dict[int, dict[Any, Part]] = defaultdict(dict)
-        for area, rows in self._by_area(listed, by, LISTED).items():
-            parts[area] = {row.get(dimension or ""): row for row in rows}
-        for level in PATH if self.estimate else []:
+        for area, rows in self._by_area(self.listed, list(by), LISTED).items():
+            if levels is None or self.tree.areas[area].level < levels:
+                parts[area] = {group(row): row for row in rows}
+        for level in PATH[:levels] if self.estimate else []:
             for row in self.estimate.breakdown([level, *by], below_seen=True).to_dict("records"):  # type: ignore[union-attr]
                 if row[level] != NOT_STATED:
-                    parts[int(row[level])].get(row.get(dimension), {}).update(row)
+                    parts[int(row[level])].get(group(row), {}).update(row)
         return parts
+
+    def groups_by(self, keys: Sequence[str], levels: int | None) -> dict[int, list[Part]]:
+        """The stored groups of each area at the first `levels`, by any keys of the cells."""
+        found = {}
+        for area, parts in self._parts_by(keys, levels).items():
+            unstated = [[part for part in parts.values() if part[key] == UNKNOWN] for key in keys]
+            sums = (
+                {name: sum(part[name] for part in each) for name in COUNTS} for each in unstated
+            )
+            unfair = bool(parts) and any(self.is_unfair(each, area) for each in sums)
+            found[area] = [
+                {"values": [part[key] for key in keys]}
+                | self._stored(part | ({"status": "often_unstated"} if unfair else {}))
+                for part in parts.values()
+            ]
+        return found
 
     def _stored(self, part: Part) -> Part:
         status = part.get("status", "list_absent")
@@ -115,17 +153,66 @@ class Capture:
         whole = self.whole(area)
         if not whole:
             return None
-        dependence = {"basis": "assumed", "value": 1, **ASSUMED._asdict()}
-        return self._stored(whole) | {"dependence": dependence}
+        stored = self._with_disputes(whole, area)
+        if self.estimate and stored["total"] is not None:
+            stored["dependence"] = self._dependence(self.estimate, whole)
+            if abs(whole["direct"] - whole["estimate"]) >= 0.5:
+                stored["direct"] = whole["direct"]
+        return stored
+
+    def _with_disputes(self, part: Part, area: int) -> Part:
+        """The deaths of a group are taken to be disputed as often as those of its area."""
+        stored, disputed = self._stored(part), (self.leaving[area], self.arriving[area])
+        if stored["total"] is None or not any(disputed):
+            return stored
+        share = part["both"] / self._parts[None][area][None]["both"]
+        below, above = dispute_margins(part, *(share * deaths for deaths in disputed))
+        moves = dict(zip(LIMITS, (-round(below), round(above)) * 2, strict=True))
+        settled = {name: stored[name] for name in LIMITS}
+        return stored | {n: max(settled[n] + moves[n], 1) for n in LIMITS} | {"settled": settled}
+
+    def _dependence(self, estimate: ModelledEstimate, whole: Part) -> dict[str, Any]:
+        if estimate.measure is None:
+            return {"basis": "assumed", "value": 1, **estimate.odds_ratios._asdict()}
+        ratios = {"low": whole["low_ratio"], "value": estimate.measure.ratio}
+        ratios["high"] = whole["high_ratio"]
+        return {
+            "basis": "measured",
+            "source": ", ".join(self.sources[p].name for p in cells.third_list(self.sources)),
+            **{name: float(f"{ratio:.3g}") for name, ratio in ratios.items()},
+        }
+
+    def _halving_sample(self, area: int) -> float | None:
+        part = self.headline(area)
+        if not (self.estimate and part) or part["total"] is None or self.estimate.measure:
+            return None
+        plausible = part["plausible_low"], part["plausible_high"]
+        return sample_to_halve(part["seen"], plausible, fixed=part["high"] - part["low"])
+
+    def _children_listed(self, area: int, ages: Sequence[str]) -> dict[str, int]:
+        rows = [row for row in self._young[area] if row["age_group"] in ages]
+        return {
+            source.slug: sum(row["deaths"] for row in rows if row["pattern"][place] == "1")
+            for place, source in enumerate(self.sources)
+        }
 
     def details(self, area: int) -> dict[str, Any]:
         children = {
             "infant": self._parts["age"][area].get("0"),
             "under_five": self._parts["under_five"][area].get(True),
         }
+        traits = self.estimate.model.traits if self.estimate else []
         return {
             "groups": {dimension: self._groups(area, dimension) for dimension in cells.GROUP_ORDER},
-            "children": {name: self._stored(part) for name, part in children.items() if part},
+            "children": {
+                name: self._with_disputes(part, area) for name, part in children.items() if part
+            },
+            "children_listed": {
+                "infant": self._children_listed(area, cells.UNDER_FIVE[:1]),
+                "under_five": self._children_listed(area, cells.UNDER_FIVE),
+            },
+            "modelled": [{"key": key, "heading": self._headings.get(key, "")} for key in traits],
+            "halving_sample": self._halving_sample(area),
             "lists": self._lists(area),
             "overlap": self._patterns(area),
             "delay": self._delay(area),
@@ -150,18 +237,20 @@ class Capture:
         )
 
     def _lists(self, area: int) -> list[Part]:
-        rows = {row["source"]: row for row in self._rows[area]}
-        cut = self._overlap[area]
-        return [
-            {
-                "source": source.slug,
-                "rows": rows.get(source.pk, {}).get("rows", 0),
-                "duplicates": rows.get(source.pk, {}).get("duplicates", 0),
-                "listed": sum(row["deaths"] for row in cut if row["pattern"][place] == "1"),
-                "recovered": sum(row["deaths"] for row in cut if row["recovered"][place] == "1"),
-            }
-            for place, source in enumerate(self.sources)
-        ]
+        """The duplicates are the rest of the rows, so that they too follow the mean counts."""
+        rows = {row["source"]: row["rows"] for row in self._rows[area]}
+        lists = []
+        for place, source in enumerate(self.sources):
+            listed, recovered = (
+                sum(row["deaths"] for row in self._overlap[area] if row[name][place] == "1")
+                for name in ("pattern", "recovered")
+            )
+            own = max(rows[source.pk], listed + recovered) if source.pk in rows else 0
+            counts = {"rows": own, "duplicates": max(own - listed - recovered, 0)}
+            lists.append(
+                {"source": source.slug, **counts, "listed": listed, "recovered": recovered}
+            )
+        return lists
 
     def _patterns(self, area: int) -> list[Part]:
         """Empty combinations too, which a viewer must not tell from small."""
@@ -202,3 +291,15 @@ def patterns_of(lists: int) -> list[str]:
     """Every combination of lists, those of fewest lists first."""
     patterns = [format(number, f"0{lists}b") for number in range(2**lists - 1, 0, -1)]
     return sorted(patterns, key=lambda pattern: pattern.count("1"))
+
+
+def disputed_deaths(tree: Tree, disputed: pd.DataFrame) -> tuple[Counter[int], Counter[int]]:
+    """For each area, the deaths that another list would move out of it, and into it."""
+    leaving: Counter[int] = Counter()
+    arriving: Counter[int] = Counter()
+    lineages = {pk: set(area.lineage) for pk, area in tree.areas.items()}
+    for area, other, deaths in disputed.itertuples(index=False):
+        counted, named = lineages[area], lineages.get(other, lineages[area])
+        leaving.update(dict.fromkeys(counted - named, deaths))
+        arriving.update(dict.fromkeys(named - counted, deaths))
+    return leaving, arriving

@@ -10,8 +10,10 @@ import numpy as np
 import pandas as pd
 
 from estimation.methods.capture import COUNTS
+from estimation.methods.capture._third_list import WITNESSED
 from estimation.reports.labels import UNKNOWN
 from estimation.running.tree import PATH, Tree
+from linkage.tallies import Tallies
 from registry.models import Source
 
 AGE_BANDS = {
@@ -51,13 +53,54 @@ def sides(sources: Sequence[Source]) -> tuple[list[int], list[int]]:
     return [place for place in everyone if place not in second], second
 
 
-def two_list_counts(tallies: pd.DataFrame, sources: Sequence[Source]) -> pd.DataFrame:
+def third_list(sources: Sequence[Source]) -> list[int]:
+    """The part of the first side that measures how the rest depends on civil registration.
+
+    That is the samples, or else the lists of other kinds, or else the last of several alike.
+    """
+    first = sides(sources)[0]
+    for kind in (Source.Kind.SAMPLE, Source.Kind.OTHER):
+        if 0 < len(chosen := [p for p in first if sources[p].kind == kind]) < len(first):
+            return chosen
+    return first[1:][-1:]
+
+
+def column_keys(tallies: Tallies, held_by: str | None = None) -> dict[str, str]:
+    """The key in the cells of each other column that divides the deaths, by its heading."""
+    if not len(tallies.profiles):
+        return {}
+    holders = dict(zip(tallies.columns["column"], tallies.columns["held_by"], strict=True))
+    headings = enumerate(sorted(set(tallies.profiles["column"])))
+    return {each: f"column{n}" for n, each in headings if held_by in (None, holders[each])}
+
+
+def with_columns(frame: pd.DataFrame, tallies: Tallies) -> pd.DataFrame:
+    columns = {}
+    for heading, key in column_keys(tallies).items() if len(frame) else ():
+        values = tallies.profiles[tallies.profiles["column"] == heading].set_index("profile")
+        columns[key] = frame["profile"].map(values["value"])
+    return frame.assign(**columns)
+
+
+def two_list_counts(
+    tallies: pd.DataFrame, sources: Sequence[Source], columns: Sequence[str] = ()
+) -> pd.DataFrame:
     first, second = (marked(tallies["pattern"], side) for side in sides(sources))
     deaths = tallies["deaths"].to_numpy(dtype=np.int64)
     kinds = (first & ~second, second & ~first, first & second)
-    return tallies[KEYS].assign(
+    return tallies[[*KEYS, *columns]].assign(
         **{name: deaths * kind for name, kind in zip(COUNTS, kinds, strict=True)}
     )
+
+
+def third_list_counts(tallies: pd.DataFrame, sources: Sequence[Source]) -> dict[str, np.ndarray]:
+    if not (third := third_list(sources)):
+        return {}
+    others = ([place for place in side if place not in third] for side in sides(sources))
+    first, second = (marked(tallies["pattern"], side) for side in others)
+    deaths = tallies["deaths"].to_numpy(dtype=np.int64) * marked(tallies["pattern"], third)
+    kinds = (first & ~second, second & ~first, first & second, ~first & ~second)
+    return {name: deaths * kind for name, kind in zip(WITNESSED, kinds, strict=True)}
 
 
 def age_band(group: str) -> str:
@@ -76,20 +119,30 @@ def with_groups(frame: pd.DataFrame) -> pd.DataFrame:
 
 
 def cell_tables(
-    tree: Tree, counts: pd.DataFrame, differences: pd.DataFrame, sources: Sequence[Source]
+    tree: Tree,
+    counts: pd.DataFrame,
+    differences: pd.DataFrame,
+    sources: Sequence[Source],
+    columns: Sequence[str] = (),
 ) -> tuple[pd.DataFrame, dict[str, pd.DataFrame]]:
     """The cells, and the same rows under each alternative linkage that differs."""
-    frames = [two_list_counts(frame, sources) for frame in (counts, differences) if len(frame)]
+    frames = [
+        two_list_counts(frame, sources, columns).assign(**third_list_counts(frame, sources))
+        for frame in (counts, differences)
+        if len(frame)
+    ]
     stacked = pd.concat(frames, ignore_index=True)
-    cell = stacked.groupby(KEYS, observed=True).ngroup().to_numpy()
-    keys = stacked[KEYS].iloc[np.unique(cell, return_index=True)[1]].reset_index(drop=True)
+    names = [*KEYS, *columns]
+    counted = [name for name in stacked if name not in names]
+    cell = stacked.groupby(names, observed=True).ngroup().to_numpy()
+    keys = stacked[names].iloc[np.unique(cell, return_index=True)[1]].reset_index(drop=True)
     keys = with_groups(tree.with_path(keys)).drop(columns="area")
     keys = keys.astype({name: "category" for name in keys if name not in PATH})
-    values = stacked[COUNTS].to_numpy()
+    values = stacked[counted].to_numpy()
 
     def table(rows: np.ndarray) -> pd.DataFrame:
         sums = [np.bincount(cell[rows], column, len(keys)) for column in values[rows].T]
-        return keys.assign(**{n: s.astype(np.int64) for n, s in zip(COUNTS, sums, strict=True)})
+        return keys.assign(**{n: s.astype(np.int64) for n, s in zip(counted, sums, strict=True)})
 
     base = np.arange(len(counts))
     changes = differences.groupby("alternative", observed=True).indices

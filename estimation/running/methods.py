@@ -7,12 +7,16 @@ import pandas as pd
 from django.db import Error as DatabaseTrouble
 
 from estimation.inputs import MethodResult, estimate_area
+from estimation.methods.capture import COUNTS
+from estimation.methods.capture._capture_model import strongest_trait
 from estimation.methods.capture.log_linear import MOST_LISTS
 from estimation.methods.catalog import find_method, run_method
 from estimation.methods.serialize import outcome_to_json, to_json
 from estimation.models import MethodRecord, Run
 from estimation.reports.counts import FOR_VIEWERS
 from estimation.running.ages import of_widest_ages
+from estimation.running.capture import MODELLED
+from estimation.running.cells import two_list_counts, with_groups
 from estimation.running.inputs import sources_of
 from jobs.attempts import explain
 from jobs.messages import Refusal, message
@@ -21,6 +25,7 @@ from registry.models import Area, Source
 logger = logging.getLogger(__name__)
 
 LOG_LINEAR = "log-linear"
+RESERVED = ("count", "pattern", "stratum")
 CENSUS_METHODS = message("Methods for census tables")
 
 
@@ -63,15 +68,24 @@ def record_of(run: Run, area: Area, result: MethodResult) -> MethodRecord:
 
 
 def log_linear_records(
-    run: Run, area: Area, deaths: pd.DataFrame, sources: Sequence[Source]
+    run: Run,
+    area: Area,
+    deaths: pd.DataFrame,
+    sources: Sequence[Source],
+    columns: Sequence[str] = (),
 ) -> Iterator[MethodRecord]:
+    """`columns` are those of `deaths` that may form strata, beside age, sex and residence."""
     deaths, sources = of_widest_ages(deaths, sources)
-    counts = deaths.groupby("pattern")["deaths"].sum()
-    counts = counts[counts.index.str.contains("1") & (counts > 0)]
+    deaths = deaths[deaths["pattern"].str.contains("1") & (deaths["deaths"] > 0)]
+    if len(sources) < 3 or deaths.empty:
+        return
+    listed = with_groups(two_list_counts(deaths, sources, columns))
+    strata = strongest_trait(listed[[*MODELLED, *columns]], listed[COUNTS].to_numpy())
+    counts = deaths.assign(stratum=strata).groupby(["stratum", "pattern"])["deaths"].sum()
     marks = {
-        source.slug if source.slug not in ("count", "pattern") else f"{source.slug} list": marks
+        source.slug if source.slug not in RESERVED else f"{source.slug} list": marks
         for place, source in enumerate(sources)
-        if any(marks := [int(pattern[place]) for pattern in counts.index])
+        if any(marks := [int(pattern[place]) for _, pattern in counts.index])
     }
     # Five lists have 1,024 models, which is too many to fit and read for every district.
     too_many = len(marks) >= MOST_LISTS and area != run.area
@@ -81,7 +95,9 @@ def log_linear_records(
     record = MethodRecord(run=run, area=area, slug=LOG_LINEAR, title=title, period=str(run.year))
     try:
         patterns = pd.DataFrame(marks).assign(count=counts.to_numpy())
-        record.outcome = outcome_to_json(run_method(LOG_LINEAR, {"patterns": patterns}, {}))
+        patterns["stratum"] = counts.index.get_level_values("stratum")
+        outcome = run_method(LOG_LINEAR, {"patterns": patterns}, {"strata": "stratum"})
+        record.outcome = outcome_to_json(outcome)
         record.smallest_count = float(counts.min())
     except Refusal as refusal:
         record.failure = to_json(refusal.message)

@@ -13,6 +13,7 @@ from estimation.methods.serialize import format_value
 from estimation.reports.counts import VERDICTS, Count, Deaths, Ratio, known
 from estimation.reports.labels import DELAYS, group_name
 from estimation.reports.scales import Scale
+from estimation.reports.shown import ShownArea
 from registry.display import NO_VALUE, day, number, numerals, percent, say
 from registry.models import Upload
 
@@ -89,6 +90,14 @@ def delay_name(up_to_days: str) -> str:
 @register.simple_tag
 def group_label(dimension: str, deaths: Deaths, calendar: str) -> str:
     return say(group_name(dimension, deaths.group, calendar))
+
+
+@register.simple_tag
+def places(possible: dict[int, tuple[int, int]], area: ShownArea) -> str:
+    if area.area_id not in possible:
+        return ""
+    first, last = map(number, possible[area.area_id])
+    return first if first == last else span(first, last)
 
 
 @register.simple_tag

@@ -7,6 +7,7 @@ from jobs.messages import Message, message
 from linkage.engine import Alternatives
 from linkage.models import Death
 from linkage.periods import years_and_months
+from linkage.stages._profiles import find_profiles, leading_causes
 from linkage.stages._vital_events import cause_counts, early_deaths
 from linkage.stages.counting import UNKNOWN_AGE, counted, describe_deaths, source_bits
 from linkage.stages.snapshot import Snapshot
@@ -35,6 +36,8 @@ class Counter:
         )
         self.bits = {pk: bit for pk, bit in source_bits(snapshot).items() if held & bit}
         self.leaders = traits["source"].to_numpy()[self.counted["lead"]]
+        self.profiles = find_profiles(snapshot, traits, clusters)
+        self.keys = [*CELL, "profile"] if len(self.profiles.values) else CELL
         self.one_sided = {
             field: source
             for field, gap in GAPS.items()
@@ -62,6 +65,9 @@ class Counter:
             causes=cause_counts(self.snapshot.rows, self.traits, self.clusters, self.counted),
             early=self.early(),
             cut_off=cut_off_day(civil["entered"].to_numpy(), civil["days"].to_numpy()),
+            profiles=self.profiles.values,
+            columns=self.profiles.columns,
+            leading_causes=self.leading_causes(),
         )
 
     def cells(self, deaths: pd.DataFrame, *outer: str) -> pd.Series:
@@ -69,7 +75,8 @@ class Counter:
         deaths = counted(deaths).assign(**{field: GAPS[field] for field in self.one_sided})
         groups = np.searchsorted(AGE_STARTS, deaths["age"], side="right") - 1
         deaths = deaths.assign(age_group=groups, pattern=deaths["captured"])
-        return deaths.astype({"sex": str, "residence": str}).groupby([*outer, *CELL]).size()
+        deaths["profile"] = self.profiles.of_record[deaths["lead"]]
+        return deaths.astype({"sex": str, "residence": str}).groupby([*outer, *self.keys]).size()
 
     def labelled(self, cells: pd.Series) -> pd.DataFrame:
         frame = cells.astype(int).rename("deaths").reset_index()
@@ -90,11 +97,22 @@ class Counter:
         early = early.assign(pattern=self.digits(early["captured"]))
         return early.groupby(["area", "stage", "pattern"]).size().rename("deaths").reset_index()
 
+    def leading_causes(self) -> pd.DataFrame:
+        found = leading_causes(self.snapshot, self.counted)
+        found = found.assign(
+            pattern=self.digits(found["captured"]),
+            sex=found["sex"].astype(str).replace("", UNKNOWN),
+        )
+        cells = found.groupby(["area", "sex", "cause", "pattern"])
+        return cells.size().rename("deaths").reset_index()
+
     def differences(self, alternatives: Alternatives) -> pd.DataFrame:
         rows = alternatives.rows
         if not len(rows):
             types = dict.fromkeys(("area", "month", "deaths"), int)
-            return pd.DataFrame(columns=["alternative", *CELL, "deaths"], dtype=str).astype(types)
+            return pd.DataFrame(columns=["alternative", *self.keys, "deaths"], dtype=str).astype(
+                types
+            )
         names = np.array(["accepted", "rejected", *map(str, range(len(alternatives.draws)))])
         labels = np.vstack([alternatives.accepted, alternatives.rejected, *alternatives.draws])
         base = self.cells(self.deaths.loc[np.unique(self.clusters[rows])])
@@ -109,7 +127,7 @@ class Counter:
             changes.append(
                 self.cells(deaths.assign(alternative=deaths.index // stride), "alternative")
             )
-        summed = pd.concat(changes).groupby(["alternative", *CELL]).sum()
+        summed = pd.concat(changes).groupby(["alternative", *self.keys]).sum()
         frame = self.labelled(summed[summed != 0])
         frame["alternative"] = names[frame["alternative"].to_numpy(dtype=int)]
         # A source with no deaths in the year has no digit, and a death needs one.

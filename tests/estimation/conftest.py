@@ -19,13 +19,15 @@ USUAL = {"age_group": "70-74", "sex": "F", "residence": "urban", "recovered": "0
 captures = {}
 
 
-def shared_capture(tree, tallies, sources):
+def shared_capture(tree, tallies, sources, *ratios):
     """Most tests estimate the same tallies, and the result depends on nothing else."""
     places = [(area.path, area.level) for area in tree.areas.values()]
     lists = [(each.pk, each.slug, each.kind) for each in sources]
-    key = repr([places, lists, tallies.draws, *(getattr(tallies, n).to_csv() for n in FRAMES)])
+    key = repr(
+        [places, lists, ratios, tallies.draws, *(getattr(tallies, n).to_csv() for n in FRAMES)]
+    )
     if key not in captures:
-        captures[key] = Capture(tree, tallies, sources)
+        captures[key] = Capture(tree, tallies, sources, *ratios)
     return captures[key]
 
 

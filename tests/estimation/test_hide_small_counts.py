@@ -163,3 +163,41 @@ def test_a_small_group_cannot_be_told_from_an_empty_one(bench, office):
     assert [group.group for group in true.groups("age")] == ["0", "60-74"]
     assert [group.group for group in seen.groups("age")] == ["60-74"]
     assert seen.children("infant") is None
+
+
+def as_a_viewer_gets(bench, office, cells):
+    run = bench.run(cells, area=office.oak, publish=True)
+    return as_json(bench.shown(run, office.oak, office.viewer)) | {"run": None}
+
+
+@pytest.mark.parametrize(
+    "worlds",
+    [
+        # An estimate needs 7 deaths in both lists, so one beside "<10" would say exactly 7.
+        [(40, 30, 7), (40, 30, 6), (40, 30, 0)],
+        # Each death in civil registration alone adds over four to the upper limit.
+        [(360, 0, 540), (360, 3, 540), (360, 7, 540)],
+        [(0, 60, 540), (7, 60, 540)],
+        [(0, 0, 0), (1, 0, 0), (3, 4, 7)],
+    ],
+)
+def test_no_hidden_count_of_the_overlap_changes_what_a_viewer_gets(bench, office, worlds):
+    bench.births(Oak=21850)
+    elsewhere = bench.cells(office.palm, 90, 40, 360, age_group="0")
+    seen = [
+        as_a_viewer_gets(bench, office, elsewhere + bench.cells(office.oak, *each, age_group="0"))
+        for each in worlds
+    ]
+    assert seen == [seen[0]] * len(seen)
+
+
+@pytest.mark.parametrize(
+    "counts", [(360, 7, 540), (360, 0, 540), (0, 0, 60), (7, 7, 58), (3, 90, 9)]
+)
+def test_a_viewers_range_holds_the_true_one_where_a_count_is_hidden(bench, office, counts):
+    run = bench.run(bench.cells(office.oak, *counts), area=office.oak, publish=True)
+    seen, true = (bench.shown(run, office.oak, u).headline for u in (office.viewer, office.admin))
+    assert seen.plausible_low - 2.5 <= true.plausible_low <= true.total
+    assert true.plausible_high <= seen.plausible_high + 2.5
+    assert seen.completeness.limits[0] <= true.completeness.limits[0]
+    assert seen.completeness.limits[1] >= true.completeness.limits[1]

@@ -55,6 +55,13 @@ def choose_model(traits: pd.DataFrame, area: np.ndarray, counts: np.ndarray) -> 
     return CaptureModel(chosen, odds)
 
 
+def strongest_trait(traits: pd.DataFrame, counts: np.ndarray) -> np.ndarray:
+    """Each cell's value of the trait that matters most, as a number. All 0 if none matters."""
+    alike = np.zeros(len(counts), dtype=int)
+    chosen = choose_model(traits, alike, counts).traits
+    return _levels(traits[chosen[0]], counts) if chosen else alike
+
+
 def _levels(trait: pd.Series, counts: np.ndarray) -> np.ndarray:
     """The unstated and the rare go with the commonest, as they do in strata."""
     codes = category_codes(trait) - UNKNOWN

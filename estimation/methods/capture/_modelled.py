@@ -149,6 +149,7 @@ class ModelledEstimate(StratifiedEstimate):
             - 2 * (places @ evidence) / whole
             + (places * places).sum(axis=1) / whole**2
         )
+        unlike *= places.sum(axis=1) > 0
         outside = 1 - np.bincount(part, self._evidence, parts)
         factor = np.exp(Z * AREA_SPREAD * np.sqrt(np.clip(np.maximum(unlike, outside**2), 0, 2)))
         if not (self._is_sample and self.measure.is_independent):

@@ -72,5 +72,13 @@ METHODS = (
                 usual_columns=("health", "civil", "burial", "count"),
             ),
         ),
+        options=(
+            Option(
+                "strata",
+                message("Columns of strata, with commas between"),
+                "text",
+                describes_data=True,
+            ),
+        ),
     ),
 )

@@ -1,5 +1,6 @@
 """The method for three or more lists: every log-linear model, side by side."""
 
+from collections import Counter, defaultdict
 from dataclasses import asdict
 from typing import Any
 
@@ -16,11 +17,12 @@ from estimation.methods.capture.log_linear import (
 )
 from estimation.methods.capture.tables import refuse_repeats, whole_numbers
 from estimation.methods.capture.two_lists import chao_bound
-from estimation.methods.cells import row_number, text
+from estimation.methods.cells import require_columns, row_number, text
 from estimation.methods.outcome import Cell, Chart, Column, Figure, Outcome, Series, Table
 from jobs.messages import Message, Refusal, message
 
 MOST_CHARTED = 16
+MOST_STRATA = 20
 # The highest estimate may be this many times the lowest before the models are said to disagree.
 AGREEMENT = 1.1
 # A deviance less likely than this shows that a model is wrong.
@@ -28,10 +30,13 @@ POOR_FIT = 0.01
 _PAIRS = message("Lists taken as dependent")
 
 
-def log_linear(patterns: pd.DataFrame) -> Outcome:
-    names, counts = _read(patterns)
+def log_linear(patterns: pd.DataFrame, strata: str | None = None) -> Outcome:
+    names, by_stratum = _read(
+        patterns, [name.strip() for name in (strata or "").split(",") if name.strip()]
+    )
+    counts: Counter[Pattern] = sum(by_stratum, Counter())
     seen = sum(counts.values())
-    models = fit_all_models(counts, len(names))
+    models = fit_all_models(by_stratum, len(names))
     usable = sorted((m for m in models if m.total is not None), key=lambda model: model.aic)
     if not usable:
         raise Refusal(
@@ -45,6 +50,7 @@ def log_linear(patterns: pd.DataFrame) -> Outcome:
     values: dict[str, Any] = _record(best, names) | {
         "seen": seen,
         "lists": names,
+        "strata": len(by_stratum),
         "completeness": [size / totals[0] for size in sizes],
         "model_range": [min(totals), max(totals)],
         "chao": chao_bound(seen, in_one, in_two, len(names)),
@@ -63,9 +69,13 @@ def log_linear(patterns: pd.DataFrame) -> Outcome:
     return Outcome(values, _figures(values), [_table(models, names)], charts, warnings)
 
 
-def _read(table: pd.DataFrame) -> tuple[list[str], dict[Pattern, int]]:
+def _read(table: pd.DataFrame, keys: list[str]) -> tuple[list[str], list[Counter[Pattern]]]:
     """A column of 0 and 1 for each list, or one column `pattern` of texts such as 011."""
-    marks = table.drop(columns="count")
+    require_columns(table.drop(columns="count"), keys)
+    strata = table[keys].map(text)
+    if len(strata.drop_duplicates()) > MOST_STRATA and keys:
+        raise Refusal("There are more than %(most)s strata. Merge some.", most=MOST_STRATA)
+    marks = table.drop(columns=["count", *keys])
     if list(marks.columns) == ["pattern"]:
         written = [text(cell) for cell in marks["pattern"]]
         width = max(map(len, written), default=0)
@@ -79,8 +89,8 @@ def _read(table: pd.DataFrame) -> tuple[list[str], dict[Pattern, int]]:
             most=MOST_LISTS,
         )
     marks = pd.DataFrame({name: whole_numbers(marks, name) for name in marks}, table.index)
-    refuse_repeats(marks)
-    counts = {}
+    refuse_repeats(pd.concat([strata, marks], axis=1))
+    counts: dict[tuple[str, ...], Counter[Pattern]] = defaultdict(Counter)
     rows = zip(marks.to_numpy().tolist(), whole_numbers(table, "count").tolist(), strict=True)
     for position, (pattern, count) in enumerate(rows):
         if max(pattern) > 1 or (count and not any(pattern)):
@@ -88,11 +98,12 @@ def _read(table: pd.DataFrame) -> tuple[list[str], dict[Pattern, int]]:
                 "Row %(row)s must mark each list with 0 or 1, and at least one of them with 1.",
                 row=row_number(table, position),
             )
-        counts[tuple(pattern)] = count
+        if count:
+            counts[tuple(strata.iloc[position])][tuple(pattern)] = count
     for place, name in enumerate(marks.columns):
-        if not any(count for pattern, count in counts.items() if pattern[place]):
+        if not any(pattern[place] for stratum in counts.values() for pattern in stratum):
             raise Refusal("The list %(name)s holds no deaths. Leave it out.", name=str(name))
-    return [str(name) for name in marks.columns], counts
+    return [str(name) for name in marks.columns], list(counts.values())
 
 
 def _record(model: Model, names: list[str]) -> dict[str, Any]:

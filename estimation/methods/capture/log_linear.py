@@ -5,12 +5,14 @@ from dataclasses import dataclass
 from itertools import combinations, product
 
 import numpy as np
+from scipy.linalg import block_diag
 from scipy.special import gammaln, xlogy
 
 from estimation.methods.capture.two_lists import log_interval
 
 Pattern = tuple[int, ...]
 Pair = tuple[int, int]
+Counts = Mapping[Pattern, float]
 
 # Five lists have 1,024 sets of pairs; six would have 32,768.
 MOST_LISTS = 5
@@ -35,7 +37,7 @@ def observable_patterns(lists: int) -> list[Pattern]:
     return list(product((0, 1), repeat=lists))[1:]
 
 
-def fit_all_models(counts: Mapping[Pattern, float], lists: int) -> list[Model]:
+def fit_all_models(counts: Counts | Sequence[Counts], lists: int) -> list[Model]:
     """A model for every set of dependent pairs, simplest first. An absent pattern counts 0."""
     pairs = list(combinations(range(lists), 2))
     return [
@@ -45,21 +47,24 @@ def fit_all_models(counts: Mapping[Pattern, float], lists: int) -> list[Model]:
     ]
 
 
-def fit_model(counts: Mapping[Pattern, float], lists: int, pairs: Sequence[Pair]) -> Model:
+def fit_model(counts: Counts | Sequence[Counts], lists: int, pairs: Sequence[Pair]) -> Model:
+    """Several counts are strata. Each has its own size and coverage, and they share the pairs."""
     patterns = observable_patterns(lists)
-    observed = np.array([counts.get(pattern, 0) for pattern in patterns], dtype=float)
-    design = np.array([[1, *p, *(p[i] * p[j] for i, j in pairs)] for p in patterns], dtype=float)
+    strata = [counts] if isinstance(counts, Mapping) else counts
+    observed = np.array([each.get(p, 0) for each in strata for p in patterns], dtype=float)
+    own = np.array([[1, *p] for p in patterns], dtype=float)
+    shared = np.array([[p[i] * p[j] for i, j in pairs] for p in patterns], dtype=float)
+    design = np.hstack([block_diag(*[own] * len(strata)), np.tile(shared, (len(strata), 1))])
     fitted = _fit_poisson(design, observed)
     deviance = 2 * np.sum(xlogy(observed, observed / fitted) - observed + fitted)
     likelihood = np.sum(xlogy(observed, fitted) - fitted - gammaln(observed + 1))
     cells, terms = design.shape
     fit = (tuple(pairs), max(float(deviance), 0), cells - terms, float(2 * terms - 2 * likelihood))
     kept = (observed > 0) | (fitted > _VANISHED)
-    intercept = _intercept(design[kept], fitted[kept])
-    if intercept is None:
+    found = _missed(design[kept], fitted[kept], (lists + 1) * np.arange(len(strata)))
+    if found is None:
         return Model(*fit)
-    seen, missed = float(observed.sum()), float(np.exp(intercept[0]))
-    variance = missed + missed**2 * intercept[1]
+    seen, missed, variance = float(observed.sum()), found[0], sum(found)
     low, high = log_interval(seen, missed, variance) or (None, None)
     return Model(*fit, seen + missed, variance**0.5, low, high)
 
@@ -77,12 +82,15 @@ def _fit_poisson(design: np.ndarray, observed: np.ndarray) -> np.ndarray:
     raise ArithmeticError("The log-linear model did not converge.")
 
 
-def _intercept(design: np.ndarray, fitted: np.ndarray) -> tuple[float, float] | None:
-    """The intercept and its variance, if the cells that did not vanish determine it."""
+def _missed(
+    design: np.ndarray, fitted: np.ndarray, intercepts: np.ndarray
+) -> tuple[float, float] | None:
+    """The expected missed deaths and their variance, if the cells left determine them."""
     inverse = np.linalg.pinv(design, rtol=1e-10)
-    if not np.isclose(inverse[0] @ design[:, 0], 1):
+    if not np.allclose(np.diag(inverse @ design)[intercepts], 1):
         return None
     rank = np.linalg.matrix_rank(design)
     basis = np.linalg.svd(design)[2][:rank].T
     weighted = np.linalg.pinv(design @ basis * np.sqrt(fitted)[:, None])
-    return float(inverse[0] @ np.log(fitted)), float(np.sum((basis[0] @ weighted) ** 2))
+    missed = np.exp(inverse[intercepts] @ np.log(fitted))
+    return float(missed.sum()), float(np.sum((missed @ basis[intercepts] @ weighted) ** 2))

@@ -76,6 +76,13 @@ class ResultSerializer(DisclosedSerializer):
     deaths_per_birth = serializers.DictField(child=ShareSerializer(allow_null=True))
     list_rates = serializers.DictField(child=serializers.ListField(child=JSONObject()))
     groups = serializers.DictField(child=DeathCountsSerializer(many=True))
+    breakdowns = serializers.ListField(
+        child=JSONObject(), help_text="Groups by other columns, and by two things crossed."
+    )
+    modelled = serializers.ListField(
+        child=serializers.CharField(), help_text="What bears on the chance of being listed."
+    )
+    halving_sample = Count(help_text="The sample of deaths that would halve the plausible range.")
     delay = serializers.ListField(child=JSONObject())
     warnings = sentences()
 
