@@ -34,10 +34,13 @@ _SUBJECT_MARKS = {topic: "=" for topic, (_, takes, _) in _FLAGS.items() if "=" i
 _SUBJECT_MARKS["codes"] = ":"
 
 
-def add_choice_flags(parser: ArgumentParser, *, table: bool = False) -> None:
+def add_choice_flags(parser: ArgumentParser, *, table: bool = False, records: bool = False) -> None:
+    """For a list, or with `table` for a table of counts; with `records` too, for either."""
     group = parser.add_argument_group("how to read the file")
     for topic, (flag, takes, text) in (
-        _FILE_FLAGS | (_TABLE_FLAGS if table else _LIST_FLAGS)
+        _FILE_FLAGS
+        | (_TABLE_FLAGS if table else {})
+        | (_LIST_FLAGS if records or not table else {})
     ).items():
         allowed = f": {', '.join(ALLOWED_ANSWERS[topic])}" if topic in ALLOWED_ANSWERS else ""
         group.add_argument(

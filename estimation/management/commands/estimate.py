@@ -51,7 +51,7 @@ class Command(BaseCommand):
             for option in method.options:
                 _add_option(command, option)
             if method.inputs:
-                add_choice_flags(command, table=True)
+                add_choice_flags(command, table=True, records=method.family == "causes")
             if method.family == "causes":
                 _add_anacod_flags(command)
             command.add_argument(
