@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from django import forms
+from django.db.models import Max
 from django.utils.functional import lazy
 from django.utils.text import capfirst
 from django.utils.translation import gettext
@@ -15,6 +16,7 @@ from registry.display import number, say
 from registry.models import Area, Site, Source, Upload, User
 from registry.reading import DATE_FIELDS, FIELDS
 from registry.reading._calendar_table import CALENDARS
+from registry.reading._levels import DISTRICT, NAMING
 from registry.reading.dates import read_date
 from registry.reading.fields import FIELD_LABELS, FIELD_TABLE, RESTRICTED_FIELDS
 from registry.reading.limits import MAX_FILE_BYTES, MEGABYTE
@@ -98,8 +100,10 @@ class RecordForm(forms.Form):
         super().__init__(*args, **options)
         if is_new:
             add_sender_fields(self, user)
+        lowest = Area.objects.aggregate(level=Max("level", default=0))["level"]
+        unused = [name for name in NAMING[max(lowest, DISTRICT) :] if not self.initial.get(name)]
         for name in FIELDS:
-            if name not in RESTRICTED_FIELDS or user.sees_cause:
+            if name not in unused and (name not in RESTRICTED_FIELDS or user.sees_cause):
                 self.fields[name] = record_field(name)
 
     def clean(self) -> None:

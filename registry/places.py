@@ -1,7 +1,7 @@
 """Finding the area that a row names, within one country."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date
 from functools import lru_cache
@@ -20,7 +20,7 @@ def key_of(name: str) -> str:
 
 @dataclass(frozen=True)
 class Name:
-    """A name that needs mapping. For a district, `province` is what was written beside it."""
+    """A name that needs mapping. `province` is the next larger area, as written beside it."""
 
     name: str
     province: str
@@ -71,29 +71,35 @@ class Gazetteer:
     def candidates(self, name: str, level: int | None = None) -> list[Area]:
         return [area for area in self.named.get(key_of(name), []) if level in (None, area.level)]
 
-    def place(self, province: str, district: str, day: date | None = None) -> Placing:
-        """Where a pair of names lay on a day. An office's mappings never override a known name."""
+    def place(
+        self, province: str, district: str, day: date | None = None, smaller: Sequence[str] = ()
+    ) -> Placing:
+        """Where these names lay on a day. An office's mappings never override a known name."""
         if DISTRICT not in self.levels and not key_of(province):
             province, district = district, ""
-        wide = Placing(None)
-        if key_of(province) and PROVINCE in self.levels:
-            wide = self._settle(Name(province, "", PROVINCE), None, day)
-        if not key_of(district) or DISTRICT not in self.levels:
-            return wide
-        within = None if wide.unknown else wide.area
-        name = Name(district, province if key_of(province) else "", DISTRICT)
-        close = self._settle(name, within, day)
-        if close.unknown:
-            return Placing(close.area or wide.area, wide.unknown or close.unknown)
-        return close
+        wide, above = Placing(None), ""
+        for level, written in enumerate((province, district, *smaller), PROVINCE):
+            if key_of(written) and level in self.levels:
+                # Small areas share their names, so what is known above them still narrows them.
+                within = None if wide.unknown and level <= DISTRICT else wide.area
+                if level > DISTRICT and within and within.pk not in self.divided:
+                    break  # only some districts are divided, and this is not one
+                close = self._settle(Name(written, above, level), within, day)
+                if close.unknown:
+                    close = Placing(close.area or wide.area, wide.unknown or close.unknown)
+                wide = close
+            above = written if key_of(written) else above
+        return wide
 
-    def find(self, name: str, province: str = "", day: date | None = None) -> Placing:
+    def find(
+        self, name: str, province: str = "", day: date | None = None, district: str = ""
+    ) -> Placing:
         """An area of any level. A code is never in doubt; a name shared by two levels is."""
         by_code = [area for area in self.candidates(name) if key_of(area.code) == key_of(name)]
         by_code = [area for area in by_code if area.code == name] or by_code
         if len(by_code) == 1:
             return Placing(by_code[0])
-        wide = self.place(province, "", day)
+        wide = self.place(province, district if max(self.levels) > DISTRICT else "", day)
         return self._settle(Name(name, province, None), None if wide.unknown else wide.area, day)
 
     def _settle(self, name: Name, within: Area | None, day: date | None) -> Placing:

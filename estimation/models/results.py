@@ -7,6 +7,7 @@ from django.db import models
 from estimation.models.frozen import Frozen, FrozenQuerySet, Row, refuse_change
 from estimation.models.runs import Run
 from registry.models import Area, Role, User
+from registry.models.areas import _level_choices
 
 
 class ResultQuerySet(FrozenQuerySet[Row]):
@@ -43,7 +44,7 @@ class AreaResult(Result):
 
     name = models.CharField(max_length=200)
     code = models.CharField(max_length=40)
-    level = models.PositiveSmallIntegerField(choices=Area.Level)
+    level = models.PositiveSmallIntegerField(choices=_level_choices)
     parent = models.ForeignKey(Area, models.PROTECT, null=True, related_name="+")
     headline = models.JSONField(null=True)  # None where no list holds a death
     details = models.JSONField(default=dict)

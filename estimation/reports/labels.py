@@ -8,6 +8,7 @@ from django.utils.text import capfirst
 
 from jobs.messages import Message, message
 from registry.models import Area, Site
+from registry.reading._levels import LEVELS
 from registry.reading.calendars import month_label
 
 UNKNOWN = "unknown"
@@ -87,6 +88,5 @@ def indicator_name(indicator: str, sex: str) -> Message:
 
 
 def level_name(level: int, site: Site) -> str:
-    own = {Area.Level.PROVINCE: site.province_label, Area.Level.DISTRICT: site.district_label}
-    name = own.get(Area.Level(level)) or str(Area.Level(level).label)
+    name = getattr(site, f"{LEVELS[level].key}_label", "") or str(Area.Level(level).label)
     return capfirst(name)

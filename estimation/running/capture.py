@@ -19,7 +19,7 @@ from estimation.methods.capture.two_lists import chao_bound, chapman_missed
 from estimation.reports.counts import LIMITS
 from estimation.reports.labels import DELAYS, UNKNOWN
 from estimation.running import cells
-from estimation.running.tree import NOT_STATED, PATH, Tree
+from estimation.running.tree import NOT_STATED, Tree
 from linkage.stages._profiles import SHARED
 from linkage.tallies import Tallies
 from registry.models import Source
@@ -65,7 +65,7 @@ class Capture:
         kinds = {self.sources[place].kind for place in cells.third_list(self.sources)}
         return ModelledEstimate(
             table,
-            PATH[1:],
+            self.tree.path[1:],
             traits=MODELLED,
             columns=shared,
             is_sample=kinds == {Source.Kind.SAMPLE},
@@ -110,7 +110,7 @@ class Capture:
         for area, rows in self._by_area(self.listed, list(by), LISTED).items():
             if levels is None or self.tree.areas[area].level < levels:
                 parts[area] = {group(row): row for row in rows}
-        for level in PATH[:levels] if self.estimate else []:
+        for level in self.tree.path[:levels] if self.estimate else []:
             for row in self.estimate.breakdown([level, *by], below_seen=True).to_dict("records"):  # type: ignore[union-attr]
                 if row[level] != NOT_STATED:
                     parts[int(row[level])].get(group(row), {}).update(row)

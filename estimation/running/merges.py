@@ -9,7 +9,7 @@ from estimation.methods.outcome import Cell, Column, Outcome, Table
 from estimation.methods.serialize import outcome_to_json, to_json
 from estimation.models import MethodRecord, Run
 from estimation.reports.labels import DIMENSIONS, UNKNOWN, group_name, listing
-from estimation.running.tree import PATH, Tree
+from estimation.running.tree import Tree
 from jobs.messages import Message, message
 from registry.models import Area
 
@@ -50,11 +50,12 @@ def merge_records(
 
 def place_of(stratum: dict[str, Any], tree: Tree) -> tuple[int, Cell]:
     holder = next(iter(tree.areas))
-    for level in PATH[1:]:
+    for level in tree.path[1:]:
         keys = stratum[level]
         if len(keys) == 1 and keys[0]:
             holder = int(keys[0])
-    names = [tree.areas[int(key)].name for key in stratum[PATH[-1]] if key]
+    keys = [int(key) for level in tree.path[1:] for key in stratum[level] if key]
+    names = [tree.areas[pk].name for pk in keys if not tree.children[pk]]
     return holder, ", ".join(names) or message("Not stated")
 
 

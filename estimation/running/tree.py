@@ -9,10 +9,11 @@ import pandas as pd
 
 from registry._holdings import areas_within
 from registry.models import Area
+from registry.reading._levels import DISTRICT, LEVELS
 from registry.years import days_of
 
 # The columns that name the area holding a row at each level. `NOT_STATED` where none is known.
-PATH = ["country", "province", "district"]
+PATH = [level.key for level in LEVELS]
 NOT_STATED = ""
 
 
@@ -27,6 +28,7 @@ class Tree:
         kept = {country.pk, *(pk for area in wanted for pk in area.lineage)}
         ordered = sorted(found.values(), key=lambda area: area.lineage)
         self.areas = {area.pk: area for area in ordered if area.pk in kept}
+        self.path = PATH[: 1 + max(DISTRICT, *(area.level for area in self.areas.values()))]
         self.children: dict[int | None, list[Area]] = defaultdict(list)
         for area in self.areas.values():
             self.children[area.parent_id].append(area)
@@ -38,15 +40,15 @@ class Tree:
         return [area for area in self.within(top) if not self.children[area.pk]]
 
     def with_path(self, frame: pd.DataFrame) -> pd.DataFrame:
-        """Add the `PATH` columns, as text, to a frame that has `area`."""
-        holders: list[dict[int, str]] = [{} for _ in PATH]
+        """Add the columns of `path`, as text, to a frame that has `area`."""
+        holders: list[dict[int, str]] = [{} for _ in self.path]
         for area in self.areas.values():
             for pk in area.lineage:
                 holders[self.areas[pk].level][area.pk] = str(pk)
         return frame.assign(
             **{
                 name: frame["area"].map(holder).astype(object).fillna(NOT_STATED)
-                for name, holder in zip(PATH, holders, strict=True)
+                for name, holder in zip(self.path, holders, strict=True)
             }
         )
 

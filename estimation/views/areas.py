@@ -112,28 +112,32 @@ def smaller_areas(
     parts: dict[str, Any] | None,
     target: float,
 ) -> dict[str, Any]:
-    """The map, and with `?level=` a ranking of all of a country's districts."""
+    """The map, and with `?level=` a ranking of all the areas of a lower level."""
     if parts is None:
         return {}
-    districts = Area.objects.within(result.area).filter(level=Area.Level.DISTRICT)
-    has_two_levels = districts.exclude(parent=result.area).exists()
+    within = Area.objects.within(result.area)
+    deeper = within.exclude(pk=result.area_id).exclude(parent=result.area)
+    lower = sorted(set(deeper.order_by().values_list("level", flat=True).distinct()))
     level = whole_number(request, "level")
-    if level not in (None, Area.Level.DISTRICT):
+    if level is not None and level not in Area.Level.values[Area.Level.DISTRICT :]:
         raise Http404
-    if level and has_two_levels:
-        found = headlines(request.user, result.run, level=level, area__in=districts)
-        parts = ranking(whole, found, request.site, target) or parts
+
+    def at(level: int) -> list[ShownArea]:
+        return headlines(request.user, result.run, level=level, area__in=within)
+
+    tabs = [(None, parts["level"]), *((each, level_name(each, request.site)) for each in lower)]
+    if level in lower:
+        parts = ranking(whole, at(level), request.site, target) or parts
     drawn = draw_map(parts["areas"], target)
-    if drawn is None and has_two_levels and not level:
-        drawn = draw_map(headlines(request.user, result.run, area__in=districts), target)
+    for each in () if level else lower:
+        drawn = drawn or draw_map(at(each), target)
     page = Paginator(parts["areas"], ROWS_PER_PAGE).get_page(request.GET.get("page"))
     return {
         "ranking": parts | {"areas": page} | ({"rest": None} if page.has_next() else {}),
         "page": page,
         "map": drawn,
         "level": level,
-        "levels": has_two_levels
-        and [level_name(each, request.site) for each in (Area.Level.PROVINCE, Area.Level.DISTRICT)],
+        "levels": tabs if lower else [],
     }
 
 

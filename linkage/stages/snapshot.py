@@ -77,7 +77,7 @@ def rows_by_key(keys: Collection[int]) -> pd.DataFrame:
 class Snapshot:
     linkage: Linkage
     rows: pd.DataFrame
-    areas: pd.DataFrame  # by key: level, province, mark
+    areas: pd.DataFrame  # by key: level, divided, and the marks of its province and district
     kinds: dict[int, str]  # of each source
     stored: set[int]  # the uploads that count
     sent_at: pd.Series  # of every upload
@@ -112,8 +112,8 @@ class Snapshot:
         """The rows as the engine takes them. Areas go by a mark, since their spellings vary."""
         rows, areas = self.rows, self.areas
         labels = {
-            "district": areas["mark"].where(areas["level"] == Area.Level.DISTRICT),
-            "province": areas["province"].map(areas["mark"]),
+            "district": areas["district"],
+            "province": areas["province"],
         }
         places_of_death = {
             f"death_{name}": filled_from(
@@ -235,11 +235,13 @@ def read_areas(country: Area) -> pd.DataFrame:
         names = "/".join(key_of(found[pk].name) for pk in area.lineage[1:])
         return int(hashlib.sha256(names.encode()).hexdigest()[:12], 16)
 
-    areas = pd.DataFrame(
-        [(area.pk, area.level, area.parent_id, mark(area)) for area in found.values()],
-        columns=["pk", "level", "parent", "mark"],
-    ).set_index("pk", drop=False)
-    province = areas["parent"].where(areas["level"] == Area.Level.DISTRICT, areas["pk"])
-    return areas.assign(province=province.where(province != country.pk)).drop(
-        columns=["pk", "parent"]
-    )
+    def holder(area: Area, level: int) -> float:
+        holders = (found[pk] for pk in area.lineage if found[pk].level == level)
+        return next(map(mark, holders), float("nan"))
+
+    parents = {area.parent_id for area in found.values()}
+    rows = [
+        (a.level, pk in parents, holder(a, Area.Level.PROVINCE), holder(a, Area.Level.DISTRICT))
+        for pk, a in found.items()
+    ]
+    return pd.DataFrame(rows, list(found), ["level", "divided", "province", "district"])

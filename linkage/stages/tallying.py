@@ -221,7 +221,16 @@ class Counter:
                 )
             )
         levels = self.counted["area"].map(self.snapshot.areas["level"])
-        if source := self.source_without(levels != Area.Level.DISTRICT):
+        divided = self.counted["area"].map(self.snapshot.areas["divided"]).astype(bool)
+        if source := self.source_without(divided & (levels >= Area.Level.DISTRICT)):
+            warnings.append(
+                message(
+                    "Most records of %(source)s do not say which of the smallest areas they are "
+                    "from. The figures for areas below districts cannot be trusted.",
+                    source=names[source],
+                )
+            )
+        if source := self.source_without(divided & (levels < Area.Level.DISTRICT)):
             warnings.append(
                 message(
                     "Most records of %(source)s give no district. "

@@ -12,8 +12,10 @@ from registry.bulk import select_frame
 from registry.intake.findings import EXAMPLES
 from registry.models import Area, Notification, Upload
 from registry.places import Gazetteer, Name, Placing
+from registry.reading._levels import DISTRICT, NAMING
 
-NAME_COLUMNS = ["province", "district", "death_province", "death_district"]
+_OF_DEATH = ["death_province", "death_district"]
+NAME_COLUMNS = [*NAMING, *_OF_DEATH]
 PLACE_COLUMNS = ["area_id", "death_area_id", "unplaced"]
 
 
@@ -21,15 +23,13 @@ def place_rows(rows: pd.DataFrame, gazetteer: Gazetteer) -> tuple[pd.DataFrame, 
     """`PLACE_COLUMNS` for rows with `NAME_COLUMNS` and `died_from`, and the unknown names."""
     days = representative_days(rows["died_from"], gazetteer)
     unknown: Counter[Name] = Counter()
-    codes, homes = place_distinct(rows["province"], rows["district"], days, gazetteer, unknown)
+    codes, homes = place_distinct(rows[list(NAMING)], days, gazetteer, unknown)
     areas = [home.area or gazetteer.office for home in homes]
     unplaced = [home.area is None or home.area.pk in gazetteer.divided for home in homes]
     placed = pd.DataFrame(index=rows.index)
     placed["area_id"] = np.array([area.pk for area in areas], dtype="int64")[codes]
     placed["unplaced"] = np.array(unplaced, dtype=bool)[codes]
-    codes, ends = place_distinct(
-        rows["death_province"], rows["death_district"], days, gazetteer, unknown
-    )
+    codes, ends = place_distinct(rows[_OF_DEATH], days, gazetteer, unknown)
     placed["death_area_id"] = np.array([e.area and e.area.pk for e in ends], dtype=object)[codes]
     return placed[PLACE_COLUMNS], unknown
 
@@ -43,18 +43,16 @@ def representative_days(died: pd.Series, gazetteer: Gazetteer) -> np.ndarray:
 
 
 def place_distinct(
-    provinces: pd.Series,
-    districts: pd.Series,
-    days: np.ndarray,
-    gazetteer: Gazetteer,
-    unknown: Counter[Name],
+    names: pd.DataFrame, days: np.ndarray, gazetteer: Gazetteer, unknown: Counter[Name]
 ) -> tuple[np.ndarray, list[Placing]]:
-    groups = pd.DataFrame({"province": provinces, "district": districts, "day": days}).groupby(
-        ["province", "district", "day"], sort=False
-    )
+    """`names` has a column for each level from the province down."""
+    needed = list(names)[: max(DISTRICT, *gazetteer.levels)]
+    groups = names[needed].assign(day=days).groupby(["day", *needed], sort=False)
     placings = []
-    for (province, district, day), count in groups.size().items():
-        placing = gazetteer.place(province, district, date.fromordinal(day) if day else None)
+    for (day, province, district, *smaller), count in groups.size().items():
+        placing = gazetteer.place(
+            province, district, date.fromordinal(day) if day else None, smaller
+        )
         placings.append(placing)
         if placing.unknown:
             unknown[placing.unknown] += count

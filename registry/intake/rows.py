@@ -33,9 +33,11 @@ def notification_columns(reading: ListReading) -> pd.DataFrame:
     others = [heading for heading in records if heading not in FIELDS]
     earliest, latest = column_bounds(records["death_date"])
     # A later field was one of the other columns when older rows were stored. Hashed as those are,
-    # it lets a file that is sent again be known again.
+    # under its heading, it lets a file that is sent again be known again.
+    later = {h: f for h, f in reading.layout.mapping.items() if f in FIELDS[len(FIRST_FIELDS) :]}
+    besides = {name: coded[name] for name in ("record_id", *others)}
+    besides |= {heading: coded[field] for heading, field in later.items()}
     likeness = hash_columns(coded, (field for field in FIRST_FIELDS if field != "record_id"))
-    besides = ["record_id", *FIELDS[len(FIRST_FIELDS) :], *others]
     columns = {field: records[field].to_numpy(dtype=object) for field in FIELDS} | {
         "age": map_distinct(records["age"], lambda age: int(age) if age else None),
         "stillbirth": records["stillbirth"].to_numpy(dtype=object) != "",
@@ -44,7 +46,7 @@ def notification_columns(reading: ListReading) -> pd.DataFrame:
         "sheet": reading.origins["sheet"].to_numpy(dtype=object),
         "row": reading.origins["row"].to_numpy(),
         "likeness": likeness.view("int64"),
-        "fingerprint": (likeness + hash_columns(coded, besides)).view("int64"),
+        "fingerprint": (likeness + hash_columns(besides, besides)).view("int64"),
         "marks": row_marks(coded),
         "other": other_json(records, others),
         "notes": notes_json(reading.notes, len(records)),

@@ -10,10 +10,15 @@ from django.utils.translation import gettext_lazy as _
 from registry.models._held import HELD
 from registry.models.site import Site
 from registry.models.sources import Source
+from registry.reading._levels import LEVELS
 from registry.years import days_of, validate_year
 
 if TYPE_CHECKING:
     from registry.models.people import User
+
+
+def _level_choices() -> list[tuple[int, Any]]:
+    return [(number, _(level.label.template)) for number, level in enumerate(LEVELS)]
 
 
 def _days_of(year: int) -> tuple[date, date]:
@@ -32,16 +37,21 @@ class AreaQuerySet(models.QuerySet["Area"]):
 
 
 class Area(models.Model):
-    """A country, province or district. Each country is linked and estimated on its own."""
+    """A country or a part of one. Each country is linked and estimated on its own."""
 
-    class Level(models.IntegerChoices):
-        COUNTRY = 0, _("Country")
-        PROVINCE = 1, _("Province")
-        DISTRICT = 2, _("District")
+    if TYPE_CHECKING:
+
+        class Level(models.IntegerChoices):
+            COUNTRY, PROVINCE, DISTRICT = 0, 1, 2
+
+    else:
+        Level = models.IntegerChoices(
+            "Level", [(LEVELS[n].key.upper(), (n, label)) for n, label in _level_choices()]
+        )
 
     code = models.CharField(_("code"), max_length=40, unique=True)
     name = models.CharField(_("name"), max_length=200)
-    level = models.PositiveSmallIntegerField(_("level"), choices=Level)
+    level = models.PositiveSmallIntegerField(_("level"), choices=_level_choices)
     parent = models.ForeignKey(
         "self",
         models.PROTECT,
@@ -102,7 +112,7 @@ class Area(models.Model):
         if self.level is None:
             return
         if self.parent is None and self.level != Area.Level.COUNTRY:
-            raise ValidationError(_("A province or district must be part of a larger area."))
+            raise ValidationError(_("Any area but a country must be part of a larger area."))
         too_high = self.parent is not None and self.parent.level >= self.level
         if too_high or (self.pk and self.children.filter(level__lte=self.level).exists()):
             raise ValidationError(_("An area can only be part of an area of a higher level."))

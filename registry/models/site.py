@@ -8,6 +8,7 @@ from django.utils.translation import gettext_lazy as _
 
 from registry.models._calendars import InCalendar, calendar_choices, validate_calendar
 from registry.models._held import HELD
+from registry.reading._levels import LEVELS
 from registry.reading.calendars import SOLAR_HIJRI
 
 Calendar = models.TextChoices(  # type: ignore[misc]
@@ -43,12 +44,6 @@ class Site(InCalendar, models.Model):
         choices=[("iran", _("Iran: ten digits with a check digit")), ("none", _("No check"))],
         default="iran",
     )
-    province_label = models.CharField(
-        _("word for a province"), max_length=40, blank=True, help_text=_("Such as region or state.")
-    )
-    district_label = models.CharField(
-        _("word for a district"), max_length=40, blank=True, help_text=_("Such as county.")
-    )
     target_percent = models.PositiveSmallIntegerField(
         _("completeness target, in percent"),
         default=80,
@@ -73,3 +68,9 @@ class Site(InCalendar, models.Model):
         if held := HELD.get():
             return held.site
         return cls.objects.first() or cls(pk=1)
+
+
+for _level in LEVELS:
+    if _level.own_word:
+        _word = models.CharField(_(_level.own_word.template), max_length=40, blank=True)
+        Site.add_to_class(f"{_level.key}_label", _word)

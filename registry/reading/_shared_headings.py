@@ -12,8 +12,6 @@ def place(levels: str, where: str) -> str:
     )
 
 
-PROVINCE = "province|استان|ostan|state|governorate|ولایت"
-DISTRICT = "district|شهرستان|shahrestan|county|ولسوالی"
 HOME = (
     "residence|usual residence|place residence|home|address|"
     "سکونت|محل سکونت|اقامت|محل اقامت|محل زندگی|محل سکونت دائم|"

@@ -6,6 +6,7 @@ The headings of a list's fields are in their entries in `fields`.
 """
 
 from registry.reading import _shared_headings as shared
+from registry.reading._levels import LEVELS
 from registry.reading.fields import FIELD_TABLE
 
 FILLER = (
@@ -129,8 +130,7 @@ TABLE_ALIASES = {
     "sex": shared.SEX,
     "residence": shared.RESIDENCE + "|محل سکونت",
     "area": "area|area name|area code|منطقه|ناحیه|محدوده|نام منطقه|~region|~place|~location",
-    "province": shared.place(shared.PROVINCE, ""),
-    "district": shared.place(shared.DISTRICT, ""),
+    **{level.key: shared.place(level.headings, "") for level in LEVELS[1:]},
     "code": "code|area code|کد|کد منطقه|کد تقسیمات|~id|~شناسه",
     "name": "name|area name|نام|نام منطقه|عنوان|~area|~منطقه",
     "parent": "parent|parent code|parent area|parent name|والد|کد والد|بالادست|منطقه بالادست",

@@ -6,15 +6,16 @@ sex            M or F
 age, age_unit  a whole number of hour, day, month or year
 residence      urban or rural
 stillbirth     yes, or absent
-province and district are where the person lived; death_province and death_district where they died
+province, district and the smaller levels are where the person lived; death_* where they died
 """
 
 from dataclasses import KW_ONLY, dataclass
-from typing import Literal
+from typing import Any, Literal
 
 from jobs.messages import Message, message
 from registry.reading import _shared_headings as shared
 from registry.reading import codes
+from registry.reading._levels import DISTRICT, LEVELS, PROVINCE
 
 
 @dataclass(frozen=True)
@@ -41,6 +42,15 @@ class Field:
             raise ValueError(f"{self.name}: a coding belongs with the kind 'code', and only there")
         if self.restricted and (self.chased or self.compared):
             raise ValueError(f"{self.name}: a follow-up list or a match score would disclose it")
+
+
+def _home(number: int, loosely: str = "", compared: Any = "place", **traits: bool) -> Field:
+    level = LEVELS[number]
+    assert level.of_residence is not None
+    headings = shared.place(level.headings, shared.HOME) + loosely
+    return Field(
+        level.key, level.of_residence, kind="place", headings=headings, compared=compared, **traits
+    )
 
 
 _ENTRIES = (
@@ -179,24 +189,8 @@ _ENTRIES = (
         identifies=False,
         reviewed=False,
     ),
-    Field(
-        "province",
-        message("province of residence"),
-        kind="place",
-        headings=shared.place(shared.PROVINCE, shared.HOME) + "|~region",
-        compared="place",
-        identifies=False,
-        reviewed=False,
-    ),
-    Field(
-        "district",
-        message("district of residence"),
-        kind="place",
-        headings=shared.place(shared.DISTRICT, shared.HOME),
-        compared="place",
-        identifies=False,
-        expected=True,
-    ),
+    _home(PROVINCE, loosely="|~region", identifies=False, reviewed=False),
+    _home(DISTRICT, identifies=False, expected=True),
     Field(
         "residence",
         message("urban or rural"),
@@ -247,7 +241,7 @@ _ENTRIES = (
         "death_province",
         message("province of death"),
         kind="place",
-        headings=shared.place(shared.PROVINCE, shared.DIED),
+        headings=shared.place(LEVELS[PROVINCE].headings, shared.DIED),
         compared="place",
         identifies=False,
         reviewed=False,
@@ -256,7 +250,7 @@ _ENTRIES = (
         "death_district",
         message("district of death"),
         kind="place",
-        headings=shared.place(shared.DISTRICT, shared.DIED),
+        headings=shared.place(LEVELS[DISTRICT].headings, shared.DIED),
         compared="place",
         identifies=False,
         reviewed=False,
@@ -269,6 +263,11 @@ _ENTRIES = (
         coding=codes.STILLBIRTH,
         compared=None,
         identifies=False,
+    ),
+    # Compared as they are written, for a country need not have loaded areas so small.
+    *(
+        _home(number, compared="category", identifies=True, reviewed=False)
+        for number in range(DISTRICT + 1, len(LEVELS))
     ),
 )
 FIELD_TABLE = {field.name: field for field in _ENTRIES}

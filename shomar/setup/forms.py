@@ -10,6 +10,7 @@ from jobs.messages import Refusal
 from registry.display import say
 from registry.models import Site, User
 from registry.models._calendars import calendar_choices
+from registry.reading._levels import NAMING
 from registry.reading.calendars import starting_on
 from shomar.accounts.forms import PASSWORD_RULES
 from shomar.setup.actions import check_calendar
@@ -72,8 +73,7 @@ class ConventionsForm(forms.ModelForm):
             "language",
             "time_zone",
             "id_rule",
-            "province_label",
-            "district_label",
+            *(f"{key}_label" for key in NAMING),
             "target_percent",
             "deadline_days",
         ]

@@ -36,7 +36,7 @@ def test_synthetic_marks_everything_in_the_country(load):
     [
         "X1,East,province,Nowhere",
         "X1,East,province,N1",
-        "X1,East,village,C",
+        "X1,East,planet,C",
         "X1,East,province,C\nX1,West,province,C",
         "A,One,district,B\nB,Two,district,A",
         "N1,Oak,province,C",

@@ -11,9 +11,9 @@ from jobs.messages import Message, Refusal, message
 from registry.intake.tables.sheet import Sheet
 from registry.models import Area, AreaAlias
 from registry.places import key_of
+from registry.reading._levels import COUNTRY, DISTRICT, LOWEST
 from registry.reading.text import fold, vocabulary
 
-COUNTRY, PROVINCE, DISTRICT = Area.Level
 YES = vocabulary({"yes": "yes|y|true|1|بله"})
 MOST_AREAS = 10_000
 
@@ -67,7 +67,7 @@ class AreaWriter:
         if not entry.parent or self.named(entry.parent, self.written, entry.level):
             return False
         return any(
-            other is not entry and (other.level or COUNTRY) < (entry.level or DISTRICT)
+            other is not entry and (other.level or COUNTRY) < (entry.level or LOWEST)
             for other in unwritten.get(key_of(entry.parent), [])
         )
 
@@ -82,10 +82,13 @@ class AreaWriter:
         if isinstance(entry.parent, Entry):
             return entry.parent.area
         if entry.parent:
-            below = DISTRICT if entry.level is None else entry.level
+            below = LOWEST if entry.level is None else entry.level
             found = self.named(entry.parent, self.written, below) or self.named(
                 entry.parent, self.known, below
             )
+            if len(found) > 1 and entry.level is None:
+                # A province and its chief district often share a name.
+                found = [area for area in found if area.level < DISTRICT]
             if len(found) != 1:
                 raise Refusal(self.not_one(entry.parent))
             return found[0]
@@ -114,7 +117,7 @@ class AreaWriter:
     def save(self, entry: Entry, parent: Area | None) -> Area:
         level = entry.level
         if level is None:
-            level = min(parent.level + 1, DISTRICT) if parent else COUNTRY
+            level = min(parent.level + 1, LOWEST) if parent else COUNTRY
         area = self.existing(entry, parent) or Area(code=entry.code or self.new_code(parent))
         if area in self.written:
             raise Refusal("An earlier row is about the same area.")

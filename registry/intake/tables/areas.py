@@ -8,12 +8,15 @@ from jobs.messages import Refusal, message
 from registry.intake.tables.area_writer import MOST_AREAS, AreaWriter, Entry
 from registry.intake.tables.parts import PreparedTable
 from registry.intake.tables.sheet import Sheet, optional
-from registry.models import Area
 from registry.places import key_of
-from registry.reading import TableColumn
+from registry.reading import TableColumn, _levels
 from registry.reading.text import fold, vocabulary
 
-COUNTRY, PROVINCE, DISTRICT = Area.Level
+
+def _code_headings(words: str) -> str:
+    return "|".join(f"{word} code" if word.isascii() else f"کد {word}" for word in words.split("|"))
+
+
 COLUMNS = (
     TableColumn("name", "text", blanks=True),
     *(optional(name, "text") for name in ("code", "level", "parent")),
@@ -25,16 +28,19 @@ COLUMNS = (
 )
 NESTED_COLUMNS = (
     optional("country", "text", "کشور"),
-    optional("province", "text"),
-    optional("province_code", "text", "کد استان"),
-    optional("district", "text"),
-    optional("district_code", "text", "کد شهرستان"),
+    *(
+        column
+        for level in _levels.LEVELS[1:]
+        for column in (
+            optional(level.key, "text"),
+            optional(f"{level.key}_code", "text", _code_headings(level.headings)),
+        )
+    ),
 )
 LEVELS = vocabulary(
     {
-        "0": "0|country|national|nation|کشور",
-        "1": "1|province|region|state|استان",
-        "2": "2|district|county|شهرستان",
+        str(number): "|".join(filter(None, (str(number), level.headings, level.other_words)))
+        for number, level in enumerate(_levels.LEVELS)
     }
 )
 
@@ -42,7 +48,7 @@ LEVELS = vocabulary(
 def prepare_areas(sheet: Sheet) -> PreparedTable:
     if len(sheet.frame) > MOST_AREAS:
         raise Refusal("A table may hold at most %(limit)s areas.", limit=f"{MOST_AREAS:,}")
-    if sheet.choose(["name"], ["province"], ["district"]) == ["name"]:
+    if sheet.choose(["name"], *([key] for key in _levels.NAMING)) == ["name"]:
         entries = listed_entries(sheet)
     else:
         entries = nested_entries(sheet)
@@ -76,30 +82,36 @@ def listed_entries(sheet: Sheet) -> list[Entry]:
     ):
         number = LEVELS.get(fold(level))
         if level and number is None:
-            sheet.fault_in(row, message("The level must be country, province or district."))
+            sheet.fault_in(
+                row, message("The level must be one of: %(levels)s.", levels=_levels.NUMBERING)
+            )
         entries.append(Entry(row, code, name, int(number) if number else None, parent, details))
     return entries
 
 
 def nested_entries(sheet: Sheet) -> list[Entry]:
-    """One row for each district, beside its province and perhaps its country."""
-    columns = ("country", "province", "province_code", "district", "district_code", "code")
+    """One row for each of the smallest areas, beside those that hold it."""
+    keys = [level.key for level in _levels.LEVELS]
+    names_by_row = zip(*map(sheet.texts, keys), strict=True)
+    codes_by_row = zip(*(sheet.texts(f"{key}_code") for key in keys), strict=True)
     entries: dict[tuple[str, ...], Entry] = {}
     if "province" in sheet.given:
         sheet.require_filled("province")
-    for row, details, country, province, province_code, district, district_code, code in zip(
-        sheet.frame.index, details_by_row(sheet), *map(sheet.texts, columns), strict=True
+    for row, details, names, codes, code in zip(
+        sheet.frame.index,
+        details_by_row(sheet),
+        names_by_row,
+        codes_by_row,
+        sheet.texts("code"),
+        strict=True,
     ):
-        chain = [
-            (COUNTRY, country, ""),
-            (PROVINCE, province, province_code or ("" if district else code)),
-            (DISTRICT, district, district_code or code),
-        ]
         parent: Entry | str = ""
         path: tuple[str, ...] = ()
-        for level, name, own_code in chain:
+        for level, name in enumerate(names):
             path += (key_of(name),)
             if name:
+                is_smallest = level > 0 and not any(names[level + 1 :])
+                own_code = codes[level] or (code if is_smallest else "")
                 parent = entries.setdefault(path, Entry(row, own_code, name, level, parent))
         if isinstance(parent, Entry):
             parent.details = details

@@ -12,6 +12,7 @@ from registry.intake.tables.parts import PreparedTable, split_into_parts
 from registry.intake.tables.sheet import AREA_COLUMNS, Sheet
 from registry.models import Area, Table, TablePart, Upload
 from registry.reading import Choices, Layout, TableReading
+from registry.reading._levels import LEVELS
 from registry.reading.text import clean, fold, vocabulary
 
 MAX_MEGABYTES = 50
@@ -19,8 +20,10 @@ PROPERTIES = vocabulary(
     {
         "code": "code|area code|pcode|کد",
         "area": "area|name|shapeName|نام",
-        "province": "province|NAME_1|ADM1_EN|استان",
-        "district": "district|county|NAME_2|ADM2_EN|شهرستان",
+        **{
+            level.key: f"{level.headings}|NAME_{number}|ADM{number}_EN"
+            for number, level in enumerate(LEVELS[1:], 1)
+        },
     }
 )
 GEOMETRY = "\0geometry"  # no property can be called this

@@ -76,7 +76,7 @@ OF_WOMEN = (*AREA_COLUMNS, *GROUP_COLUMNS, *CENSUS_COLUMNS, counts.AGE, children
 
 TABLE_KINDS: dict[str, TableKind] = {
     Kind.AREAS: TableKind(
-        message("The country, its provinces and their districts. Load these first."),
+        message("The country and up to four levels of area within it. Load these first."),
         "code name level parent other_names first_year last_year split_from",
         areas.COLUMNS,
         areas.prepare_areas,

@@ -14,6 +14,7 @@ from registry.models import Area, Site, Upload
 from registry.places import Gazetteer, Name, Placing, key_of
 from registry.reading import TableColumn, TableReading
 from registry.reading._calendar_table import CALENDARS
+from registry.reading._levels import NAMING
 from registry.reading._skipped import Skipped
 from registry.reading.calendars import GREGORIAN, date_bounds, name_of
 from registry.reading.choices import Option, Question
@@ -27,7 +28,7 @@ def optional(name: str, kind: str = "number", aliases: str = "") -> TableColumn:
     return TableColumn(name, kind, required=False, aliases=spellings)  # type: ignore[arg-type]
 
 
-AREA_COLUMNS = tuple(optional(name, "text") for name in ("code", "area", "province", "district"))
+AREA_COLUMNS = tuple(optional(name, "text") for name in ("code", "area", *NAMING))
 GROUP_COLUMNS = (optional("sex", "sex"), optional("residence", "residence"))
 YEAR = optional("year", "year")
 CENSUS_COLUMNS = (optional("census_date", "date"), YEAR)
@@ -204,10 +205,12 @@ class Sheet:
         )
 
 
-def locate_one(gazetteer: Gazetteer, code: str, area: str, province: str, district: str) -> Placing:
-    names_any = key_of(area) or key_of(province) or key_of(district)
+def locate_one(
+    gazetteer: Gazetteer, code: str, area: str, province: str, district: str, *smaller: str
+) -> Placing:
+    names_any = any(map(key_of, (area, province, district, *smaller)))
     if key_of(code) and (gazetteer.candidates(code) or not names_any):
         return gazetteer.find(code)
     if key_of(area):
-        return gazetteer.find(area, province)
-    return gazetteer.place(province, district)
+        return gazetteer.find(area, province, district=district)
+    return gazetteer.place(province, district, smaller=smaller)

@@ -11,6 +11,7 @@ from rest_framework.response import Response
 from estimation.views.areas import open_to
 from registry.actions._sources import save_source
 from registry.models import Area, Role, Source, Table, TablePart
+from registry.reading._levels import NUMBERING
 from shomar.api.endpoint import Endpoint
 from shomar.api.fields import FlagFilter, Input, JSONObject, KeyFilter, WithinFilter
 
@@ -27,13 +28,13 @@ class AreaSerializer(serializers.ModelSerializer):
 class AreaFilters(FilterSet):
     within = WithinFilter("pk")
     parent = KeyFilter()
-    level = KeyFilter(label="0 country, 1 province, 2 district.")
+    level = KeyFilter(label=NUMBERING)
     code = CharFilter()
     synthetic = FlagFilter()
 
 
 class Areas(ListModelMixin, RetrieveModelMixin, Endpoint):
-    """Countries, provinces and districts. They are loaded as an upload of the kind `areas`."""
+    """Countries and their parts. They are loaded as an upload of the kind `areas`."""
 
     readers = tuple(Role)
     queryset = Area.objects.all()

@@ -11,6 +11,7 @@ from estimation.models import AreaResult, MethodRecord, Run
 from estimation.reports.as_json import COUNTS, _row_json
 from estimation.reports.counts import VERDICTS
 from registry.models import Role
+from registry.reading._levels import NUMBERING
 from shomar.api.endpoint import Endpoint
 from shomar.api.fields import FlagFilter, JSONObject, KeyFilter, WithinFilter, sentences
 
@@ -113,7 +114,7 @@ class RunAndAreaFilters(FilterSet):
 
 
 class ResultFilters(RunAndAreaFilters):
-    level = KeyFilter(label="0 country, 1 province, 2 district.")
+    level = KeyFilter(label=NUMBERING)
     parent = KeyFilter()
 
 
