@@ -134,6 +134,14 @@ def open_parquet(request: dict[str, Any]) -> Data:
     return Data(read_parquet(request["path"]).schema.names, -1, chunks)
 
 
+OPENERS = {
+    "dbase": open_dbase,
+    "stata": open_statistical,
+    "spss": open_statistical,
+    "parquet": open_parquet,
+}
+
+
 def shown_labels(labels: Mapping[Any, str], present: set[Any]) -> dict[Any, str]:
     """The labels that stand in place of their values.
 
@@ -166,8 +174,7 @@ def as_text(cell: Any, pad_decimals: bool) -> str:
 
 
 def convert(request: dict[str, Any]) -> list[dict[str, Any]]:
-    openers = {"dbase": open_dbase, "parquet": open_parquet}
-    data = openers.get(request["kind"], open_statistical)(request)
+    data = OPENERS[request["kind"]](request)
     width, pad = len(data.names), request["pad_decimals"]
     most = min(request["rows"], request["cells"] // width)
     if width > request["columns"] or data.rows > most:
