@@ -15,7 +15,7 @@ from estimation.running import cells
 from estimation.running._statistics.population import population_of
 from estimation.running.areas import MOST_UNCOVERED, AreaResults
 from estimation.running.capture import MOST_UNSTATED
-from estimation.running.tree import NOT_STATED, PATH
+from estimation.running.tree import NOT_STATED
 from linkage.tallies import AGE_GROUPS, AGE_STARTS, UNKNOWN, Tallies
 from registry.models import Area
 
@@ -51,8 +51,14 @@ class DeathsByAge:
     def _estimated(self) -> np.ndarray | None:
         if self.found.capture.estimate is None:
             return None
-        table = self.found.capture.estimate._totals([*PATH, "age_group", "sex"])
-        smallest = table[PATH].astype(object).replace(NOT_STATED, None).ffill(axis=1).iloc[:, -1]
+        table = self.found.capture.estimate._totals([*self.found.tree.path, "age_group", "sex"])
+        smallest = (
+            table[self.found.tree.path]
+            .astype(object)
+            .replace(NOT_STATED, None)
+            .ffill(axis=1)
+            .iloc[:, -1]
+        )
         return self._cube(table.assign(area=smallest.astype(int)), table["estimate"].to_numpy())
 
     def _added_up(self, cube: np.ndarray) -> dict[int, np.ndarray]:

@@ -13,7 +13,7 @@ from estimation.reports.counts import LIMITS
 from estimation.running import cells
 from estimation.running.areas import AreaResults
 from estimation.running.capture import MOST_UNSTATED, Part
-from estimation.running.tree import NOT_STATED, PATH
+from estimation.running.tree import NOT_STATED
 from linkage.tallies import Tallies
 
 LISTED = [*COUNTS, "registered"]
@@ -41,9 +41,11 @@ class EarlyDeaths:
         """Apart from the deaths, since the lists' rules for them differ."""
         if (of_deaths := self.found.capture.estimate) is None or not counts["both"].any():
             return
-        table = self.found.tree.with_path(counts)[[*PATH, *COUNTS]]
-        estimate = StratifiedEstimate(table, PATH[1:], odds_ratios=of_deaths.odds_ratios)
-        for level in PATH:
+        table = self.found.tree.with_path(counts)[[*self.found.tree.path, *COUNTS]]
+        estimate = StratifiedEstimate(
+            table, self.found.tree.path[1:], odds_ratios=of_deaths.odds_ratios
+        )
+        for level in self.found.tree.path:
             for row in estimate.breakdown([level]).to_dict("records"):
                 if row[level] != NOT_STATED and row["status"] in SHOWN:
                     limits = {name: row[name] for name in LIMITS}
