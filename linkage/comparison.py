@@ -129,7 +129,7 @@ def _other_lines(
     """The other columns that the user may see, those that most records give first."""
     columns: dict[str, tuple[str, list[str]]] = {}
     for place, record in enumerate(records):
-        for heading, text in sorted(record.other_for(user).items()):
+        for heading, text in record.other_for(user).items():
             columns.setdefault(column_key(heading), (heading, [""] * len(records)))[1][place] = text
     scored = {column_key(name): name for name in unshown if name not in (*FIELD_TABLE, _RESTRICTED)}
     return [

@@ -11,6 +11,7 @@ from django.db.models import Q
 
 from registry.models import Area, AreaAlias, Source, TablePart
 from registry.models._held import HELD, Held
+from registry.reading._alphabet import alphabetical
 
 
 @contextmanager
@@ -33,7 +34,9 @@ def all_sources() -> list[Source]:
 def areas_within(top: Area) -> list[Area]:
     """The area and all below it, by name."""
     if held := HELD.get():
-        return sorted(filter(top.contains, held.areas.values()), key=lambda area: area.name)
+        return sorted(
+            filter(top.contains, held.areas.values()), key=lambda area: alphabetical(area.name)
+        )
     return list(Area.objects.within(top).defer("boundary"))
 
 

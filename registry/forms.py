@@ -15,6 +15,7 @@ from jobs.messages import Refusal
 from registry.display import number, say
 from registry.models import Area, Site, Source, Upload, User
 from registry.reading import DATE_FIELDS, FIELDS
+from registry.reading._alphabet import alphabetical
 from registry.reading._calendar_table import CALENDARS
 from registry.reading._levels import DISTRICT, NAMING
 from registry.reading.dates import read_date
@@ -35,7 +36,7 @@ VALUE_LABELS = {
 
 def grouped_areas(areas: Iterable[Area]) -> list[tuple[str, list[tuple[int, str]]]]:
     """Choices under the name of the area above, since two districts may share a name."""
-    listed = sorted(areas, key=lambda area: (area.level, area.name))
+    listed = sorted(areas, key=lambda area: (area.level, alphabetical(area.name)))
     names = {area.pk: area.name for area in listed}
     groups: dict[int | None, list[tuple[int, str]]] = defaultdict(list)
     for area in listed:

@@ -69,7 +69,7 @@ def _summary(analysis: Analysis, outcome: Outcome) -> Iterator[list[Any]]:
         mark = gettext("Synthetic data.") if analysis.area.synthetic else ""
         yield [gettext("Area"), analysis.area.name, analysis.variant, mark]
     yield from ([gettext("Inputs"), _words(Message.from_json(each))] for each in analysis.inputs)
-    yield from ([name, value] for name, value in options_used(analysis).items())
+    yield from ([name, value] for name, value in sorted(options_used(analysis).items()))
 
 
 def _sheet(table: Table) -> tuple[list[str], list[list[Any]]]:

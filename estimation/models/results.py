@@ -54,7 +54,7 @@ class AreaResult(Result):
     objects = ResultQuerySet.as_manager()
 
     class Meta:
-        ordering = ["level", "name", "pk"]
+        ordering = ["level", "area__name_order", "pk"]
         constraints = [models.UniqueConstraint(fields=["run", "area"], name="one_result_per_area")]
 
     def __str__(self) -> str:

@@ -7,6 +7,7 @@ from django.db.models import Max
 from estimation.models import AreaResult, MethodRecord
 from estimation.running.inputs import is_outdated
 from registry.models import Area, Role, User
+from registry.reading._alphabet import alphabetical
 
 EARLIER_YEARS = 4
 
@@ -55,7 +56,7 @@ class HeldRows(Rows):
 
     def __init__(self, results: Sequence[AreaResult], records: Sequence[MethodRecord]) -> None:
         super().__init__(User(role=Role.ADMINISTRATOR, sees_cause=True))
-        self.results = sorted(results, key=lambda result: (result.level, result.name))
+        self.results = sorted(results, key=lambda result: (result.level, alphabetical(result.name)))
         self.records = records
 
     def methods_of(self, result: AreaResult) -> Iterable[MethodRecord]:

@@ -117,7 +117,8 @@ def change(first: Count, second: Count, masked: bool) -> Count:
 
 
 def flattened(options: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
-    for name, setting in options.items():
+    """By name, since PostgreSQL keeps the keys of stored JSON in an order of its own."""
+    for name, setting in sorted(options.items()):
         if isinstance(setting, Mapping):
             yield from flattened(setting, f"{prefix}{name}.")
         elif setting is not None:

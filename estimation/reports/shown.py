@@ -75,7 +75,7 @@ class ShownMethod:
 
     @property
     def settings(self) -> list[tuple[str, Any]]:
-        return [(name, value) for name, value in self.options.items() if value is not None]
+        return [(name, value) for name, value in sorted(self.options.items()) if value is not None]
 
 
 @dataclass(frozen=True)
@@ -126,7 +126,7 @@ class ShownArea:
         return [
             {"source": source, "deaths": deaths, "rate": Ratio(own / births)}
             | {"gap": Ratio(whole.value - own / births)}
-            for source, deaths in listed.items()
+            for source, deaths in sorted(listed.items())
             if whole and births and (own := known(deaths)) is not None
         ]
 

@@ -31,7 +31,7 @@ from linkage.models import Linkage
 from registry.access import Request, for_roles
 from registry.display import say
 from registry.models import Area
-from registry.reading.calendars import from_date
+from registry.reading.calendars import year_of
 from registry.reading.export import write_xlsx
 from registry.views.downloads import attachment
 
@@ -127,7 +127,7 @@ def _suggested(request: Request) -> dict[str, Any]:
     countries = Area.objects.filter(parent=None).order_by("synthetic", "pk")
     usual = {
         "area": countries.values_list("pk", flat=True).first(),
-        "year": latest or from_date(timezone.localdate(), request.site.calendar)[0] - 1,
+        "year": latest or year_of(timezone.localdate(), request.site.calendar) - 1,
         "variant": "",
     }
     return {name: request.GET.get(name, value) for name, value in usual.items()}

@@ -18,6 +18,7 @@ from jobs.messages import Refusal
 from registry.access import Request, for_roles
 from registry.display import say
 from registry.models import Area, Role
+from registry.reading._alphabet import alphabetical
 
 STEERING = {
     "cancel": actions.cancel_run,
@@ -35,10 +36,11 @@ class RunForm(forms.Form):
         super().__init__(*args, **options)
         self.calendar = calendar
         areas = {pk: rest for pk, *rest in Area.objects.values_list("pk", "name", "path")}
-        named = sorted(
+        named = [
             ([areas[int(key)][0] for key in path.split("/")[:-1]], pk)
             for pk, (_name, path) in areas.items()
-        )
+        ]
+        named.sort(key=lambda each: list(map(alphabetical, each[0])))
         self.choices = [(pk, " › ".join(names)) for names, pk in named]
         self.fields["area"].widget.choices = self.choices
 

@@ -18,6 +18,7 @@ from linkage.models import Linkage
 from registry.access import Request, View, for_roles
 from registry.display import say
 from registry.models import Area, Role
+from registry.reading._alphabet import alphabetical
 
 PAGE_SIZE = 50
 
@@ -68,7 +69,7 @@ def in_tree_order(request: Request) -> list[tuple[int, str]]:
     trails = {pk: [names[key] for key in path.split("/") if key in names] for pk, _, path in areas}
     return [
         (pk, "\u2003" * (len(trail) - 1) + trail[-1])
-        for pk, trail in sorted(trails.items(), key=lambda item: item[1])
+        for pk, trail in sorted(trails.items(), key=lambda item: list(map(alphabetical, item[1])))
     ]
 
 

@@ -17,6 +17,7 @@ from rapidfuzz.distance import OSA
 from jobs.messages import Message, Refusal, message
 from registry.models import Area, AreaAlias
 from registry.places import DISTRICT, PROVINCE, key_of
+from registry.reading._alphabet import alphabetical
 from registry.reading.text import words
 
 # All of these are our assumptions.
@@ -125,7 +126,9 @@ def propose_areas(
     if not districts:
         provinces = _if_shared(provinces, proposal)
     for level in (provinces, districts):
-        proposal.found += [level[place] for place in sorted(level)]
+        proposal.found += [
+            level[place] for place in sorted(level, key=lambda p: list(map(alphabetical, p)))
+        ]
     return proposal
 
 

@@ -5,6 +5,7 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from registry.models import Source, Upload
+from registry.reading._alphabet import alphabetical
 from registry.reading._other_columns import column_key, names_a_cause
 
 _LATEST_LISTS = 500
@@ -15,7 +16,10 @@ def other_headings(source: Source) -> list[str]:
     lists = Upload.objects.filter(source=source.pk or 0, layout__isnull=False)
     mappings = lists.values_list("layout__mapping", flat=True)[:_LATEST_LISTS]
     found = [heading for mapping in mappings for heading in mapping if not mapping[heading]]
-    return sorted({column_key(each): each for each in (*found, *source.open_columns)}.values())
+    return sorted(
+        {column_key(each): each for each in (*found, *source.open_columns)}.values(),
+        key=alphabetical,
+    )
 
 
 def labelled(heading: str) -> str:

@@ -1,6 +1,7 @@
 from typing import Any
 
 from django.contrib import admin
+from django.utils.translation import gettext_lazy as _
 
 from registry.actions._sources import save_source
 from registry.admin._source_form import SourceForm
@@ -10,12 +11,16 @@ from registry.models import Area, AreaAlias, Source
 
 @admin.register(Area)
 class AreaAdmin(AuditedAdmin):
-    list_display = ["name", "code", "level", "parent", "first_year", "last_year", "synthetic"]
+    list_display = ["named", "code", "level", "parent", "first_year", "last_year", "synthetic"]
     list_filter = ["level", "synthetic"]
     list_select_related = ["parent"]
     search_fields = ["name", "code", "aliases__name"]
     autocomplete_fields = ["parent", "split_from"]
     ordering = ["level", "code"]
+
+    @admin.display(description=_("name"), ordering="name_order")
+    def named(self, area: Area) -> str:
+        return area.name
 
     def get_queryset(self, request: Any) -> Any:
         return super().get_queryset(request).defer("boundary")

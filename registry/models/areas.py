@@ -10,6 +10,7 @@ from django.utils.translation import gettext_lazy as _
 from registry.models._held import HELD
 from registry.models.site import Site
 from registry.models.sources import Source
+from registry.reading._alphabet import alphabetical
 from registry.reading._levels import LEVELS
 from registry.years import days_of, validate_year
 
@@ -51,6 +52,7 @@ class Area(models.Model):
 
     code = models.CharField(_("code"), max_length=40, unique=True)
     name = models.CharField(_("name"), max_length=200)
+    name_order = models.TextField(editable=False, db_default="")  # see `alphabetical`
     level = models.PositiveSmallIntegerField(_("level"), choices=_level_choices)
     parent = models.ForeignKey(
         "self",
@@ -91,7 +93,7 @@ class Area(models.Model):
     class Meta:
         verbose_name = _("area")
         verbose_name_plural = _("areas")
-        ordering = ["name"]
+        ordering = ["name_order", "pk"]
 
     def __str__(self) -> str:
         return self.name
@@ -101,8 +103,9 @@ class Area(models.Model):
         if self.parent:
             self.synthetic = self.parent.synthetic
         super().save(**options)
+        self.name_order = alphabetical(self.name)
         old, self.path = self.path, f"{self.parent.path if self.parent else ''}{self.pk}/"
-        Area.objects.filter(pk=self.pk).update(path=self.path)
+        Area.objects.filter(pk=self.pk).update(path=self.path, name_order=self.name_order)
         if old:
             below = Area.objects.filter(path__startswith=old).exclude(pk=self.pk)
             moved = Concat(Value(self.path), Substr(F("path"), len(old) + 1))

@@ -7,6 +7,7 @@ from registry.models.areas import Area
 from registry.models.people import Role, User
 from registry.models.sources import Source
 from registry.models.uploads import Upload
+from registry.reading._alphabet import alphabetical
 from registry.reading.fields import FIELDS, FIRST_FIELDS
 
 
@@ -123,7 +124,9 @@ class Notification(models.Model):
         """The other columns that this user may see. Any that is not open may hold a cause."""
         return {
             heading: text
-            for heading, text in (self.other or {}).items()
+            for heading, text in sorted(
+                (self.other or {}).items(), key=lambda h: alphabetical(h[0])
+            )
             if user.sees_cause or self.source.opens(heading)
         }
 

@@ -25,7 +25,7 @@ class SheetLayout:
 class Layout:
     """How a file was read, for a preview."""
 
-    format: str  # xlsx, xlsb, xls, ods, csv, html, xml; or record, for rows given as dicts
+    format: str  # xlsx, xlsb, xls, ods, csv, html, xml, one of `_data_files.FORMATS`; or record
     encoding: str
     delimiter: str
     sheets: list[SheetLayout]

@@ -17,6 +17,7 @@ from estimation.methods.life_tables.names import SEXES
 from estimation.methods.life_tables.selection import RESIDENCES, categories
 from estimation.methods.outcome import Chart, Column, Outcome, Series
 from jobs.messages import Message, Refusal, message
+from registry.reading._alphabet import alphabetical
 from registry.reading.text import area_key, clean
 
 BREAKDOWNS = {"area": message("Area"), "residence": message("Residence"), "sex": message("Sex")}
@@ -51,7 +52,7 @@ def run(
     ]
     if not rows:
         raise Refusal(failures[0] if failures else message("The table has nothing to rank."))
-    rows.sort(key=lambda row: (-row["q5"], row["name"]))
+    rows.sort(key=lambda row: (-row["q5"], alphabetical(str(row["name"]))))
     for row in rows:
         row["rank"] = 1 + sum(other["q5"] > row["q5"] for other in rows)
     warnings += failures + [

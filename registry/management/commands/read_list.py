@@ -33,7 +33,9 @@ class Command(BaseCommand):
     requires_system_checks: list[str] = []
 
     def add_arguments(self, parser: ArgumentParser) -> None:
-        parser.add_argument("file", type=Path, help="xlsx, xls, ods, CSV, TSV or an HTML table")
+        parser.add_argument(
+            "file", type=Path, help="a spreadsheet, CSV, dBase, Stata, SPSS or Parquet file"
+        )
         parser.add_argument(
             "--id-rule",
             choices=["detect", *ID_RULES],
