@@ -8,6 +8,7 @@ from dataclasses import fields, is_dataclass
 from typing import Any
 
 from estimation.models import AreaResult, MethodRecord, Run
+from estimation.reports._statistics import statistics_values
 from estimation.reports.counts import LIMITS, Deaths, Ratio
 from estimation.reports.disclosure import disclose, sees_exact_counts
 from estimation.reports.labels import DIMENSIONS
@@ -28,6 +29,7 @@ def _row_json(user: User, row: AreaResult | MethodRecord) -> dict[str, Any]:
     shown = as_json(disclosed)
     if isinstance(disclosed, ShownArea):
         shown |= _against_target(disclosed.headline, row.run.options["target_percent"] / 100)
+        shown |= plain(statistics_values(user, disclosed))
     shown.pop("area_id", None)
     return {
         "id": row.pk,

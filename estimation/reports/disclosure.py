@@ -182,7 +182,7 @@ def _rounded_details(details: dict[str, Any], headline: dict[str, Any] | None) -
         return _counts(details)
     shown = _counts(details, headline.get("dependence"))
     if _veil.is_veiled(headline):
-        shown |= {"checks": {}, "halving_sample": None}
+        shown |= {"checks": {}, "halving_sample": None, "statistics": []}
     for name in shown.get("children_listed", {}).keys() & details.get("children", {}).keys():
         if _veil.is_veiled(details["children"][name]):
             shown["children_listed"][name] = {}

@@ -11,6 +11,8 @@ from estimation.methods.capture import wording
 from estimation.methods.outcome import Cell, Format
 from estimation.models import AreaResult
 from estimation.reports._rows import Rows
+from estimation.reports._statistics import statistics_values
+from estimation.reports._statistics.sheets import SHEETS
 from estimation.reports.checks import CHECKS
 from estimation.reports.comparison import flattened
 from estimation.reports.counts import ROUNDED, STATUSES, VERDICTS, Deaths, Ratio
@@ -121,6 +123,7 @@ class Download:
             Sheet("overlap", message("Overlap of the lists"), deaths, self._overlap()),
             Sheet("rates", message("Child death rates"), rates, self._rates()),
             Sheet("delay", message("Delay to registration"), deaths, self._delay()),
+            *self._statistics(),
             Sheet("methods", message("Methods"), methods, self._methods()),
             Sheet(
                 "warnings", message("Warnings"), {"warning": message("Warning")}, self._warnings()
@@ -208,6 +211,14 @@ class Download:
     def _delay(self) -> Iterator[Row]:
         for start, area in self._each():
             yield from ([*start, DELAYS[each["up_to_days"]], each["deaths"]] for each in area.delay)
+
+    def _statistics(self) -> Iterator[Sheet]:
+        """A sheet that would be empty is left out."""
+        found = [(start, statistics_values(self._rows.user, area)) for start, area in self._each()]
+        for key, (topic, title, columns, rows_of) in SHEETS.items():
+            held = [(start, each[topic]) for start, each in found if not each[topic]["needs"]]
+            if rows := [[*start, *row] for start, values in held for row in rows_of(values)]:
+                yield Sheet(key, title, columns, iter(rows))
 
     def _methods(self) -> Iterator[Row]:
         for area, method in self.methods:

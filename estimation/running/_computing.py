@@ -16,6 +16,7 @@ from estimation.methods.serialize import to_json
 from estimation.models import AreaResult, DependenceRange, MethodRecord, Run
 from estimation.running import inputs, merges
 from estimation.running._expected import expected
+from estimation.running._statistics import add_statistics
 from estimation.running.areas import NEEDS_DATES, AreaResults, blank_result
 from estimation.running.cells import column_keys, with_columns
 from estimation.running.methods import census_records, log_linear_records
@@ -95,6 +96,7 @@ def capture_results(
     found = AreaResults(run, tree, tallies, inputs.sources_of(run))
     progress(0.7, step)
     results = [found.of(area) for area in areas]
+    add_statistics(found, tallies, results)
     estimate = found.capture.estimate
     return results, list(merges.merge_records(run, tree, estimate, areas)) if estimate else []
 

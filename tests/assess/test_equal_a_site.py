@@ -66,7 +66,7 @@ def test_every_figure_and_every_death_to_chase_is_the_sites(
         )
 
     Site.objects.create(pk=1, calendar="gregorian", id_rule="none")
-    admin = User.objects.create_user("admin", role=Role.ADMINISTRATOR)
+    admin = User.objects.create_user("admin", role=Role.ADMINISTRATOR, sees_cause=True)
 
     def send(content, **options):
         file = ContentFile(content.encode(), name="sent.csv")

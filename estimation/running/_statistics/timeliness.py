@@ -64,7 +64,7 @@ class Timeliness:
 
     def _parts(self, area: int) -> list[Any]:
         """Where an area has one part, such as the only province, that part's own."""
-        parts = self.tree.children[area]
+        parts = sorted(self.tree.children[area], key=lambda part: part.name)
         return self._parts(parts[0].pk) if len(parts) == 1 else parts
 
     def _delays(self, area: int) -> Delays:

@@ -85,6 +85,9 @@ class ResultSerializer(DisclosedSerializer):
     )
     halving_sample = Count(help_text="The sample of deaths that would halve the plausible range.")
     delay = serializers.ListField(child=JSONObject())
+    timeliness = JSONObject(help_text="Against the deadline, and completeness by time since death.")
+    mortality = JSONObject(help_text="Deaths, rates and life tables, as registered and corrected.")
+    causes = JSONObject(help_text="Without the grant for causes of death, only `needs`.")
     warnings = sentences()
 
 
