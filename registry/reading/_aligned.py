@@ -32,7 +32,8 @@ def find_splitter(lines: Sequence[str]) -> Splitter | None:
 
 def _usual_width(lines: Sequence[str], split: Splitter) -> tuple[int, int]:
     """The commonest number of cells, and how many lines have it."""
-    return next(iter(Counter(len(split(line)) for line in lines).most_common(1)), (0, 0))
+    widths = Counter(len(split(line)) for line in lines)
+    return max(widths.items(), key=lambda pair: pair[::-1], default=(0, 0))
 
 
 def _at_gaps(line: str) -> list[str]:

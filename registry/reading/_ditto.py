@@ -25,7 +25,18 @@ _SIGNS = (
 )
 _WORDS = (
     *("-do-", "- do -", "--do--", "-do", "do-", "do.", "ditto", "-ditto-", "idem", "id.", "ibid"),
-    *("as above", "same as above", "ایضا", "ایضاً", "همان", "مانند بالا", "同上", "ঐ", "वही"),
+    *(
+        "same",
+        "as above",
+        "same as above",
+        "ایضا",
+        "ایضاً",
+        "همان",
+        "مانند بالا",
+        "同上",
+        "ঐ",
+        "वही",
+    ),
 )
 _CASES = (str, str.upper, str.title, str.capitalize)
 _MARKS = frozenset((*_SIGNS, *(case(word) for word in _WORDS for case in _CASES)))

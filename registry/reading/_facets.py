@@ -16,7 +16,9 @@ SEXES = ("M", "F")
 RESIDENCES = ("urban", "rural")
 
 _BOUNDARY = re.compile(r"(?<=[a-z])(?=[A-Z])|(?<=\d)(?=[^\W\d])|(?<=[^\W\d])(?=\d)")
-_JOINED_SEX = re.compile(r"(?<=pop)(?=(?:fe)?males?\b)|(?<=male)(?=pop|death)|(?<=deaths)(?=\w)")
+_JOINED_SEX = re.compile(
+    r"(?<=pop)(?=(?:fe)?males?\b|[mf]\b)|(?<=male)(?=pop|death)|(?<=deaths)(?=\w)"
+)
 _YEAR = re.compile(r"(?:1[349]|20)\d\d")
 _LONGEST_PHRASE = 3
 _PHRASES = (
@@ -36,7 +38,7 @@ _PHRASES = (
 _ONLY_IN_COMPANY = frozenset(words("u r t p ش ر ده شهر روستا city town village other national"))
 _LINKS = frozenset(
     words(
-        "and by in of the sex sexes gender residence area areas number no year "
+        "and by in of which the sex sexes gender residence area areas number no year "
         "و در ساکن ساکنان جنس جنسیت نقاط مناطق تعداد سال نفر"
     )
 )

@@ -5,6 +5,7 @@ from collections import Counter
 
 from jobs.messages import message
 from registry.reading import codes
+from registry.reading._marks import AGES_BY_SEX
 from registry.reading._unused import (
     NEARLY_ALL,
     ask_about,
@@ -41,7 +42,7 @@ def doubt_unused(page: Page, mapping: dict[str, str], known: Headings) -> None:
     """`mapping` gains each column whose cells and place leave no doubt."""
     targets = set(mapping.values())
     names = {target.partition(":")[0] for target in targets}
-    if "sex" not in names and "age:M" not in targets:
+    if "sex" not in names and targets.isdisjoint({"age_and_sex", *AGES_BY_SEX}):
         seek_sex(page, mapping, "sex", TARGET_LABELS["sex"])
     if "age" in names:
         _seek_unit(page, mapping)
@@ -63,14 +64,21 @@ def doubt_unused(page: Page, mapping: dict[str, str], known: Headings) -> None:
             ask_about(page, heading, message("a sample weight, which a list cannot have"), {})
 
 
-def doubt_death_date(page: Page, mapping: dict[str, str]) -> None:
+def seek_death_date(page: Page, mapping: dict[str, str]) -> None:
     """For a list whose date of death is lacking, or has a heading as vague as "Date"."""
+    found = []
     for heading, cells in _free(page, mapping).items():
         said = spaced(heading)
         if _OF_DEATH.search(said) and not _NOT_THE_DEATH.search(said):
             dates = sum(len(cell) > 5 and bool(take_apart(cell)) for cell in cells[:50])
             if dates >= NEARLY_ALL * len(cells[:50]):
-                _ask(page, heading, "death_date")
+                found.append(heading)
+    if len(found) == 1 and "death_date" not in mapping.values():
+        mapping[found[0]] = "death_date"
+        page.asked.tell(taken_as(found[0], TARGET_LABELS["death_date"]))
+        return
+    for heading in found:
+        _ask(page, heading, "death_date")
 
 
 def _lacking_above(page: Page, heading: str, known: Headings, mapping: dict[str, str]) -> str:

@@ -1,11 +1,12 @@
 """Reads the headings of a list that divide a field: Age over M and F, or a column for each sex."""
 
 from collections.abc import Mapping, Sequence
+from itertools import pairwise
 
 from registry.reading._facets import SEXES, Target, facets_of
+from registry.reading._marks import AGES, AGES_BY_SEX
 from registry.reading.headings import _LOOSE, Headings, Match
 
-_AGES = ("age", "age_years", "age_months", "age_days", "age_hours")
 _OF_A_MARK = frozenset(("", "is", "flag", "ind", "yn", "deceased", "is deceased", "متوفی"))
 
 
@@ -13,6 +14,10 @@ class ListHeadings(Headings):
     def _matches(self, headings: Mapping[str, str]) -> dict[str, Match | None]:
         matches = super()._matches(headings)
         divided = {name: to for name, heading in headings.items() if (to := self._part(heading))}
+        for left, right in pairwise(headings):
+            # In "Age M, F" the second heading carries on the first.
+            if [divided[each].name for each in (left, right) if each in divided] == ["age", "sex"]:
+                divided[right] = divided[right]._replace(name="age")
         for name, target in divided.items():
             has_pair = any(
                 other.name == target.name and other != target for other in divided.values()
@@ -29,11 +34,15 @@ class ListHeadings(Headings):
             return None
         is_mark = facets.subject in _OF_A_MARK
         if facets.sex in SEXES and not facets.residence:
-            name = "age" if self.target(facets.subject) in _AGES else "sex" * is_mark
+            named = map(self.target, (" ".join(facets.rest), facets.subject))
+            name = next((each for each in named if each in AGES), "sex" * is_mark)
             return Target(name, facets.sex) if name else None
         return (
             Target("residence", residence=facets.residence) if is_mark and not facets.sex else None
         )
+
+    def _allowed(self, target: str) -> str:
+        return target if target in AGES_BY_SEX else super()._allowed(target)
 
     def _may_drop(self, group: str) -> bool:
         return super()._may_drop(group) and not facets_of(group).divides

@@ -1,12 +1,20 @@
 """Puts together a field that a register spreads over a column for each of its values."""
 
+import re
 from collections.abc import Mapping
 
 from registry.reading import codes
-from registry.reading._facets import RESIDENCES, SEXES, Target
+from registry.reading._facets import RESIDENCES, SEXES
 from registry.reading.grid import Column, combine
 from registry.reading.text import is_unknown
 
+AGES = ("age", "age_years", "age_months", "age_days", "age_hours")
+AGES_BY_SEX = frozenset(f"{name}:{sex}" for name in AGES for sex in SEXES)
+
+_AGE_AND_SEX = (
+    re.compile(r"(?P<sex>[^\W\d]+)[ /,-]*(?P<age>\d.*|)"),
+    re.compile(r"(?P<age>.*?\d|.*?(?=[ /,-]))[ /,-]*(?P<sex>[^\W\d]+)"),
+)
 _VALUES = {"sex": (SEXES, codes.SEX), "residence": (RESIDENCES, codes.RESIDENCE)}
 _YES_OR_NO = codes.STILLBIRTH.spellings | {"0": "no", "1": "yes", "si": "yes", "oui": "yes"}
 _YES_OR_NO |= {"sim": "yes", "nao": "no", "non": "no", "v": "yes", "+": "yes", "☑": "yes"}
@@ -31,13 +39,35 @@ def joined(columns: Mapping[str, Column]) -> dict[str, Column]:
             rows, combinations = combine(list(marks.values()))
             said = [_marked(name, dict(zip(marks, each, strict=True))) for each in combinations]
             found[name] = Column(rows, said)
-    ages = {sex: columns[target] for sex in SEXES if (target := str(Target("age", sex))) in columns}
-    if ages:
-        rows, combinations = combine(list(ages.values()))
-        given = [_given_ages(dict(zip(ages, each, strict=True))) for each in combinations]
-        found["age"] = Column(rows, [" / ".join(each.values()) for each in given])
-        found.setdefault("sex", Column(rows, [_one_of(list(each)) for each in given]))
+    sexes = []
+    for name in AGES:
+        if ages := {sex: columns[to] for sex in SEXES if (to := f"{name}:{sex}") in columns}:
+            rows, combinations = combine(list(ages.values()))
+            given = [_given_ages(dict(zip(ages, each, strict=True))) for each in combinations]
+            found[name] = Column(
+                rows, [" / ".join(each.values()) + "?" * (len(each) > 1) for each in given]
+            )
+            sexes.append(Column(rows, ["".join(each) for each in given]))
+    if sexes:
+        rows, combinations = combine(sexes)
+        found.setdefault(
+            "sex", Column(rows, [_one_of(sorted(set("".join(c)))) for c in combinations])
+        )
+    if both := columns.get("age_and_sex"):
+        halves = [_age_and_sex(cell) for cell in both.values]
+        found |= {
+            name: both.rewrite(h[at] for h in halves) for at, name in enumerate(("age", "sex"))
+        }
     return {name: column for name, column in found.items() if name not in columns}
+
+
+def _age_and_sex(cell: str) -> tuple[str, str]:
+    """45/M, F 3 days or 60F. A cell that ends in no sex and begins with none is all age."""
+    for pattern in _AGE_AND_SEX:
+        found = pattern.fullmatch(cell)
+        if found and codes.SEX.spellings.get(codes.code_key(found["sex"])) in SEXES:
+            return found["age"], found["sex"]
+    return cell, ""
 
 
 def _marked(name: str, cells: Mapping[str, str]) -> str:

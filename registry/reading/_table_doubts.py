@@ -16,12 +16,14 @@ from registry.reading.figures import read_both_ways
 from registry.reading.headings import taken_as
 
 _WEIGHT = re.compile(
-    r"weight|wgh?t|wt\d*\b|pond|peso|poids|\bfac|fexp|expan|\bmult|\b[hm]?v005|وزن|ضریب"
+    r"weight|wgh?t|wt\d*\b|pond|peso|poids|\bfac|fexp|expan|\bmult|\b[hm]?v005|\b[fp]?w\b|وزن|ضریب"
 )
 _NO_COUNT = re.compile(
     r"\b(?:per|rates?|ratio|percent\w*|pct|share|prop\w*|mean|average|index|code|id|نرخ|میزان|"
     r"نسبت|درصد|میانگین|متوسط|کد)\b"
 )
+_NUMBERING = re.compile(r"id\b|\b(?:code?|no|num|line|hh|psu|cluster|strat|income|کد|شماره)")
+_LEAST_WHOLE_WEIGHT = 50  # our assumption
 _MOST_PAIRED = 30
 
 
@@ -76,7 +78,12 @@ def _numbers(page: Page, heading: str) -> np.ndarray:
 def _looks_like_weight(heading: str, values: np.ndarray) -> bool:
     if values.min() == values.max() or values.min() < 0:
         return False
-    return bool(_WEIGHT.search(spaced(heading)) or (values % 1).any())
+    if _WEIGHT.search(spaced(heading)) or (values % 1).any():
+        return True
+    # Whole weights are large, as answers and most codes are not, and follow no order.
+    is_sorted = (np.diff(values) >= 0).all()
+    is_large = np.median(values) >= _LEAST_WHOLE_WEIGHT and values.max() > 1.5 * values.min()
+    return bool(is_large and not is_sorted and not _NUMBERING.search(spaced(heading)))
 
 
 def _doubt_counts(

@@ -21,6 +21,7 @@ _LONGEST_BETWEEN_CENSUSES = 50
 _DATING = frozenset(("year", "year1", "census_date"))
 _MOTHERS = frozenset(words("women زنان"))
 _SHARE = re.compile(r"[%٪]|percent|درصد", re.I)
+_INITIAL = re.compile(r"(?<![^\W_])[hmf](?![^\W_])", re.I)
 _RATES = frozenset(words(RATES))
 # As women's records were mapped before each sex of child was a facet.
 _CHILD_TARGETS = {
@@ -115,6 +116,7 @@ class TableHeadings(Headings):
 
     def parts(self, headings: Mapping[str, str]) -> dict[str, Part]:
         """Each column of numbers. A bare Male or Female carries on the column before it."""
+        headings = _with_initials_spelt(headings)
         repeats = Counter(headings.values())
         parts: dict[str, Part] = {}
         parent = None
@@ -172,6 +174,19 @@ class TableHeadings(Headings):
             elif part.name == "deaths" and _is_one_year(headings[heading]):
                 found[heading] = part._replace(name="deaths of one year")
         return found
+
+
+def _with_initials_spelt(headings: Mapping[str, str]) -> Mapping[str, str]:
+    """Beside H for hombres or hommes, M is for mujeres."""
+    initials = {
+        found.upper() for heading in headings.values() for found in _INITIAL.findall(heading)
+    }
+    if initials not in ({"H", "M"}, {"H", "F"}):
+        return headings
+    return {
+        name: _INITIAL.sub(lambda found: "male" if found[0] in "hH" else "female", heading)
+        for name, heading in headings.items()
+    }
 
 
 def _is_one_year(heading: str) -> bool:

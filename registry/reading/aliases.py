@@ -61,6 +61,7 @@ _PIECES = _DATE_PARTS | {
         "first name last name|نام و نام خانوادگی|نام نام خانوادگی|نام و فامیل|نام و شهرت|نام کامل|"
         "nom et prénom|nombre completo|~names"
     ),
+    "age_and_sex": "age and sex|age sex|سن و جنس|سن جنس",
     "age_years": "age years|age y|age year|age yrs|age death years|سن سال|سن بر حسب سال|~years",
     "age_months": "age months|age m|age month|age death months|سن ماه|سن بر حسب ماه|~months",
     "age_days": "age days|age d|age day|age death days|سن روز|سن بر حسب روز|~days",

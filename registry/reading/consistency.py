@@ -18,12 +18,12 @@ _LIKELY_OLDEST = 115 * _YEAR
 # A stated age is often a little out; only more than this is worth a note.
 _AGE_SLACK_UNITS = 2
 # What databases, spreadsheets and statistical programs count from, and put in an empty date.
-_NO_BIRTH_DATES = frozenset(("1800-01-01", "1899-12-30", "1899-12-31", "1900-01-01", "1900-01"))
-# The same, but people were born on these days too. The last is 1300/01/01.
-_UNLIKELY_BIRTH_DATES = frozenset(
-    ("1901-01-01", "1904-01-01", "1960-01-01", "1970-01-01", "1921-03-21")
+_NO_BIRTH_DATES = frozenset(
+    ("1800-01-01", "1899-12-30", "1899-12-31", "1900-01-01", "1900-01", "1901-01-01", "1904-01-01")
 )
-_NO_DATES = _NO_BIRTH_DATES | {"1901-01-01", "1904-01-01", "1970-01-01", "1921-03-21"}
+# The same, but people who die today were born on these days too. The last is 1300/01/01.
+_UNLIKELY_BIRTH_DATES = frozenset(("1960-01-01", "1970-01-01", "1921-03-21"))
+_NO_DATES = _NO_BIRTH_DATES | {"1970-01-01", "1921-03-21"}
 
 
 def cross_check(

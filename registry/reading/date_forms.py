@@ -40,7 +40,7 @@ _NOISE = vocabulary(
 )
 _TWO_WORD_WEEKDAY = re.compile("(?:یک|دو|سه|چهار|پنج)[ \u200c]شنبه")
 _TIME = re.compile(
-    r"[T :_-]*(?<!\d)\d{1,2}:\d\d?(?::\d\d?(?:[.,:]\d+)?)?"
+    r"[ :_-]*(?:(?<![a-z])T ?)?(?<!\d)\d{1,2}:\d\d?(?::\d\d?(?:[.,:]\d+)?)?"
     r" ?(?:[ap]\.? ?m\.?|[قب]\.? ?ظ|صبح|عصر|hrs?\b)? ?"
     # The zone, as Z, +03, GMT+0330, EAT, (East Africa Time) or [Asia/Tehran].
     r"(?:Z|UTC|GMT|(?-i:(?!OCT|SEPT)[A-Z]{2,4}T\b))? ?(?:[+-]\d\d?(?::?\d\d)?(?![\d/.-]))?"

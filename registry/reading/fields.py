@@ -296,6 +296,7 @@ TARGET_LABELS: dict[str, Message] = FIELD_LABELS | {
     "age_months": message("age in months"),
     "age_days": message("age in days"),
     "age_hours": message("age in hours"),
+    "age_and_sex": message("age and sex"),
     "age:M": message("age, if male"),
     "age:F": message("age, if female"),
     "sex:M": message("mark for male"),

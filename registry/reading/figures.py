@@ -37,6 +37,8 @@ def read_number(text: str, mark: str) -> float | None:
     number = _PATTERNS[mark].fullmatch(body)
     if not number or not (number[1] or number[2]):
         return None
+    if number[3] and re.search(r"\D", number[1]):  # before an exponent, no mark parts thousands
+        return None
     whole = re.sub(r"\D", "", number[1])
     value = float(f"{whole or 0}.{number[2] or 0}{number[3] or ''}") / scale
     return (-value if signed else value) if math.isfinite(value) else None

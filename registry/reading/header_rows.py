@@ -114,19 +114,22 @@ def find_header(sheet: Sheet, filled: list[int], known: Headings, dialogue: Dial
 
 def _whole_header(top: _Top, best: int) -> tuple[tuple[int, ...], list[str]]:
     """The rows above and below the likeliest that belong with it, and their headings."""
-    first = last = best
-    while last - first + 1 < _MOST_HEADER_ROWS and first - 1 in top.rows and _groups(top, first):
-        first -= 1
+    found = [best]
+    while len(found) < _MOST_HEADER_ROWS and found[0] - 1 in top.rows and _groups(top, found[0]):
+        found.insert(0, found[0] - 1)
     while True:
-        rows = [top.rows[position] for position in range(first, last + 1)]
-        cells = [top.known._heading_of(path) for path in paths_of(rows)]
-        if last + 1 not in top.rows or len(rows) == _MOST_HEADER_ROWS:
-            return tuple(range(first, last + 1)), cells
-        if with_units := _with_units(cells, top.rows[last + 1]):
-            return tuple(range(first, last + 2)), with_units
-        if not _divides(top, last + 1):
-            return tuple(range(first, last + 1)), cells
-        last += 1
+        paths = paths_of([top.rows[position] for position in found])
+        cells = [top.known._heading_of(path) for path in paths]
+        # A blank line or a rule may part two rows of a header.
+        near = range(found[-1] + 1, found[-1] + 3)
+        below = next((at for at in near if any(top.kinds.get(at, ()))), None)
+        if below is None or len(found) == _MOST_HEADER_ROWS:
+            return tuple(found), cells
+        if with_units := _with_units(cells, top.rows[below]):
+            return (*found, below), with_units
+        if not _divides(top, found[-1], below):
+            return tuple(found), cells
+        found.append(below)
 
 
 def _hides_records(top: _Top, header: tuple[int, ...]) -> bool:
@@ -199,9 +202,9 @@ def _with_units(headings: list[str], below: list[str]) -> list[str] | None:
     return [f"{top} ({unit.strip('()[]')})" if unit else top for top, unit in pairs]
 
 
-def _divides(top: _Top, position: int) -> bool:
+def _divides(top: _Top, above: int, position: int) -> bool:
     """Whether a row divides the headings above it, and is no record."""
-    upper, lower = top.rows[position - 1], top.rows[position]
+    upper, lower = top.rows[above], top.rows[position]
     kinds, usual = top.kinds[position], top.kinds_under(position)
     is_last = position == max(top.rows)
     labelled = [at for at, kind in enumerate(kinds) if kind]

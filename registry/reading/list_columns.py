@@ -6,9 +6,9 @@ from functools import cache
 
 from jobs.messages import Refusal, message
 from registry.reading import aliases, codes
-from registry.reading._list_doubts import doubt_death_date, doubt_unused
+from registry.reading._list_doubts import doubt_unused, seek_death_date
 from registry.reading._list_headings import ListHeadings
-from registry.reading._marks import mark_in
+from registry.reading._marks import AGES_BY_SEX, mark_in
 from registry.reading._unused import NEARLY_ALL, ask_about
 from registry.reading.body import Page, _ask_header_row, chosen_pages, continuation
 from registry.reading.choices import Dialogue
@@ -27,8 +27,8 @@ IDENTIFYING = _PERSONAL | {
     "birth_year",
     "death_year",
     "age",
-    "age:M",
-    "age:F",
+    "age_and_sex",
+    *AGES_BY_SEX,
     *AGE_PIECES,
 }
 _DATED = frozenset(("death_date", "death_year"))
@@ -150,7 +150,7 @@ def _refine(page: Page) -> Page:
     doubt_unused(page, mapping, list_headings())
     is_vague = guessed("death_date") and is_loose(headings["death_date"])
     if is_vague or not _DATED.intersection(mapping.values()):
-        doubt_death_date(page, mapping)
+        seek_death_date(page, mapping)
     for heading, target in mapping.items():
         if target in ("death_date", "death_year") and guessed(target) and is_loose(heading):
             page.asked.tell(taken_as(heading, TARGET_LABELS[target]))
@@ -170,7 +170,7 @@ def _settle_marks(page: Page, mapping: dict[str, str]) -> None:
         if are_ticks and name not in mapping.values():
             continue
         is_of_people = _NAMING.intersection(mapping.values()) or "death_date" in mapping.values()
-        has_age = {"age", *AGE_PIECES}.intersection(mapping.values())
+        has_age = any(target.startswith("age") for target in mapping.values())
         are_ages = name == "sex" and len(marks) == 2 and is_of_people and not (has_age or are_ticks)
         for heading, target in marks.items():
             mapping[heading] = target.replace(name, "age") if are_ages else ""

@@ -41,9 +41,9 @@ class FieldReader:
         self.headings = {target: name for name, target in body.layout.mapping.items() if target}
         self.columns = {target: body.columns[name] for target, name in self.headings.items()}
         for name, column in joined(self.columns).items():
-            parts = (heading for target, heading in self.headings.items() if ":" in target)
+            parts = (heading for to, heading in self.headings.items() if to.startswith(f"{name}:"))
             self.columns[name] = column
-            self.headings[name] = " ".join(facets_of(next(parts)).rest) or name
+            self.headings[name] = " ".join(facets_of(next(parts, "")).rest) or name
         mapping = body.layout.mapping
         self.others = {name: body.columns[name] for name in mapping if not mapping[name]}
         self.blank = Column.blank(len(body))

@@ -54,14 +54,15 @@ TOPICS = {
 
 
 def target_labels(upload: Upload) -> dict[str, str]:
+    in_use = list(filter(None, (upload.layout or {}).get("mapping", {}).values()))
     if upload.is_list:
-        return {target: capfirst(say(label)) for target, label in TARGET_LABELS.items()}
+        labels = {target: capfirst(say(label)) for target, label in TARGET_LABELS.items()}
+        return labels | {target: target for target in in_use if target not in labels}
     columns = TABLE_KINDS[upload.kind].all_columns
     names = [column.name for column in columns]
     sexes = ("", *SEXES) if "sex" in names else ()
     counts = [name for name in names if name in COUNTS or name.startswith("mean_")]
     names += [str(Target(*each)) for each in product(counts, sexes, ("", *RESIDENCES))]
-    in_use = filter(None, (upload.layout or {}).get("mapping", {}).values())
     return {name: name for name in (*names, *in_use)}
 
 
