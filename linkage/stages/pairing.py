@@ -9,8 +9,9 @@ from linkage import engine
 from linkage.models import Death
 from linkage.stages.counting import counted, describe_deaths, kind_bits
 from linkage.stages.rulings import Rulings
-from linkage.stages.snapshot import Snapshot
+from linkage.stages.snapshot import IDENTITY, Snapshot
 from registry.models import Source
+from registry.reading._identical import MANY_IDENTICAL
 
 SAMPLE_SIZE = 100  # accepted pairs for each office, and as many rejected
 
@@ -29,7 +30,7 @@ def pairs_to_store(
     standing = deaths["standing"].reindex(result.clusters).to_numpy()
     ours = standing != Death.Standing.OTHER_YEAR
     pairs = pairs.assign(left=left, right=right, left_area_id=areas[left])[ours[left] | ours[right]]
-    pairs = pairs.assign(lot=draw_lots(pairs, snapshot))
+    pairs = pairs.assign(lot=draw_lots(pairs[~_are_pasted(pairs, snapshot, result)], snapshot))
     pairs = pairs[pairs["doubtful"] | pairs["lot"].notna()]
 
     doubtful = pairs[pairs["doubtful"]]
@@ -64,6 +65,16 @@ def with_blind_checks(pairs: pd.DataFrame, rulings: Rulings) -> pd.DataFrame:
         pd.MultiIndex.from_frame(checked.iloc[:, :2])
     )
     return pd.concat([undecided, checked[lines < 0]], ignore_index=True)
+
+
+def _are_pasted(pairs: pd.DataFrame, snapshot: Snapshot, result: engine.Linkage) -> np.ndarray:
+    """Thousands of copies of one row would fill an area's sample, and hide its real errors."""
+    left, right = (pairs[end].to_numpy(dtype=int) for end in ("left", "right"))
+    pasted = np.bincount(result.clusters)[result.clusters[left]] >= MANY_IDENTICAL
+    for name in ("source_id", *IDENTITY):
+        values = snapshot.rows[name].to_numpy()
+        pasted[pasted] = values[left[pasted]] == values[right[pasted]]
+    return pasted
 
 
 def draw_lots(pairs: pd.DataFrame, snapshot: Snapshot) -> pd.Series:

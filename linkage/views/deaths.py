@@ -24,6 +24,8 @@ from linkage.views.scope import PAGE_SIZE, Scope, desk_page, refuse, scope_of, w
 from registry.access import Request, audit
 from registry.models import Notification
 
+_MOST_SHOWN = 20
+
 
 def death_holding(request: Request, record: int) -> Death:
     deaths = Death.objects.visible_to(request.user).select_related("area")
@@ -92,13 +94,22 @@ def decisions_on(request: Request, records: list[Notification]) -> dict[str, Any
     return {"history": history, "seen": history[0].pk if history else 0}
 
 
+def _fitting_a_page(members: list[Member], wanted: int) -> list[Member]:
+    """Of a row that was pasted thousands of times, the copies are the ones left out."""
+    firsts = {(m.notification.source_id, m.notification.likeness): m.pk for m in reversed(members)}
+    distinct = set(firsts.values())
+    ranked = sorted(members, key=lambda m: (m.notification_id != wanted, m.pk not in distinct))
+    return sorted(ranked[:_MOST_SHOWN], key=lambda member: member.notification_id)
+
+
 @desk_page
 def detail(request: Request, record: int) -> HttpResponse:
     death = death_holding(request, record)
     linkage = death.linkage
     area = death.area if request.user.covers(death.area) else request.user.area
     scope = Scope(area or death.area, linkage.country, linkage.year, linkage)
-    members = list(death.members())
+    everyone = list(death.members())
+    members = _fitting_a_page(everyone, record)
     records = [each.notification for each in members]
     audit(request.user, "record.view", records=[each.pk for each in records])
     pairs = Pair.objects.visible_to(request.user).filter(linkage=death.linkage_id).waiting()
@@ -108,6 +119,7 @@ def detail(request: Request, record: int) -> HttpResponse:
         | {
             "death": death,
             "members": members,
+            "unshown": len(everyone) - len(members),
             "records": records,
             "record": next(each for each in records if each.pk == record),
             "lines": compare(records, request.user, request.site.calendar),

@@ -83,12 +83,17 @@ def test_a_pair_shows_any_evidence_but_no_restricted_column(desk, office, client
     assert (lines, "Stroke" in text) == (always | {"Remarks": 4.0, "Other evidence": 0.25}, True)
 
 
-def test_copies_of_a_person_count_once_and_copies_of_a_bare_row_are_named(desk, office):
+def test_copies_of_a_person_count_once_and_copies_of_a_bare_row_are_named(desk, office, client_of):
     bare = {"death_date": "2023-03-04", "age": 0, "age_unit": "day", "area": office.oak}
     copies = [desk.person(3, record_id=f"C{number}") for number in range(300)]
     desk.lists([*desk.people(range(20)), *copies], desk.people(range(20), record_id=""))
     linkage = desk.link()
     assert (linkage.summary["deaths"], "copies" in str(linkage.warnings)) == (20, False)
+    assert sum(each.accepted for each in sample_of(linkage, office.oak)) == 20
+    last = Notification.objects.get(record_id="C299")
+    page = client_of(office.oak_reviewer).get(reverse("death_detail", args=[last.pk]))
+    assert {each.source for each in page.context["records"]} == {office.health, office.civil}
+    assert "not shown: 282" in page.text
     desk.store(office.civil, [bare] * 30)
     linkage = desk.link()
     assert linkage.summary["deaths"] == 50
