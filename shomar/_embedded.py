@@ -35,11 +35,12 @@ def stay_with_parent() -> None:
     os.dup2(2, 1)
 
     def beat() -> None:
-        with suppress(OSError):
-            while True:
+        while True:
+            try:
                 os.write(pipe, b".")
-                time.sleep(BEAT_SECONDS)
-        os._exit(0)
+            except OSError:
+                os._exit(0)
+            time.sleep(BEAT_SECONDS)
 
     threading.Thread(target=beat, daemon=True).start()
 
@@ -77,7 +78,8 @@ class Worker:
             self.patience -= BEAT_SECONDS
             if self.patience < 0:
                 logger.warning("A worker stopped answering, and is replaced.")
-                break
+                return False
+        logger.warning("A worker ended with code %s, and is replaced.", self.process.returncode)
         return False
 
     def end(self) -> None:

@@ -4,6 +4,7 @@
 accepted while no worker is there.
 """
 
+import logging
 import threading
 from collections.abc import Callable
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
@@ -14,6 +15,8 @@ from django.http import HttpRequest, HttpResponse
 
 from jobs._workers import any_is_heard
 from registry.models import Site
+
+logger = logging.getLogger(__name__)
 
 Handler = Callable[[HttpRequest], HttpResponse]
 
@@ -36,7 +39,7 @@ def _is_known_zone(name: str) -> bool:
 
 def health_check(respond: Handler) -> Handler:
     """The first middleware: a container's probe has no HTTPS, public host name or session."""
-    migrated = False
+    migrated = was_well = False
 
     def trouble(with_workers: bool) -> str:
         nonlocal migrated
@@ -54,11 +57,19 @@ def health_check(respond: Handler) -> Handler:
         return ""
 
     def middleware(request: HttpRequest) -> HttpResponse:
+        nonlocal was_well
         path = request.path.removesuffix("/")
         if path not in ("/healthz", "/healthz/web"):
             return respond(request)
         cause = trouble(with_workers=path == "/healthz" and _serving.is_set())
         headers = {"Content-Type": "text/plain", "Cache-Control": "no-store"}
-        return HttpResponse(cause or "ok", status=503 if cause else 200, headers=headers)
+        response = HttpResponse(cause or "ok", status=503 if cause else 200, headers=headers)
+        # Django would log every probe, and without the cause.
+        response._has_been_logged = True  # type: ignore[attr-defined]
+        if path == "/healthz":
+            if was_well and cause:
+                logger.error("The site is not healthy: %s.", cause)
+            was_well = not cause
+        return response
 
     return middleware

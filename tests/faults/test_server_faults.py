@@ -73,7 +73,7 @@ def held_at(site, table, condition, event="INSERT"):
         )
 
 
-def kill_worker_of(site, kind, how=signal.SIGKILL):
+def kill_worker_of(site, kind, how=None):
     name = site.one(f"SELECT worker FROM jobs_job WHERE kind = '{kind}' AND status = 'running'")
     pid = int(name.rpartition(":")[2])
     site.processes["worker"].kill_descendant(pid, how)

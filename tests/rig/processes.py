@@ -69,9 +69,9 @@ class Process:
             family += [child for child, parent in parent_of.items() if parent == pid]
         return family[1:]
 
-    def kill_descendant(self, pid, how=signal.SIGKILL):
+    def kill_descendant(self, pid, how=None):
         assert pid in self.descendants()
-        os.kill(pid, how)
+        os.kill(pid, how or signal.SIGKILL)
 
     def kill(self):
         """This process alone, as the kernel would when memory runs out."""
