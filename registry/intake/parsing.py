@@ -11,6 +11,7 @@ from typing import Any
 from django.conf import settings
 from django.db.models import QuerySet
 
+from jobs._files import when_free
 from jobs.messages import Refusal
 from registry.intake.parsed_list import ParsedList
 from registry.intake.tables.kinds import TABLE_KINDS
@@ -118,7 +119,7 @@ def keep_parsed(upload: Upload, reading: Reading) -> None:
     draft = parsed_folder() / f"{upload.pk}-{uuid.uuid4().hex}"
     with draft.open("wb") as stream:
         pickle.dump(reading, stream, protocol=5)
-    draft.replace(parsed_path(upload))
+    when_free(draft.replace, parsed_path(upload))
 
 
 def recall_parsed(upload: Upload) -> Reading:
@@ -130,4 +131,4 @@ def recall_parsed(upload: Upload) -> Reading:
 
 def forget_parsed(upload: Upload) -> None:
     for path in parsed_folder().glob(f"{upload.pk}-*"):
-        path.unlink(missing_ok=True)
+        when_free(path.unlink, missing_ok=True)

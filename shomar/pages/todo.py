@@ -9,6 +9,8 @@ from django.db.models import Count, Exists, OuterRef, Q, QuerySet
 from django.urls import reverse
 from django.utils import timezone
 
+from estimation.actions._mail import KIND as EMAIL
+from estimation.actions._mail import unsent_mail
 from estimation.models import Run
 from jobs.messages import Message, message
 from jobs.models import Job
@@ -150,13 +152,14 @@ def upkeep_tasks(user: User) -> Iterator[Task]:
         User.objects.filter(username__in=locked_names(), is_active=True),
         "admin:registry_user_changelist",
     )
+    yield task(message("Emails that could not be sent"), look, unsent_mail(), "unsent_mail")
     failed = Job.objects.filter(status=Job.Status.FAILED, finished_at__gt=timezone.now() - RECENT)
-    # A failed upload or run is listed already.
+    # A failed email, upload or run is listed already.
     others = failed.exclude(subject__startswith="upload:").exclude(subject__startswith="run:")
     yield task(
         message("Other jobs that failed in the last two weeks"),
         look,
-        others,
+        others.exclude(kind=EMAIL),
         "job_list",
         "job_detail",
     )

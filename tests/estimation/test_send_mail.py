@@ -44,6 +44,7 @@ def test_mail_that_is_given_up_is_shown_and_can_be_sent_again(try_with, office, 
     statuses = [try_with(TimeoutError).status for _ in range(len(WAITS) + 1)]
     assert statuses == ["queued"] * len(WAITS) + ["failed"]
     admin = client_of(office.admin)
+    assert 'href="/jobs/mail/"' in admin.get("/").text
     page = admin.get("/jobs/mail/").text
     assert all(words in page for words in (ADDRESS, "The run is ready.", "TimeoutError"))
     assert client_of(office.oak_reviewer).post("/jobs/mail/").status_code == 403
