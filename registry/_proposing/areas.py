@@ -25,6 +25,7 @@ MOST_AREAS = 5_000
 SHORTEST_MENDED, LONG_NAME = 4, 10  # letters: one slip is allowed from the first, two from the next
 RARE = 0.1  # of the usual spelling's rows in the same list
 STRAY = 0.02  # the same, for a spelling that every list has
+FEWEST = 5  # rows: with fewer, a real area is easily in one list alone
 MOSTLY = 0.5
 
 Place = tuple[str, str]  # the keys of a province and of a district; "" where there is none
@@ -213,10 +214,8 @@ def _is_one_place(odd: Found, usual: Found) -> bool:
     if ours.all():
         return bool((ours <= STRAY * theirs).all())
     holding = ours > 0
-    is_rare = (ours <= np.maximum(RARE * theirs, 1))[
-        holding
-    ].all() and theirs.sum() > 2 * ours.sum()
-    is_habit = (theirs <= RARE * ours)[holding].all() and theirs[~holding].all()
+    is_rare = (ours <= RARE * theirs)[holding].all() and theirs.sum() >= FEWEST
+    is_habit = (theirs <= RARE * ours)[holding].all() and min(ours.sum(), theirs.sum()) >= FEWEST
     return bool(is_rare or is_habit)
 
 

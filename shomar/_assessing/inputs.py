@@ -7,6 +7,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import TypeAlias
 
 import pandas as pd
 
@@ -19,7 +20,7 @@ from registry.places import Gazetteer
 from registry.reading import Choices, Layout, Question, SetAside, TableReading, read_list
 from registry.reading.flags import _require_matches
 
-Given = pd.DataFrame | Path | str
+Given: TypeAlias = pd.DataFrame | Path | str
 MOST_NAMED = 8
 
 

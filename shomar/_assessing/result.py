@@ -2,6 +2,7 @@
 
 import io
 import json
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from functools import cached_property
@@ -28,6 +29,11 @@ from registry.reading.export import write_csv, write_rejected
 CONFIDENTIAL = "confidential"
 ANACOD = "anacod3.csv"
 TO_CHASE = "deaths-to-chase.csv"
+
+
+def as_line(said: Message) -> str:
+    """For a console, which draws the marks of direction as boxes and obeys control characters."""
+    return re.sub("[\0-\x1f\x7f-\x9f\u2066-\u2069]", "", say(said))
 
 
 class Assessment:
@@ -75,11 +81,11 @@ class Assessment:
     def inferred(self) -> list[str]:
         """What was taken from the lists: the year, the areas, and how the files were read."""
         with self._at_hand():
-            return [say(each) for each in self._inferred]
+            return [as_line(each) for each in self._inferred]
 
     def __str__(self) -> str:
         with self._at_hand():
-            return "\n".join(map(say, self._document.summary.lines))
+            return "\n".join(map(as_line, self._document.summary.lines))
 
     def write(self, folder: Path | str) -> list[Path]:
         """Write the report. What names people goes in a folder that only its owner can open."""

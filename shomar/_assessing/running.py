@@ -31,7 +31,6 @@ from registry._proposing.period import (
     rows_by_year,
     written_years,
 )
-from registry.display import say
 from registry.intake.placing import place_rows
 from registry.intake.tables.kinds import TABLE_KINDS
 from registry.models import Area, AreaAlias, Site, Source, Table, Upload
@@ -50,7 +49,7 @@ from registry.reading.choices import not_allowed
 from registry.reading.flags import _require_matches
 from registry.years import calendar_of, is_year
 from shomar._assessing.inputs import MOST_NAMED, Given, ReadList, about, read_deaths, read_table
-from shomar._assessing.result import Assessment
+from shomar._assessing.result import Assessment, as_line
 
 EVERY_LIST = "lists"  # in `choices`
 MANY = 0.05  # our rule: with more of its rows rejected, a list seems less complete than it is
@@ -109,7 +108,7 @@ class Assessor:
         self.hold_area(self.country)
 
     def tell(self, said: Message) -> None:
-        if (line := say(said)) != self._step:
+        if (line := as_line(said)) != self._step:
             self._tell(line)
         self._step = line
 

@@ -5,6 +5,7 @@ from typing import Any
 
 import docx
 from docx.document import Document
+from docx.opc.constants import RELATIONSHIP_TYPE
 from docx.oxml import parse_xml
 from docx.oxml.ns import nsdecls, qn
 from docx.shared import Mm
@@ -64,6 +65,9 @@ def new_document(title: str, language: str, rtl: bool) -> Document:
     facts = document.core_properties
     facts.title, facts.language, facts.author, facts.comments = title[:255], language, "", ""
     facts.created = facts.modified = datetime.now(UTC)
+    relations: Any = document.part.package.rels
+    for key in [key for key in relations if relations[key].reltype == RELATIONSHIP_TYPE.THUMBNAIL]:
+        del relations[key]  # a picture of the library's blank page
     _set_page(document, rtl)
     for key, (name, size, colour, bold, settings) in PARAGRAPHS.items():
         base = "" if key == "Normal" else '<w:basedOn w:val="Normal"/>'
