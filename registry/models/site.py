@@ -11,7 +11,7 @@ from registry.models._held import HELD
 from registry.reading._levels import LEVELS
 from registry.reading.calendars import SOLAR_HIJRI
 
-Calendar = models.TextChoices(  # type: ignore[misc]
+Calendar = models.TextChoices(  # type: ignore[call-overload]
     "Calendar", [(name.upper(), (name, label)) for name, label in calendar_choices()]
 )
 

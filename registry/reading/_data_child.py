@@ -7,7 +7,7 @@ import csv
 import re
 import struct
 import sys
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from itertools import islice
 from pathlib import Path
@@ -24,7 +24,7 @@ _CELLS_AT_ONCE = 2_000_000
 _FIRST_UNICODE_STATA = b"<stata_dta><header><release>118"
 _ICD_CODE = re.compile(r"[A-Z]\d\d\.?[\dX]{0,2}")
 
-Columns = list[Sequence[Any]]
+Columns = list[Iterable[Any]]
 
 
 @dataclass

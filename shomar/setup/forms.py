@@ -81,7 +81,7 @@ class ConventionsForm(forms.ModelForm):
     def __init__(self, *args: Any, **options: Any) -> None:
         super().__init__(*args, **options)
         site = self.instance
-        self.initial |= {"calendar": site.calendar_name, "year_starts": site.year_starts}
+        self.initial.update(calendar=site.calendar_name, year_starts=site.year_starts)
         self.fields["deadline_days"].required = False
 
     def clean_deadline_days(self) -> int:
