@@ -24,8 +24,8 @@ from estimation.methods.capture.from_counts import capture_recapture
 from estimation.methods.capture.strata import COUNTS, StratifiedEstimate
 
 AREAS = ["province", "district"]
-ROUNDS = 40
-SEED = 1
+ROUNDS = 100
+SEED = 2
 
 
 def people(rng, deaths, districts, home=0.0, ratio=1.0, levels=(0.85, 0.8), spread=0.3):

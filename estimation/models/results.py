@@ -3,11 +3,15 @@
 from typing import Self
 
 from django.db import models
+from django.db.models import Q
 
 from estimation.models.frozen import Frozen, FrozenQuerySet, Row, refuse_change
 from estimation.models.runs import Run
 from registry.models import Area, Role, User
 from registry.models.areas import _level_choices
+
+# The largest count that a viewer is not shown.
+_MOST_HIDDEN = 7
 
 
 class ResultQuerySet(FrozenQuerySet[Row]):
@@ -61,6 +65,16 @@ class AreaResult(Result):
         return self.name
 
 
+class _MethodQuerySet(ResultQuerySet["MethodRecord"]):
+    def visible_to(self, user: User) -> Self:
+        """That an area has strata or thin models at all would tell a viewer a few from none."""
+        records = super().visible_to(user)
+        if user.role != Role.VIEWER:
+            return records
+        thin = Q(smallest_count=None) | Q(smallest_count__lte=_MOST_HIDDEN)
+        return records.exclude(slug="capture-strata").exclude(thin, slug="log-linear")
+
+
 class MethodRecord(Result):
     """One method for one area: its outcome, or what it needs, or why it failed."""
 
@@ -75,7 +89,7 @@ class MethodRecord(Result):
     needs = models.JSONField(null=True)
     failure = models.JSONField(null=True)
 
-    objects = ResultQuerySet.as_manager()
+    objects = _MethodQuerySet.as_manager()
 
     class Meta:
         ordering = ["pk"]

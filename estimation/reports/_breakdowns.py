@@ -5,6 +5,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
+from django.utils.text import capfirst
+
 from estimation.methods._causes.report import GROUP_NAMES
 from estimation.methods.capture.two_lists import Z
 from estimation.reports.counts import STEP, Count, Deaths, known
@@ -16,7 +18,8 @@ NOTES = {
     "first": message(
         "Civil registration does not state this, or not in the same way. So these are the deaths "
         "that the other lists hold, and the share of them that is registered. They cannot give "
-        "each group's total."
+        "each group's total, and the share is above its completeness if both lists miss the same "
+        "deaths."
     ),
     "second": message(
         "Only civil registration states this, so it is unknown for every unregistered death, and "
@@ -71,7 +74,8 @@ class Breakdown:
 
 
 def trait_name(trait: Mapping[str, str]) -> Message:
-    return _text(trait["heading"]) if trait["heading"] else NAMES[trait["key"]]
+    heading = capfirst(trait["heading"].replace("_", " "))
+    return _text(heading) if heading else NAMES[trait["key"]]
 
 
 def _text(text: str) -> Message:

@@ -12,10 +12,10 @@ from itertools import product
 from typing import Any
 
 from estimation.methods.capture.two_lists import Z
+from estimation.models.results import _MOST_HIDDEN as MOST_HIDDEN
 from estimation.reports.counts import HIDDEN, LIMITS, STEP, known, rounded
 
 Part = dict[str, Any]
-MOST_HIDDEN = 7
 TOO_LITTLE = "too_little_data"
 
 

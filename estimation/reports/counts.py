@@ -220,7 +220,7 @@ class Deaths:
         """Only a plausible range wholly on one side of the target settles it."""
         share = self.completeness
         low, high = (self.judged_by or share.limits) if share else (None, None)
-        if low is None or high is None:
+        if low is None or high is None or self.status == "listed":
             return "none"
         if low >= target:
             return "meets"

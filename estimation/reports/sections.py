@@ -35,7 +35,9 @@ def sections(
     year = gregorian_year(run.year, run.calendar)
     is_earlier = not any(method.slug == "adult" for method in methods)
     every_group = [part for *_, parts in groups for part in parts]
-    every_group += [group.deaths for each in shown.breakdowns for group in each.groups]
+    every_group += [
+        group.deaths for each in shown.breakdowns if not each.by[1:] for group in each.groups
+    ]
     names = {source["slug"]: source["name"] for source in run.sources}
     return {
         "run": run,
@@ -62,7 +64,7 @@ def sections(
         ],
         "groups": [each for each in groups if any(part.completeness for part in each[2])],
         "group_scale": Scale.fitting((part.completeness for part in every_group), target),
-        "most_missed": [*findings.most_missed(shown, run.calendar), *real_gaps(shown)],
+        "most_missed": [*real_gaps(shown), *findings.most_missed(shown, run.calendar)],
         "breakdowns": breakdown_tables(shown),
         "methods": methods,
         "census_headline": side_by_side.census_headline(methods),

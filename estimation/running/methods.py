@@ -98,7 +98,8 @@ def log_linear_records(
         patterns["stratum"] = counts.index.get_level_values("stratum")
         outcome = run_method(LOG_LINEAR, {"patterns": patterns}, {"strata": "stratum"})
         record.outcome = outcome_to_json(outcome)
-        record.smallest_count = float(counts.min())
+        pooled = counts.groupby("pattern").sum()
+        record.smallest_count = float(pooled.min()) if len(pooled) == 2 ** len(marks) - 1 else 0
     except Refusal as refusal:
         record.failure = to_json(refusal.message)
     yield record

@@ -22,7 +22,7 @@ def headlines() -> Iterator[str]:
     for area in dict.fromkeys(area for area, _year in newest):
         runs = [run for run in newest.values() if run.area == area]
         if area.synthetic:
-            yield f"\n{area.name}: SYNTHETIC death lists, linked and counted (95% intervals)"
+            yield f"\n{area.name}: SYNTHETIC death lists, linked and counted (plausible ranges)"
             for result in AreaResult.objects.filter(run__in=runs, area=area).order_by("run__year"):
                 yield f"  {result.run.year_label}: {from_lists(disclose(reader, result))}"
             continue
@@ -40,9 +40,11 @@ def from_lists(shown: ShownArea) -> str:
     deaths, share = shown.headline, shown.completeness
     if not (deaths and share):
         return str(shown.reason)
+    least, most = deaths.limits
+    value, low, high = (f"{each:.{share.decimals}%}" for each in (share.value, *share.limits))
     return (
-        f"{deaths.total:,.0f} deaths ({deaths.low:,.0f} to {deaths.high:,.0f}), "
-        f"{share.value:.1%} registered ({share.low:.1%} to {share.high:.1%})"
+        f"{deaths.total:,.0f} deaths ({least:,.0f} to {most:,.0f}), "
+        f"{value} registered ({low} to {high})"
     )
 
 

@@ -14,7 +14,7 @@ from estimation.models import AreaResult, MethodRecord
 from estimation.reports.as_json import as_json
 from estimation.reports.disclosure import disclose
 from jobs.messages import message
-from registry.models import Area
+from registry.models import Area, Source
 
 LABEL = message("Deaths")
 
@@ -201,3 +201,18 @@ def test_a_viewers_range_holds_the_true_one_where_a_count_is_hidden(bench, offic
     assert true.plausible_high <= seen.plausible_high + 2.5
     assert seen.completeness.limits[0] <= true.completeness.limits[0]
     assert seen.completeness.limits[1] >= true.completeness.limits[1]
+
+
+def test_no_method_shows_that_a_district_has_a_few_deaths(bench, office):
+    burials = Source.objects.create(slug="burials", name="Burials", kind="other")
+    many = dict.fromkeys(("001", "010", "011", "100", "101", "110", "111"), 30)
+    cells = bench.patterns(office.oak, many, recovered="000")
+    cells += bench.patterns(office.pine, {"111": 1, "100": 1}, recovered="000")
+    bench.run(cells, sources=[office.health, office.civil, burials], publish=True)
+
+    def slugs(user, area):
+        return set(MethodRecord.objects.visible_to(user).filter(area=area).values_list("slug"))
+
+    assert slugs(office.admin, office.pine) > slugs(office.admin, office.palm)
+    assert slugs(office.viewer, office.pine) == slugs(office.viewer, office.palm)
+    assert ("log-linear",) in slugs(office.viewer, office.oak)
