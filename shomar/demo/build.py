@@ -48,6 +48,7 @@ def build(language: str, report: Callable[[str], object]) -> Logins:
     report("Uploading the synthetic death lists")
     files = samples.synthetic_files(language)
     send(admin, "synthetic-births.csv", files["births"], kind=Kind.BIRTHS, area=country)
+    send(admin, "synthetic-population.csv", files["population"], kind=Kind.POPULATION, area=country)
     send(admin, "synthetic-map.geojson", files["boundaries"], kind=Kind.BOUNDARIES, area=country)
     for name, source in zip(("clerk", "civil-clerk"), Source.objects.all(), strict=True):
         causes = source.kind == Source.Kind.HEALTH

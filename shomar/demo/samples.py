@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from registry.reading.text import fold
+from shomar.demo._vital_events import population, stillbirths, with_more_causes
 from shomar.synthetic import Plan, generate
 from shomar.synthetic.areas import COUNTRY_CODE
 
@@ -20,6 +21,8 @@ NEXT_YEAR = replace(PLAN, deaths=4_000, years=(1404,), seed=2)
 # The share of registrations taken out again, so that the pages have a trend and a laggard to show.
 LOST_BY_YEAR = {1401: 0.10, 1402: 0.05}
 LOST_BY_PROVINCE = (0.0, 0.03, 0.16)
+# The register's list was drawn soon after its last year, so registrations are still to come.
+DRAWN_ON = "1404/01/15"
 
 
 def as_csv(table: pd.DataFrame) -> bytes:
@@ -44,12 +47,16 @@ def _readable_in(language: str, plan: Plan) -> Plan:
 
 
 def synthetic_files(language: str = "fa") -> dict[str, bytes]:
-    """The `health` and `civil` lists, the `births` and the `boundaries`."""
-    made = generate(_readable_in(language, PLAN))
+    """The `health` and `civil` lists, the `births`, the `population` and the `boundaries`."""
+    made = generate(plan := _readable_in(language, PLAN))
     provinces = made.areas[made.areas["level"] == "province"]
+    stillborn = stillbirths(plan)
+    health = pd.concat([with_more_causes(made.lists["health"], PLAN.seed), stillborn["health"]])
+    civil = pd.concat([thinned(made.lists["civil"], list(provinces["name"])), stillborn["civil"]])
     return {
-        "health": as_csv(made.lists["health"]),
-        "civil": as_csv(thinned(made.lists["civil"], list(provinces["name"]))),
+        "health": as_csv(health),
+        "civil": as_csv(civil[civil["registration_date"] <= DRAWN_ON]),
+        "population": as_csv(population(made.births, PLAN.years[1])),
         "births": as_csv(made.births[["code", "year", "births"]]),
         "boundaries": json.dumps(boundaries(made.areas)).encode(),
     }

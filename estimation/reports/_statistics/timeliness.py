@@ -43,6 +43,7 @@ YEARS = {
     "next_year": message("Registered in the next year"),
     "later": message("Registered later"),
 }
+NOTABLE = 0.01
 TABLED_DAYS = (7, 30, 90, 180)
 DEATHS, SHARE = Column(wording.DEATHS, "count"), Column(message("Share"), "percent")
 
@@ -158,7 +159,7 @@ def _notes(found: dict[str, Any]) -> Iterator[Message]:
             "the year. Delays of over %(days)s days cannot be seen yet, and are extrapolated.",
             days=found["longest_delay_seen"],
         )
-    if undated := known(found["undated"]):
+    if (undated := known(found["undated"]) or 0) > NOTABLE * found["dated"]:
         yield message(
             "Registrations without both exact dates, taken to be as timely as the rest: %(count)s.",
             count=format_value(undated, "count"),

@@ -17,6 +17,9 @@ CURVE_DAYS = (0, 1, 3, 7, 14, 21, 30, 45, 60, 90, 120, 180)
 YEARS_APART = 3  # the year of death, the next, and any later
 # Our assumption: with fewer of the registrations dated, those that are may not speak for the rest.
 LEAST_DATED = 0.5
+# Doubtful links move the registered deaths a little. More than this are dated only where the run
+# leaves out the ages that one list never looked for.
+MOST_DATED = 1.1
 
 
 class Timeliness:
@@ -77,7 +80,7 @@ class Timeliness:
 
     def _expected(self, delays: Delays, registered: int, dated: int) -> dict[str, Any]:
         """Undated registrations are taken to be as timely as the dated."""
-        if dated > registered:
+        if dated > MOST_DATED * registered:
             return {"not_expected": "other_ages"}
         if not delays.can_project:
             return {"not_expected": "too_soon"}
