@@ -72,7 +72,7 @@ def _of_lists(run: Run, contents: Mapping[str, Any]) -> Iterator[Step]:
     if contents["deaths"] and contents["deaths"].total is not None:
         cites = ["Chandra Sekar and Deming 1949", "Chapman 1951"]
         yield Step(
-            message("Capture-recapture"), [*_estimating(run), *contents["range_notes"][1:]], cites
+            message("Capture-recapture"), [*_estimating(run), *contents["range_notes"]], cites
         )
     yield from _of_statistics(contents["statistics"])
 
@@ -114,6 +114,8 @@ def _linking(run: Run) -> Iterator[Message]:
             "compared: %(fields)s.",
             fields=listing(fields),
         )
+    if len(compared) > len(fields):
+        yield message("So were other columns that the lists share.")
     for source in run.sources:
         if source["id"] in run.linkage.no_duplicates:
             yield message("%(source)s was taken to hold nobody twice.", source=source["name"])
@@ -133,8 +135,8 @@ def _estimating(run: Run) -> Iterator[Message]:
     )
     if draws := run.options.get("linkage_draws"):
         yield message(
-            "The ranges allow for chance, and for wrong and missed links through %(draws)s other "
-            "linkages that the evidence allows.",
+            "Wrong and missed links were allowed for through %(draws)s other linkages that fit the "
+            "evidence.",
             draws=draws,
         )
 

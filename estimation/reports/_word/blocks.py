@@ -41,7 +41,7 @@ INLINE = {"a", "abbr", "b", "bdi", "br", "code", "em", "i", "small", "span", "st
 OWN_LINE = {"limits", "kicker"}
 UNSEEN = {"visually-hidden", "paper-only", "in-workbook", "axis"}
 FIGURES_ACROSS = 4
-LETTERS_ACROSS, LONGEST_WORD = 95, 24
+LETTERS_ACROSS, LONGEST_WORD = 105, 24
 PLOT_LETTERS = 10, 20  # the least and the most
 
 Piece = tuple[str, str]  # text or a line break, and its style

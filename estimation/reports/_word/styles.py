@@ -15,7 +15,7 @@ from estimation.reports._word.text import add, add_paragraph, mark_field
 TEXT_WIDTH = Mm(170)
 INK, MUTED, ACCENT, LINE = "1B2A30", "52646B", "0B6E75", "D9E1E3"
 # Fonts that offices have. The second is for Persian.
-FONTS = 'w:ascii="Calibri" w:hAnsi="Calibri" w:cs="Tahoma"'
+FONTS = 'w:ascii="Arial" w:hAnsi="Arial" w:cs="Tahoma"'
 
 
 def _spacing(before: int, after: int) -> str:
@@ -33,7 +33,7 @@ def _shaded(fill: str) -> str:
 _DOTS = f'<w:tabs><w:tab w:val="right" w:leader="dot" w:pos="{TEXT_WIDTH.twips}"/></w:tabs>'
 # By identifier: name, size in points, colour, whether bold, and the paragraph's settings.
 PARAGRAPHS = {
-    "Normal": ("Normal", 11, INK, False, _spacing(0, 6)),
+    "Normal": ("Normal", 10.5, INK, False, _spacing(0, 6)),
     "Title": ("Title", 26, INK, True, _spacing(0, 8)),
     "Subtitle": ("Subtitle", 13, ACCENT, True, _spacing(0, 2)),
     "Heading1": ("heading 1", 16, ACCENT, True, _heading(0, 18)),
@@ -74,7 +74,7 @@ def new_document(title: str, language: str, rtl: bool) -> Document:
         # Persian takes its size and weight from the tags that end in Cs, and from no others.
         letters = (
             f'<w:rFonts {FONTS}/>{"<w:b/><w:bCs/>" * bold}<w:color w:val="{colour}"/>'
-            f'<w:sz w:val="{round(2 * size)}"/><w:szCs w:val="{round(1.8 * size)}"/>'
+            f'<w:sz w:val="{round(2 * size)}"/><w:szCs w:val="{round(2 * size)}"/>'
             f'<w:lang w:val="{"en" if rtl else language}" w:bidi="{language if rtl else "fa"}"/>'
         )
         body = f'<w:name w:val="{name}"/>{base}<w:qFormat/><w:pPr>{settings}</w:pPr>'

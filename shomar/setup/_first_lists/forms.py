@@ -27,6 +27,7 @@ from registry.reading.identifiers import choose_rule
 from shomar.setup._first_lists.actions import UNCHOSEN
 from shomar.setup.forms import ConventionsForm
 
+ASKED = ("health", "civil", "year", "calendar", "year_starts", "time_zone", "id_rule")
 MOST_ASKED, MOST_OFFERED = 200, 8
 # No area can have these names.
 PROPOSED, APART = "?", "-"
@@ -45,9 +46,6 @@ class ProposalForm(ConventionsForm):
     civil = forms.CharField(label=_("Name of the civil register"), max_length=200)
     year = forms.IntegerField(label=_("Year"), widget=forms.NumberInput({"dir": "ltr"}))
 
-    class Meta(ConventionsForm.Meta):
-        fields = ["calendar", "year_starts", "time_zone", "id_rule"]
-
     def __init__(self, sent: Any, uploads: Sequence[Upload], *, has_areas: bool) -> None:
         lists = [cast(ParsedList, recall_parsed(upload)) for upload in uploads]
         self.uploads, self.days = uploads, [count_days(each.rows) for each in lists]
@@ -59,6 +57,7 @@ class ProposalForm(ConventionsForm):
         initial = {upload.source.kind: upload.source.name for upload in uploads if upload.source}
         year = fullest_year(self.days, site.calendar)
         super().__init__(sent, instance=site, initial=initial | {"year": year})
+        self.fields = {name: self.fields[name] for name in ASKED}
         self.doubtful = dict(enumerate(doubtful_spellings(self.found)))
         for place, odd in self.doubtful.items():
             self.fields[f"area{place}"] = self.spelling_field(odd)
@@ -84,7 +83,7 @@ class ProposalForm(ConventionsForm):
         return [(each, self.found.rows_of(each)) for each in self.found.areas]
 
     def settings(self) -> list[forms.BoundField]:
-        return [self[name] for name in ("health", "civil", "year", *self.Meta.fields)]
+        return [self[name] for name in ASKED]
 
     def proposal(self) -> Proposal:
         if not self.places:
