@@ -89,7 +89,11 @@ def _order(value: str) -> tuple[bool, bool, int, str]:
 
 def _group(traits: Sequence[Mapping[str, str]], part: Mapping[str, Any], rounded: bool) -> Group:
     values = tuple(part["values"])
-    deaths = Deaths.of(part, rounded) if "status" in part else _listed(*part["overlap"], rounded)
+    if "status" in part:
+        deaths = Deaths.of(part, rounded)
+    else:
+        unregistered, registered = part["overlap"]
+        deaths = _listed(unregistered, registered, rounded)
     group = UNKNOWN if UNKNOWN in values else ", ".join(values)
     return Group(values, listing(list(_labels(traits, values))), replace(deaths, group=group))
 

@@ -48,7 +48,7 @@ def veiled(part: Part, dependence: Mapping[str, float] | None) -> Part:
         if part.get(name) is None:
             continue
         side = 1 if name.endswith("high") else -1
-        limits = [(_limit(*each, ratios[end], side), each[1] + each[2]) for each in corners]
+        limits = [(_limit(a, b, m, ratios[end], side), b + m) for a, b, m in corners]
         shown[name] = _outermost([total for total, _ in limits], part[name], side)
         # A share's limits need no room for hidden deaths that its numerator leaves out too.
         scaled = [total * listed / held for total, held in limits]

@@ -51,7 +51,7 @@ def settle(run: Run, tallies: Tallies | None) -> list[Area]:
 
 def stated_dependence() -> dict[str, float | str]:
     stated = None if is_held() else DependenceRange.objects.values("low", "high", "reason").first()
-    return {**(stated or ASSUMED._asdict())}  # type: ignore[dict-item]
+    return {**(stated or ASSUMED._asdict())}
 
 
 def source_warnings(run: Run) -> Iterator[Message]:
