@@ -7,18 +7,27 @@ their ranges meet. Every figure has passed `disclose`, so a viewer's are a viewe
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from typing import Literal
+from typing import Any, Literal
 
 from estimation.methods._digits import figure_texts
 from estimation.methods.adult.report import ADULT_COMPLETENESS
 from estimation.methods.outcome import Figure, Format
+from estimation.models import Run
 from estimation.reports import side_by_side
 from estimation.reports.counts import Ratio
 from estimation.reports.labels import listing
 from estimation.reports.shown import ShownArea, ShownMethod
 from jobs.messages import Message, message
+from registry.years import gregorian_year
 
 Finding = Literal["agree", "lists_higher", "lists_lower", "not_compared"]
+FINDINGS: dict[Finding, Message] = {
+    "agree": message("The ranges meet"),
+    "lists_higher": message("The lists give more"),
+    "lists_lower": message("The lists give less"),
+    "not_compared": message("Not compared"),
+}
+SLUGS = ("adult", "child", "child-completeness")  # of the methods compared
 LISTS = message("Linked lists")
 _SUBJECTS = {
     "female": message("Women's deaths registered"),
@@ -164,6 +173,31 @@ def agreement(
         for each in (*_adults(area, year, recent), *_children(area, year, recent))
     ]
     return Agreement(found) if found else None
+
+
+def of_run(run: Run, area: ShownArea, methods: Sequence[ShownMethod]) -> Agreement | None:
+    return agreement(area, gregorian_year(run.year, run.calendar), run.year_label, methods)
+
+
+def as_values(found: Agreement) -> dict[str, Any]:
+    """For the API. Shares and rates are fractions."""
+
+    def of(reading: Reading) -> dict[str, Any]:
+        numbers = dict(
+            zip(("value", "low", "high"), (reading.figure.value, *reading.limits), strict=True)
+        )
+        return {"source": reading.source, "period": reading.period, **numbers}
+
+    comparisons = [
+        {
+            "subject": each.key,
+            "finding": each.finding,
+            "lists": of(each.lists),
+            "census": of(each.census),
+        }
+        for each in found.comparisons
+    ]
+    return {"verdict": found.verdict, "sentences": found.sentences, "comparisons": comparisons}
 
 
 def _quoted(subject: Message) -> Message:

@@ -51,6 +51,7 @@ def summarise(contents: Mapping[str, Any]) -> Summary:
         *_of_lists(contents["lists"]),
         *(_of_areas(ranking["areas"], deaths) if ranking else []),
         *contents["most_missed"][:1],
+        *(contents["agreement"].sentences[:1] if contents["agreement"] else []),
     ]
     if not deaths.dependence or deaths.dependence["basis"] == "assumed":
         warnings.append(ASSUMPTION)

@@ -3,11 +3,12 @@
 For a viewer `rounded` is true, and a count may be the text "<10".
 """
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import fields, is_dataclass
 from typing import Any
 
 from estimation.models import AreaResult, MethodRecord, Run
+from estimation.reports import _agreement
 from estimation.reports._statistics import statistics_values
 from estimation.reports.counts import LIMITS, Deaths, Ratio
 from estimation.reports.disclosure import disclose, sees_exact_counts
@@ -23,13 +24,21 @@ COUNTS = (
 )  # fmt: skip
 
 
-def _row_json(user: User, row: AreaResult | MethodRecord) -> dict[str, Any]:
-    """One entry of the API's results, and of the results.json that `assess` writes."""
+def _row_json(
+    user: User, row: AreaResult | MethodRecord, records: Iterable[MethodRecord] = ()
+) -> dict[str, Any]:
+    """One entry of the API's results, and of the results.json that `assess` writes.
+
+    `records` are an area's results by the other methods, to set beside those of the lists.
+    """
     disclosed = disclose(user, row)
     shown = as_json(disclosed)
     if isinstance(disclosed, ShownArea):
         shown |= _against_target(disclosed.headline, row.run.options["target_percent"] / 100)
         shown |= plain(statistics_values(user, disclosed))
+        methods = [disclose(user, each) for each in records if each.slug in _agreement.SLUGS]
+        found = _agreement.of_run(row.run, disclosed, methods)
+        shown["agreement"] = found and plain(_agreement.as_values(found))
     shown.pop("area_id", None)
     return {
         "id": row.pk,

@@ -10,6 +10,7 @@ from django.utils.translation import get_language_bidi, gettext
 from estimation.methods.capture import wording
 from estimation.methods.outcome import Cell, Format
 from estimation.models import AreaResult
+from estimation.reports import _method_sheets
 from estimation.reports._rows import Rows
 from estimation.reports._statistics import statistics_values
 from estimation.reports._statistics.sheets import SHEETS
@@ -125,6 +126,18 @@ class Download:
             Sheet("delay", message("Delay to registration"), deaths, self._delay()),
             *self._statistics(),
             Sheet("methods", message("Methods"), methods, self._methods()),
+            Sheet(
+                "agreement",
+                message("Lists beside censuses"),
+                _method_sheets.AGREEMENT_COLUMNS,
+                _method_sheets.agreement_rows(self.run, self.areas.values(), self.methods),
+            ),
+            Sheet(
+                "method_tables",
+                message("Tables of the methods"),
+                _method_sheets.TABLE_COLUMNS,
+                _method_sheets.table_rows(self.areas[self.top.area_id], self.methods),
+            ),
             Sheet(
                 "warnings", message("Warnings"), {"warning": message("Warning")}, self._warnings()
             ),

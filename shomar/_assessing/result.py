@@ -65,7 +65,8 @@ class Assessment:
     def results(self) -> list[dict[str, Any]]:
         """Each area's result as the API gives it, the whole area first."""
         with self._at_hand():
-            return [_row_json(self._rows.user, result) for result in self._rows.results]
+            rows = self._rows
+            return [_row_json(rows.user, each, rows.methods_of(each)) for each in rows.results]
 
     @property
     def areas(self) -> pd.DataFrame:

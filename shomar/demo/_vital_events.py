@@ -43,8 +43,8 @@ def stillbirths(plan: Plan) -> dict[str, pd.DataFrame]:
     }
 
 
-def population(births: pd.DataFrame, year: int) -> pd.DataFrame:
-    """The stable population that has the synthetic ages at death and these births."""
+def stable_population() -> tuple[float, pd.DataFrame]:
+    """Its growth, and its `population` and yearly `deaths` by sex and age for each yearly death."""
     ages = np.arange(0, BAND_ENDS[-1] / YEAR, 0.05)
     below = np.interp(
         np.r_[ages, np.inf], np.r_[0, BAND_ENDS / YEAR], np.r_[0, BAND_SHARES.cumsum()]
@@ -52,16 +52,24 @@ def population(births: pd.DataFrame, year: int) -> pd.DataFrame:
     deaths, middles = np.diff(below), ages + 0.025
     growth = brentq(lambda rate: deaths @ np.exp(rate * middles) - BIRTHS_PER_DEATH, 0, 0.1)
     male = np.where((ages > 15) & (ages < 50), 0.7, 0.54)
-    yearly_deaths = births.groupby("code")["births"].mean() / BIRTHS_PER_DEATH
     rows = []
     for sex, share in (("female", 1 - male), ("male", male)):
         # Those alive at an age are the deaths at all later ones, enlarged by the growth between.
         enlarged = share * deaths * np.exp(growth * middles)
         alive = (enlarged[::-1].cumsum()[::-1] - enlarged / 2) * np.exp(-growth * middles)
-        groups = np.add.reduceat(0.05 * alive, np.searchsorted(middles, AGE_STARTS))
-        rows += [
-            (code, year, sex, label, round(size * people))
-            for code, size in yearly_deaths.items()
-            for label, people in zip(AGE_GROUPS, groups, strict=False)
-        ]
+        starts = np.searchsorted(middles, AGE_STARTS)
+        groups = (np.add.reduceat(each, starts) for each in (0.05 * alive, share * deaths))
+        rows += [(sex, *row) for row in zip(AGE_GROUPS, *groups, strict=False)]
+    return growth, pd.DataFrame(rows, columns=["sex", "age", "population", "deaths"])
+
+
+def population(births: pd.DataFrame, year: int) -> pd.DataFrame:
+    """The stable population that has the synthetic ages at death and these births."""
+    yearly_deaths = births.groupby("code")["births"].mean() / BIRTHS_PER_DEATH
+    groups = stable_population()[1][["sex", "age", "population"]].to_numpy()
+    rows = [
+        (code, year, sex, label, round(size * people))
+        for code, size in yearly_deaths.items()
+        for sex, label, people in groups
+    ]
     return pd.DataFrame(rows, columns=["code", "year", "sex", "age", "population"])

@@ -49,6 +49,8 @@ def build(language: str, report: Callable[[str], object]) -> Logins:
     files = samples.synthetic_files(language)
     send(admin, "synthetic-births.csv", files["births"], kind=Kind.BIRTHS, area=country)
     send(admin, "synthetic-population.csv", files["population"], kind=Kind.POPULATION, area=country)
+    for kind, content in samples._census_files().items():
+        send(admin, f"synthetic-census-{kind}.csv", content, kind=kind, area=country)
     send(admin, "synthetic-map.geojson", files["boundaries"], kind=Kind.BOUNDARIES, area=country)
     for name, source in zip(("clerk", "civil-clerk"), Source.objects.all(), strict=True):
         causes = source.kind == Source.Kind.HEALTH

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from registry.reading.text import fold
+from shomar.demo import _census_tables
 from shomar.demo._vital_events import population, stillbirths, with_more_causes
 from shomar.synthetic import Plan, generate
 from shomar.synthetic.areas import COUNTRY_CODE
@@ -60,6 +61,17 @@ def synthetic_files(language: str = "fa") -> dict[str, bytes]:
         "births": as_csv(made.births[["code", "year", "births"]]),
         "boundaries": json.dumps(boundaries(made.areas)).encode(),
     }
+
+
+def _census_files() -> dict[str, bytes]:
+    """By kind of upload: what the census methods need, beside the `population` above."""
+    made, year = generate(replace(PLAN, deaths=1)), PLAN.years[1]
+    provinces = list(made.areas.loc[made.areas["level"] == "province", "code"])
+    tables = _census_tables.adults(PLAN, year) | {
+        "children": _census_tables.children(provinces, year),
+        "outside": _census_tables.outside(PLAN),
+    }
+    return {kind: as_csv(table) for kind, table in tables.items()}
 
 
 def thinned(registrations: pd.DataFrame, provinces: list[str]) -> pd.DataFrame:

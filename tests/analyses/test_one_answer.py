@@ -89,7 +89,7 @@ def test_cohorts_draw_both_sexes_and_judge_rates_from_outside(load, estimate):
     load("children", pd.concat(sexes))
     load("outside", OUTSIDE + "Register,2007,under_five,20,,\nRegister,2015,under_five,20,,\n")
     outcome = estimate()["child-cohort 2010-2015"].outcome
-    both, sons, daughters = outcome.charts[2].series
+    both, sons, daughters = outcome.charts[0].series
     assert len(both.x) == 5 and all(s > d for s, d in zip(sons.y, daughters.y, strict=True))
     covered, beyond = outcome.values["coverage"]
     assert min(both.y) <= 0.02 / covered["coverage"] <= max(both.y) and beyond["coverage"] is None

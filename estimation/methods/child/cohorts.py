@@ -158,7 +158,7 @@ def run(
         *trend.disagreements([found] if (found := trend.overlap(earlier, later)) else []),
         *trend.census_warnings([earlier, later]),
     ]
-    charts += [_adjusted.chart(values["adjusted"], k, ADJUSTED[k]) for k in reversed(INDEX_KEYS)]
+    charts[:0] = [_adjusted.chart(values["adjusted"], k, ADJUSTED[k]) for k in reversed(INDEX_KEYS)]
     tables = _tables(values, settings)
     if outside is not None:
         values["coverage"], beyond = _adjusted.coverage(values["adjusted"], outside)

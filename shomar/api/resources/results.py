@@ -1,5 +1,7 @@
 """What runs found. Every figure comes through `disclose`; the fields here only describe them."""
 
+from collections import defaultdict
+from functools import cached_property
 from typing import Any
 
 from django_filters import CharFilter, FilterSet
@@ -8,6 +10,7 @@ from rest_framework import serializers
 from rest_framework.mixins import ListModelMixin, RetrieveModelMixin
 
 from estimation.models import AreaResult, MethodRecord, Run
+from estimation.reports._agreement import SLUGS
 from estimation.reports.as_json import COUNTS, _row_json
 from estimation.reports.counts import VERDICTS
 from registry.models import Role
@@ -85,10 +88,29 @@ class ResultSerializer(DisclosedSerializer):
     )
     halving_sample = Count(help_text="The sample of deaths that would halve the plausible range.")
     delay = serializers.ListField(child=JSONObject())
+    agreement = JSONObject(allow_null=True, help_text="The lists beside the census methods.")
     timeliness = JSONObject(help_text="Against the deadline, and completeness by time since death.")
     mortality = JSONObject(help_text="Deaths, rates and life tables, as registered and corrected.")
     causes = JSONObject(help_text="Without the grant for causes of death, only `needs`.")
     warnings = sentences()
+
+    def to_representation(self, row: Any) -> dict[str, Any]:
+        return _row_json(self.context["request"].user, row, self._records[row.run_id, row.area_id])
+
+    @cached_property
+    def _records(self) -> dict[tuple[int, int], list[MethodRecord]]:
+        """For the whole page, in one query."""
+        rows: Any = self.root.instance if self.root is not self else [self.instance]
+        records = MethodRecord.objects.visible_to(self.context["request"].user).filter(
+            run__in={row.run_id for row in rows},
+            area__in={row.area_id for row in rows},
+            slug__in=SLUGS,
+            outcome__isnull=False,
+        )
+        found = defaultdict(list)
+        for record in records:
+            found[record.run_id, record.area_id].append(record)
+        return found
 
 
 class MethodResultSerializer(DisclosedSerializer):
