@@ -1,18 +1,19 @@
 """What the demo prints: figures read from its published runs, and the logins."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 
 from estimation.methods._digits import figure_texts
-from estimation.methods._grades import any_grave
-from estimation.methods.outcome import Outcome
+from estimation.methods.outcome import Figure, Outcome
 from estimation.models import AreaResult, MethodRecord, Run
 from estimation.reports.disclosure import disclose
-from estimation.reports.shown import ShownArea
+from estimation.reports.shown import ShownArea, ShownMethod
 from registry.models import Role, User
 from shomar.demo.folder import Logins
 
 # The methods shown for the census tables, and how many of each one's leading figures.
 CENSUS_FIGURES = {"adult": 1, "extended-seg": 1, "child": 3}
+_UNFIT = " *"
 
 
 def headlines() -> Iterator[str]:
@@ -23,40 +24,67 @@ def headlines() -> Iterator[str]:
         runs = [run for run in newest.values() if run.area == area]
         if area.synthetic:
             yield f"\n{area.name}: SYNTHETIC death lists, linked and counted (plausible ranges)"
-            for result in AreaResult.objects.filter(run__in=runs, area=area).order_by("run__year"):
-                yield f"  {result.run.year_label}: {from_lists(disclose(reader, result))}"
+            results = AreaResult.objects.filter(run__in=runs, area=area).order_by("run__year")
+            rows = [[each.run.year_label, *_list_cells(disclose(reader, each))] for each in results]
+            yield from _table([["Year", "Deaths", "Registered"], *rows])
             continue
         yield f"\n{area.name}: REAL census tables (Torkashvand Moradabadi 2021; Rafiei et al. 2015)"
-        for record in MethodRecord.objects.filter(run=runs[-1], area=area, slug__in=CENSUS_FIGURES):
-            shown = disclose(reader, record)
-            if shown.outcome:
-                yield f"  {shown.title}"
-                # Extended SEG's spread is no range of its error.
-                count, with_range = CENSUS_FIGURES[shown.slug], shown.slug != "extended-seg"
-                yield f"      {from_tables(shown.outcome, count, with_range)}"
+        records = MethodRecord.objects.filter(run=runs[-1], area=area, slug__in=CENSUS_FIGURES)
+        shown = [disclose(reader, record) for record in records]
+        yield from _census_tables([each for each in shown if each.outcome])
+
+
+def _census_tables(methods: list[ShownMethod]) -> Iterator[str]:
+    adults: dict[str, dict[str, str]] = defaultdict(dict)
+    children = []
+    for shown in methods:
+        mark, figures = _UNFIT * shown.is_unfit, shown.figures[: CENSUS_FIGURES[shown.slug]]
+        if shown.slug == "child":
+            children += [[str(figure.label), _figure_cell(figure) + mark] for figure in figures]
+        else:
+            # Extended SEG's spread is no range of its error.
+            cell = _figure_cell(figures[0], with_range=shown.slug == "adult")
+            adults[str(shown.population)][shown.slug] = cell + mark
+    rows = [[who, of.get("adult", ""), of.get("extended-seg", "")] for who, of in adults.items()]
+    yield from _table([["Adult deaths registered", "One answer", "Extended SEG"], *rows])
+    yield ""
+    yield from _table([["Children, by the Brass method", "Per 1,000"], *children])
+    if any(shown.is_unfit for shown in methods):
+        yield f" {_UNFIT} Not to be used as it stands: the report says why."
+
+
+def _table(rows: list[list[str]]) -> Iterator[str]:
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    for row in rows:
+        yield ("  " + "   ".join(map(str.ljust, row, widths))).rstrip()
+
+
+def _list_cells(shown: ShownArea) -> tuple[str, str]:
+    deaths, share = shown.headline, shown.completeness
+    if not (deaths and share):
+        return str(shown.reason), ""
+    least, most = deaths.limits
+    value, low, high = (f"{each:.{share.decimals}%}" for each in (share.value, *share.limits))
+    return f"{deaths.total:,.0f} ({least:,.0f} to {most:,.0f})", f"{value} ({low} to {high})"
+
+
+def _figure_cell(figure: Figure, with_range: bool = True) -> str:
+    value, low, high = figure_texts(figure)
+    return f"{value} ({low} to {high})" if figure.high and with_range else value
 
 
 def from_lists(shown: ShownArea) -> str:
-    deaths, share = shown.headline, shown.completeness
-    if not (deaths and share):
-        return str(shown.reason)
-    least, most = deaths.limits
-    value, low, high = (f"{each:.{share.decimals}%}" for each in (share.value, *share.limits))
-    return (
-        f"{deaths.total:,.0f} deaths ({least:,.0f} to {most:,.0f}), "
-        f"{value} registered ({low} to {high})"
-    )
+    """A row of the table as a sentence."""
+    deaths, share = _list_cells(shown)
+    return f"{deaths} deaths, {share} registered" if share else deaths
 
 
-def from_tables(outcome: Outcome, count: int, with_range: bool = True) -> str:
-    figures = "; ".join(
-        f"{figure.label} {value}"
-        + (" per 1,000" if figure.format == "per_1000" else "")
-        + (f" ({low} to {high})" if figure.high and with_range else "")
+def from_tables(outcome: Outcome, count: int) -> str:
+    """The leading figures as a sentence."""
+    return "; ".join(
+        f"{figure.label} {_figure_cell(figure)}" + " per 1,000" * (figure.format == "per_1000")
         for figure in outcome.figures[:count]
-        for value, low, high in [figure_texts(figure)]
     )
-    return figures + (". NOT TO BE USED: see the report" if any_grave(outcome.warnings) else "")
 
 
 def login_table(logins: Logins) -> Iterator[str]:

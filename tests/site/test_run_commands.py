@@ -79,7 +79,7 @@ def test_the_demo_redoes_an_interrupted_build_and_then_keeps_it(shomar, tmp_path
     # Iran 2011-2016 by Extended SEG, for females and for males.
     assert "82.2%" in iran
     assert "90.1%" in iran
-    totals = [int(text.replace(",", "")) for text in re.findall(r"([\d,]+) deaths \(", synthetic)]
+    totals = [int(text.replace(",", "")) for text in re.findall(r"140\d +([\d,]+) \(", synthetic)]
     assert len(totals) == 3
     assert sum(totals) == pytest.approx(12_000, rel=0.01)  # the deaths that were generated
 
