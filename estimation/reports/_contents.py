@@ -21,10 +21,11 @@ def report_contents(rows: Rows, site: Site, result: AreaResult) -> dict[str, Any
         (only,) = rows.parts_of(result)
         below = [disclose(rows.user, part) for part in rows.parts_of(only)]
         contents["ranking"] = ranking(contents["shown"], below, site, contents["target"]) or parts
+    contents["statistics"] = found = topics(rows, result)
+    contents["vital_findings"] = [said for topic in found.values() for said in topic.findings]
     return {
         **contents,
         **outline(contents),
-        "statistics": topics(rows, result),
         "sensitivity": sensitivity(contents["shown"]),
         "sensitivity_url": f"{run.get_absolute_url()}{result.area_id}/",
         "options": list(flattened(contents["record"].options)),

@@ -50,6 +50,7 @@ def summarise(contents: Mapping[str, Any]) -> Summary:
     findings = [
         *_of_lists(contents["lists"]),
         *(_of_areas(ranking["areas"], deaths) if ranking else []),
+        *contents["vital_findings"],
         *contents["most_missed"][:1],
         *(contents["agreement"].sentences[:1] if contents["agreement"] else []),
     ]

@@ -28,7 +28,8 @@ def outline(sections: dict[str, Any]) -> dict[str, Any]:
 def main_findings(sections: dict[str, Any]) -> list[Message]:
     ranking, whole = sections["ranking"], sections["deaths"]
     areas = list(findings.lagging(ranking["areas"], whole, ranking["level"])) if ranking else []
-    return areas[:MOST_FINDINGS] + sections["most_missed"][:MOST_FINDINGS]
+    groups = sections["most_missed"][:MOST_FINDINGS]
+    return [*areas[:MOST_FINDINGS], *groups, *sections.get("vital_findings", ())]
 
 
 def by_method(results: Sequence[ShownMethod]) -> list[list[ShownMethod]]:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import IO, Any
 
 from django.utils.translation import get_language_bidi, gettext
@@ -13,7 +14,7 @@ from estimation.models import AreaResult
 from estimation.reports import _method_sheets
 from estimation.reports._rows import Rows
 from estimation.reports._statistics import statistics_values
-from estimation.reports._statistics.sheets import SHEETS
+from estimation.reports._statistics.sheets import LONG_SHEETS, MOST_AREAS, SHEETS, remarks
 from estimation.reports.checks import CHECKS
 from estimation.reports.comparison import flattened
 from estimation.reports.counts import ROUNDED, STATUSES, VERDICTS, Deaths, Ratio
@@ -225,11 +226,18 @@ class Download:
         for start, area in self._each():
             yield from ([*start, DELAYS[each["up_to_days"]], each["deaths"]] for each in area.delay)
 
+    @cached_property
+    def _vital(self) -> list[tuple[Row, dict[str, Any]]]:
+        return [(start, statistics_values(self._rows.user, area)) for start, area in self._each()]
+
     def _statistics(self) -> Iterator[Sheet]:
         """A sheet that would be empty is left out."""
-        found = [(start, statistics_values(self._rows.user, area)) for start, area in self._each()]
+        top = self.top.area_id
+        near = {a.code for a in self.areas.values() if top in (a.area_id, a.parent_id)}
         for key, (topic, title, columns, rows_of) in SHEETS.items():
-            held = [(start, each[topic]) for start, each in found if not each[topic]["needs"]]
+            held = [(start, each[topic]) for start, each in self._vital if not each[topic]["needs"]]
+            if key in LONG_SHEETS and len(held) > MOST_AREAS:
+                held = [each for each in held if each[0][0] in near]
             if rows := [[*start, *row] for start, values in held for row in rows_of(values)]:
                 yield Sheet(key, title, columns, iter(rows))
 
@@ -247,6 +255,9 @@ class Download:
         yield from (["", "", message("Run"), warning] for warning in self.record.warnings)
         for start, area in self._each():
             yield from ([*start, message("Capture-recapture"), each] for each in area.warnings)
+        for start, found in self._vital:
+            rows = remarks(found, with_needs=start[0] == self.top.code)
+            yield from ([*start, *row] for row in rows)
         for area, method in self.methods:
             for warning in method.outcome.warnings if method.outcome else []:
                 yield [area.code, area.name, method_title(method), warning]

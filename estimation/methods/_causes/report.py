@@ -119,7 +119,11 @@ def _ranked(counts: Counts) -> list[tuple[str, Any]]:
 
 def cause_outcome(values: dict[str, Any]) -> Outcome:
     return Outcome(
-        values, [*_figures(values)], [*_tables(values)], [*_charts(values)], [*_warnings(values)]
+        values,
+        [*_figures(values)],
+        [*_tables(values)],
+        [*_charts(values)],
+        [*cause_warnings(values)],
     )
 
 
@@ -180,7 +184,7 @@ def dotted(code: str) -> str:
     return f"{code[:stem]}.{code[stem:]}".rstrip(".")
 
 
-def _warnings(values: Counts) -> Iterator[Message]:
+def cause_warnings(values: Counts) -> Iterator[Message]:
     coding = values["coding"]
     uncoded = sum(coding[name]["share"] or 0 for name in ("not_coded", "no_cause"))
     if uncoded > MOST_UNCODED:

@@ -6,7 +6,13 @@ from typing import Any
 import numpy as np
 
 from estimation.methods._causes.counting import CHILDBEARING_AGES
-from estimation.methods._causes.report import CAUSES, POPULATION_NAMES, cause_outcome, cause_values
+from estimation.methods._causes.report import (
+    CAUSES,
+    POPULATION_NAMES,
+    cause_outcome,
+    cause_values,
+    cause_warnings,
+)
 from estimation.methods._vital.chance import gamma_limits
 from estimation.methods.capture import wording
 from estimation.methods.outcome import Figure, Outcome
@@ -18,7 +24,7 @@ from estimation.reports.shown import ShownArea
 from jobs.messages import Message, message
 from linkage.tallies import AGE_STARTS
 
-NEEDS_CODES = message("This needs a list with enough causes coded in ICD-10 or ICD-11.")
+NEEDS_CODES = message("Causes of death need a list with enough of them coded in ICD-10 or ICD-11.")
 NEEDS_GRANT = message("Causes of death are shown only to those who are granted them.")
 USABLE = message("Estimated deaths with a usable cause")
 MATERNAL = message("Maternal deaths per 100,000 live births")
@@ -34,9 +40,10 @@ def values(shown: ShownArea) -> dict[str, Any]:
     totals = stored["totals"]
     if sum(known(totals[name]) or 0 for name in ("icd10", "icd11")) < smallest_base(shown):
         return {"needs": NEEDS_CODES}
-    return {
+    found = cause_values(stored, smallest_base(shown))
+    return found | {
         "needs": None,
-        **cause_values(stored, smallest_base(shown)),
+        "warnings": list(cause_warnings(found)),
         "usable_of_estimated": _usable(totals, shown),
         "maternal": _maternal(totals, shown),
     }

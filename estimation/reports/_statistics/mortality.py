@@ -13,6 +13,7 @@ from estimation.methods.life_tables.abridged import abridged_ages, group_labels
 from estimation.reports._statistics.topic import stored_topic
 from estimation.reports.counts import LIMITS, STEP, Count, Deaths, known
 from estimation.reports.shown import ShownArea
+from estimation.running.cells import age_band
 from jobs.messages import Message, Refusal, message
 from linkage.tallies import AGE_GROUPS, AGE_STARTS
 
@@ -21,7 +22,10 @@ KINDS = {"registered": "registered", "corrected": "estimated"}
 PER_BIRTH = ("neonatal", "infant", "under_five", "stillbirth")
 # A hidden count is taken for the middle of what it may be.
 HIDDEN_MIDDLE = 0.75 * STEP
-# The rest are our assumptions. A life table needs this many people, in groups up to this age.
+BANDS = [age_band(group) for group in AGE_GROUPS[:-1]]
+# The rest are our assumptions. A band's own range is too rough to be followed further than this.
+MOST_EMPHASIS = 3
+# A life table needs this many people, in groups up to this age.
 FEWEST_PEOPLE, YOUNGEST_OPEN_AGE = 5000, 65
 # A figure is withheld from a viewer if hidden counts could move it by more than this share.
 MOST_UNSEEN = {"standardised_rate": 0.05, "life_expectancy": 0.015}
@@ -98,8 +102,25 @@ def schedule_of(counts: list[Count], shown: ShownArea, seen: list[Count] | None 
         schedule = Schedule.estimated(
             schedule.deaths, filled(seen), whole | {"estimate": whole["total"]}
         )
+        if len(counts) > 1:
+            schedule = replace(schedule, doubt=schedule.doubt * _emphasis(shown)[: len(counts)])
     hidden = np.array([known(count) is None for count in counts])
     return replace(schedule, rounding=shown.headline.slack * ~hidden, unseen=HIDDEN_MIDDLE * hidden)
+
+
+def _emphasis(shown: ShownArea) -> np.ndarray:
+    """How much wider than usual each age band's own range is, for the deaths missed in it."""
+    widths, weights = {}, {}
+    for band in shown.groups("age"):
+        total, seen, high = map(known, (band.total, band.seen, band.limits[1]))
+        if total and seen and high:
+            widths[band.group] = high - total
+            weights[band.group] = max(total - seen, 0) + rates.LISTED_DOUBT * total
+    if not any(widths.values()):
+        return np.ones(len(AGE_STARTS))
+    usual = sum(widths.values()) / sum(weights.values())
+    found = [widths[b] / weights[b] / usual if b in widths else 1 for b in BANDS]
+    return np.clip(found, 1 / MOST_EMPHASIS, MOST_EMPHASIS)
 
 
 def _schedules(deaths: Mapping[str, Any], shown: ShownArea, by_age: bool) -> dict[str, Schedule]:

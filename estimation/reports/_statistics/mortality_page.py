@@ -4,10 +4,10 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from estimation.methods._digits import format_within
+from estimation.methods._grades import any_grave
 from estimation.methods.capture import wording
 from estimation.methods.life_tables.display import AGE, SHOWN_RADIX, rates_chart
 from estimation.methods.outcome import Cell, Column, Format, Outcome, Series, Table
-from estimation.methods.serialize import format_value
 from estimation.reports._statistics.mortality import KINDS
 from estimation.reports._statistics.topic import Topic, span
 from estimation.reports.counts import known
@@ -34,7 +34,7 @@ RATES_BY_AGE = message("Death rates by age and sex")
 LIFE_TABLES = message("Life tables")
 POPULATION = Column(message("Population"), "count")
 PAIR_COLUMNS = [Column(name) for name in (*KIND_NAMES.values(), wording.PLAUSIBLE, WITH_CHANCE)]
-IN_WORKBOOK = message("The workbook has the tables by age and sex for every area.")
+IN_WORKBOOK = message("The workbook has the tables by age and sex, for smaller areas too.")
 RANGES = message(
     "The plausible range is that of the year's own figure. The last column also allows for chance "
     "in how many people die: use it to compare areas or years. Neither allows for errors in the "
@@ -55,22 +55,33 @@ def topic(found: dict[str, Any]) -> Topic:
         details.append((LIFE_TABLES, Outcome({}, tables=life_tables)))
     summary = Outcome({}, tables=tables, warnings=found["warnings"])
     notes = [*[RANGES] * bool(rows), *_notes(found), *found["lacks"], IN_WORKBOOK]
-    return Topic(TITLE, [], summary, notes, details)
+    return Topic(TITLE, [], summary, notes, details, list(_findings(found)))
+
+
+def _findings(found: dict[str, Any]) -> Iterator[Message]:
+    years = found["sexes"]["both"]["life_expectancy"]
+    if years and all(years.values()) and not any_grave(found["warnings"]):
+        raw, corrected, plausible, _ = _cells(years, "decimal")
+        yield message(
+            "Life expectancy at birth is %(corrected)s years (%(range)s). Registered deaths alone "
+            "would give %(raw)s.",
+            corrected=corrected,
+            range=plausible,
+            raw=raw,
+        )
 
 
 def _notes(found: dict[str, Any]) -> Iterator[Message]:
+    both = found["sexes"]["both"]
     if years := found["population_years"]:
-        yield message(
-            "The population is from the tables of %(years)s. Rates are standardised to WHO's world "
-            "population.",
-            years=", ".join(map(str, years)),
-        )
-    if any(known(found[name]) for name in ("unknown_age", "unknown_sex")):
-        yield message(
-            "Spread in proportion: %(ages)s deaths of unknown age, and %(sexes)s of unknown sex.",
-            ages=format_value(found["unknown_age"], "count"),
-            sexes=format_value(found["unknown_sex"], "count"),
-        )
+        years = ", ".join(map(str, years))
+        yield message("The population is from the tables of %(years)s.", years=years)
+    if both["standardised_rate"]:
+        yield message("Rates are standardised to WHO's world population.")
+    if both["deaths_by_age"] and (count := known(found["unknown_age"])):
+        yield message("Deaths of unknown age, spread in proportion: %(count)s.", count=f"{count:,}")
+    if len(found["sexes"]) > 1 and (count := known(found["unknown_sex"])):
+        yield message("Deaths of unknown sex, spread in proportion: %(count)s.", count=f"{count:,}")
     stillbirth = found["per_birth"]["stillbirth"]
     if stillbirth and stillbirth["listed"] and not stillbirth["corrected"]:
         yield message(

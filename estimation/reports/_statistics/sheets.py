@@ -142,6 +142,18 @@ def _maternal(found: Values) -> Iterator[Row]:
         ]
 
 
+def remarks(statistics: Values, with_needs: bool) -> Iterator[Row]:
+    """For the sheet of warnings: those of each topic, and perhaps what it lacks."""
+    titles = (timeliness.TITLE, mortality_page.TITLE, report.CAUSES)
+    for title, key in zip(titles, ("timeliness", "mortality", "causes"), strict=True):
+        found = statistics[key]
+        needs = [found["needs"], found.get("expected_needs"), *found.get("lacks", ())]
+        for said in filter(None, [*found.get("warnings", ()), *(needs if with_needs else ())]):
+            yield [title, said]
+
+
+# With more areas than this, these sheets hold only the area and its parts one level down.
+MOST_AREAS, LONG_SHEETS = 60, ("rates_by_age", "life_tables")
 # By each sheet's key: its topic, title, columns and rows.
 SHEETS: dict[str, tuple[str, Message, dict[str, Message], Callable[[Values], Iterator[Row]]]] = {
     "timeliness": ("timeliness", timeliness.TITLE, SHARE_COLUMNS, _timeliness),

@@ -121,7 +121,21 @@ def topic(
         if each and each["value"] is not None
     ]
     lead = list(_lead(found, shown, calendar))
-    return Topic(TITLE, lead, Outcome({}, figures), list(_notes(found)), details)
+    notes, findings = list(_notes(found)), list(_findings(found, shown))
+    return Topic(TITLE, lead, Outcome({}, figures), notes, details, findings)
+
+
+def _findings(found: dict[str, Any], shown: ShownArea) -> Iterator[Message]:
+    """The headline counts the registrations still to come as missed."""
+    now = shown.completeness
+    year, end = (found["completeness"][name] for name in ("year", "end"))
+    if now and year and (later := end["value"] or year["value"]) >= now.value + NOTABLE:
+        yield message(
+            "Registrations were still coming in when the list was drawn. With them, completeness "
+            "should rise from %(now)s to about %(later)s.",
+            now=f"{now.value:.0%}",
+            later=f"{later:.0%}",
+        )
 
 
 def _lead(found: dict[str, Any], shown: ShownArea, calendar: str) -> Iterator[Message]:
@@ -149,8 +163,8 @@ def _notes(found: dict[str, Any]) -> Iterator[Message]:
         yield message("Completeness by time since death needs an estimate of all deaths.")
     elif end["value"] is None:
         yield message(
-            "Late registrations show no sign of ending, so the final completeness cannot be told "
-            "yet. It will be at least %(share)s.",
+            "The longest delays seen are not yet tailing off, so the final completeness cannot be "
+            "told. It will be at least %(share)s.",
             share=f"{end['low']:.0%}",
         )
     else:

@@ -22,6 +22,7 @@ class Topic:
     summary: Outcome | None = None
     notes: list[Message] = field(default_factory=list)
     details: list[tuple[Message, Outcome]] = field(default_factory=list)
+    findings: list[Message] = field(default_factory=list)  # for the head of the report
 
 
 def stored_topic(shown: ShownArea, name: str) -> dict[str, Any] | Message:

@@ -5,9 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from estimation.inputs.ages import aligned, by_age, shared_out
 from estimation.models import Run
-from jobs.messages import Refusal
 from linkage.tallies import AGE_STARTS
 from registry.models import Area, Table
 from registry.tables import Period, Tables
@@ -58,17 +56,20 @@ def population_of(tables: Tables, area: Area, run: Run) -> Population | None:
 
 
 def _blend(tables: Tables, area: Area, sex: str, weights: dict[Period, float]) -> pd.Series | None:
-    columns = {"deaths": pd.Series(1.0, AGE_STARTS)}
-    for period in weights:
-        if (people := by_age(tables.population(area, period.year, sex), "population")) is None:
-            return None
-        columns[str(period.year)] = people
-    try:
-        table = shared_out(aligned(columns)).drop(columns="deaths")
-    except Refusal:
+    """In the groups that deaths and all the tables share. Unknown ages are spread over them."""
+    frames = [tables.population(area, period.year, sex) for period in weights]
+    counts = [each.to_numpy().T for each in frames if each is not None]
+    starts = sorted(set(AGE_STARTS).intersection(*(ages for ages, _ in counts)))
+    if len(counts) < len(frames) or starts[:1] != [0]:
         return None
-    blended = pd.Series(np.prod(table.to_numpy() ** list(weights.values()), axis=1), table.index)
-    return blended if blended.sum() > 0 else None
+    blended = np.ones(len(starts))
+    for (ages, people), weight in zip(counts, weights.values(), strict=True):
+        stated = ~np.isnan(ages)
+        groups = np.bincount(np.searchsorted(starts, ages[stated], "right") - 1, people[stated])
+        if not groups.any():
+            return None
+        blended *= (groups * people.sum() / groups.sum()) ** weight
+    return pd.Series(blended, np.array(starts, dtype=float))
 
 
 def _lacks_infants(people: pd.Series) -> bool:
