@@ -84,7 +84,7 @@ def _asking_for_columns(
     free = [name for name in mapping if not mapping[name] and f"column.{name}" not in choices]
     if not reading or not 0 < len(free) <= _MOST_ASKED:
         raise refusal
-    questions = []
+    questions: list[Question] = []
     for heading in free:
         facets = facets_of(heading)
         text = message("What does the column “%(heading)s” hold?", heading=heading)

@@ -133,7 +133,7 @@ def _halves(
 ) -> dict[str, str]:
     """Unused columns of which two add up to a used one, in whatever language they are headed."""
     wholes = {target.name: _numbers(page, h) for h, target in counted.items() if not target.sex}
-    found = {}
+    found: dict[str, str] = {}
     for first, second in combinations(list(numbers)[:_MOST_PAIRED], 2):
         one, other = numbers[first], numbers[second]
         for name, whole in wholes.items():

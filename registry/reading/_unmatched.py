@@ -75,7 +75,7 @@ def _absent_heading(heading: str, body: Body) -> Message | None:
 
 def _fields(body: Body) -> dict[str, str]:
     """A heading for each target, and for each field that is put together from pieces."""
-    found = {}
+    found: dict[str, str] = {}
     for heading, target in body.layout.mapping.items():
         name = Target.of(target).name
         whole, _, piece = name.partition("_")

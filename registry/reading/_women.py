@@ -1,4 +1,4 @@
-"""The one rule by which women's census records are tabulated, for the site and the commands."""
+"""Women's children, from their records or from a table: one rule for the site and the commands."""
 
 from collections.abc import Callable, Collection, Sequence
 
@@ -13,6 +13,32 @@ MOST_CHILDREN = 30
 MOST_BIRTHS_IN_A_YEAR = 6
 PREFIXES = {BOTH: "", "M": "sons_", "F": "daughters_"}
 YOUNGEST, OLDEST = 15, 49
+# The first of these that a table has is used.
+TABLE_FORMS = (
+    ("women", "ceb", "surviving"),
+    ("women", "ceb", "dead"),
+    ("women", "surviving", "dead"),
+    ("mean_ceb", "mean_surviving"),
+    ("mean_ceb", "proportion_dead"),
+    ("mean_ceb", "mean_dead"),
+)
+
+
+def from_table_form(
+    form: Sequence[str], columns: Collection[str], values: Callable[[str], np.ndarray]
+) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
+    """Women, children born, children dead, and the rows whose three counts do not add up.
+
+    `form` is one of `TABLE_FORMS`. With no number of women, means count as a single woman's.
+    """
+    first, second = (values(name) for name in form[-2:])
+    women = values("women") if "women" in columns else np.ones(len(first))
+    if form[0] == "women":
+        born, dead = _born_and_dead(dict(zip(form[1:], (first, second), strict=True)))
+        stated = values("dead") if "dead" in columns else dead
+        return women, born, dead, abs(dead - stated) > 1 + 1e-6 * born
+    means = {"mean_surviving": first - second, "proportion_dead": first * second}
+    return women, women * first, women * means.get(form[1], second), np.zeros(len(first), bool)
 
 
 def with_child_columns(frame: pd.DataFrame) -> pd.DataFrame:

@@ -167,7 +167,8 @@ class FieldReader:
         marked = fields.get("stillbirth", Parsed.verbatim(self.blank))
         stillborn = marked.value.test("yes".__eq__)
         own = [self.columns[field] for field in ("age", "cause") if field in self.columns]
-        stillborn |= named_stillborn(own, self.others, fields, len(self.blank))
+        named = named_stillborn(own, self.others, fields, len(self.blank))
+        stillborn |= named & ~marked.value.test("no".__eq__)
         value = Column(stillborn.astype(np.int32), ["", "yes"])
         return {"stillbirth": replace(marked, value=value)}
 

@@ -1,6 +1,7 @@
 """What women reported of their children, from a table in any of QFIVE's five forms."""
 
 from dataclasses import dataclass, field
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -9,6 +10,7 @@ from estimation.methods.cells import Floats, age_bounds, numbers, require_column
 from estimation.methods.child.brass import AGE_GROUPS
 from estimation.methods.life_tables.selection import checked_parts, one_population
 from jobs.messages import Message, Refusal, message
+from registry.reading._women import TABLE_FORMS, from_table_form
 
 HIGHEST_MEAN_PARITY = 15
 
@@ -101,25 +103,22 @@ def _counts(rows: pd.DataFrame, *, added_up: bool) -> tuple[Floats, Floats, Floa
     """Women, children ever born and children dead. Means count as those of a single woman."""
     if added_up:
         require_columns(rows, ["women"])
-    women = numbers(rows, "women") if "women" in rows else np.ones(len(rows))
-    _refuse_where(women == 0, rows, message("the number of women is zero"))
-    given = [name for name in ("ceb", "surviving", "dead") if name in rows]
-    if "women" in rows and len(given) >= 2:
-        counts = {name: numbers(rows, name) for name in given}
-        if _are_means(counts, women):
-            raise Refusal(
-                "The children look like means for each woman, not totals. Give totals, or call "
-                "the columns mean_ceb and mean_surviving."
-            )
-        born = counts["ceb"] if "ceb" in counts else counts["surviving"] + counts["dead"]
-        dead = born - counts["surviving"] if "surviving" in counts else counts["dead"]
-        _refuse_where(
-            np.abs(dead - counts.get("dead", dead)) > 1 + 1e-6 * born,
-            rows,
-            message("the surviving and the dead do not add up to the children ever born"),
+    form = next((form for form in TABLE_FORMS if set(form) <= set(rows)), None)
+    if form is None:
+        raise Refusal(
+            "The table needs the column women with two of ceb, surviving and dead, "
+            "or the column mean_ceb with mean_surviving or proportion_dead."
         )
-    else:
-        born, dead = (women * mean for mean in _means(rows))
+    women, born, dead, unequal = from_table_form(form, rows.columns, partial(numbers, rows))
+    _refuse_where(women == 0, rows, message("the number of women is zero"))
+    if form[0] == "women" and _are_means({"born": born, "dead": dead}, women):
+        raise Refusal(
+            "The children look like means for each woman, not totals. Give totals, or call "
+            "the columns mean_ceb and mean_surviving."
+        )
+    _refuse_where(
+        unequal, rows, message("the surviving and the dead do not add up to the children ever born")
+    )
     _refuse_where(dead < 0, rows, message("more children survive than were ever born"))
     _refuse_where(dead > born, rows, message("more children are dead than were ever born"))
     _refuse_where(
@@ -128,21 +127,6 @@ def _counts(rows: pd.DataFrame, *, added_up: bool) -> tuple[Floats, Floats, Floa
         message("the women cannot have borne so many children each"),
     )
     return women, born, dead
-
-
-def _means(rows: pd.DataFrame) -> tuple[Floats, Floats]:
-    if "mean_ceb" in rows:
-        born = numbers(rows, "mean_ceb")
-        if "mean_surviving" in rows:
-            return born, born - numbers(rows, "mean_surviving")
-        if "proportion_dead" in rows:
-            return born, born * numbers(rows, "proportion_dead")
-        if "mean_dead" in rows:
-            return born, numbers(rows, "mean_dead")
-    raise Refusal(
-        "The table needs the column women with two of ceb, surviving and dead, "
-        "or the column mean_ceb with mean_surviving or proportion_dead."
-    )
 
 
 def _refuse_where(faulty: np.ndarray, rows: pd.DataFrame, fault: Message) -> None:

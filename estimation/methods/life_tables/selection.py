@@ -4,7 +4,8 @@ import pandas as pd
 
 from estimation.methods.cells import numbered, row_number, text
 from jobs.messages import Message, Refusal, message
-from registry.reading.text import area_key, clean
+from registry.reading import codes
+from registry.reading.text import area_key, clean, fold
 
 PARTS = ("area", "residence", "sex")
 RESIDENCES = {
@@ -14,17 +15,10 @@ RESIDENCES = {
 }
 
 _WHOLE = ("both", "both sexes", "all", "total", "", "کل", "جمع", "کل کشور")
-_SPELLINGS = {
-    "sex": {
-        "both": _WHOLE,
-        "male": ("m", "male", "males", "sons", "boys", "مرد", "پسر"),
-        "female": ("f", "female", "females", "daughters", "girls", "زن", "دختر"),
-    },
-    "residence": {
-        "both": _WHOLE,
-        "urban": ("u", "urban", "شهری"),
-        "rural": ("r", "rural", "روستایی"),
-    },
+_CODINGS = {"sex": codes.SEX, "residence": codes.RESIDENCE}
+_KEYS = {
+    "sex": {"both": "both", "M": "male", "F": "female"},
+    "residence": {key: key for key in RESIDENCES},
 }
 
 
@@ -34,8 +28,11 @@ def categories(frame: pd.DataFrame, column: str) -> pd.Series:
     if column == "area":
         keys = {cell: area_key(clean(word)) for cell, word in written.items() if word not in _WHOLE}
         return frame[column].map(keys).fillna("both")
-    known = {word: key for key, words in _SPELLINGS[column].items() for word in words}
-    found = frame[column].map({cell: known.get(word) for cell, word in written.items()})
+    spellings = _CODINGS[column].spellings
+    values = {
+        cell: spellings.get(fold(word), "") if word else "both" for cell, word in written.items()
+    }
+    found = frame[column].map({cell: _KEYS[column].get(value) for cell, value in values.items()})
     if found.isna().any():
         position = int(found.isna().to_numpy().argmax())
         raise Refusal(
@@ -43,7 +40,7 @@ def categories(frame: pd.DataFrame, column: str) -> pd.Series:
             row=row_number(frame, position),
             column=column,
             value=text(frame[column].iloc[position]),
-            choices=", ".join(_SPELLINGS[column]),
+            choices=", ".join(_KEYS[column].values()),
         )
     return found
 

@@ -1,5 +1,7 @@
 """Children ever born and surviving, from a table or from the census records of women."""
 
+from collections.abc import Sequence
+
 import numpy as np
 import pandas as pd
 
@@ -8,23 +10,24 @@ from registry.intake.tables.parts import PreparedTable, split_into_parts
 from registry.intake.tables.sheet import Sheet, optional
 from registry.models import Table
 from registry.reading._skipped import Runs, Skipped
-from registry.reading._women import OLDEST, YOUNGEST, can_tabulate, tally
+from registry.reading._women import (
+    OLDEST,
+    TABLE_FORMS,
+    YOUNGEST,
+    can_tabulate,
+    from_table_form,
+    tally,
+)
 from registry.tables import BOTH, RESIDENCES, SEXES
 
 BIRTHS = optional("births", aliases="births last year|births in the last 12 months")
-COUNT_FORMS = (
-    ("women", "ceb", "surviving"),
-    ("women", "ceb", "dead"),
-    ("women", "surviving", "dead"),
-)
-MEAN_FORMS = (("mean_ceb", "mean_surviving"), ("mean_ceb", "proportion_dead"))
 # In a table of weighted counts, the dead children in the sample, which set the interval.
 _SAMPLE = ("dead_unweighted",)
 _KEPT = ("births", *_SAMPLE)
 FORM_COLUMNS = tuple(
     map(
         optional,
-        dict.fromkeys(name for form in (*COUNT_FORMS, *MEAN_FORMS, _SAMPLE) for name in form),
+        dict.fromkeys(name for form in (*TABLE_FORMS, _SAMPLE) for name in form),
     )
 )
 RECORD_COLUMNS = tuple(map(optional, ("weight", "ceb", "surviving", "dead")))
@@ -33,7 +36,7 @@ PART = ["area_id", "period", "first_day", "last_day"]
 
 def prepare_children(sheet: Sheet) -> PreparedTable:
     sheet.choose(["age"])
-    form = sheet.choose(*COUNT_FORMS, *MEAN_FORMS)
+    form = sheet.choose(*TABLE_FORMS)
     sheet.fill_groups()
     sheet.locate()
     sheet.date_by_census()
@@ -66,24 +69,15 @@ def keep_childbearing_ages(sheet: Sheet, kept: pd.Series) -> None:
     sheet.stop_if_faulty()
 
 
-def reduce_to_born_and_surviving(sheet: Sheet, form: object) -> list[str]:
+def reduce_to_born_and_surviving(sheet: Sheet, form: Sequence[str]) -> list[str]:
     """Every input form becomes counts where the women are counted, and otherwise means."""
     frame = sheet.frame
-    if form in COUNT_FORMS:
-        born = frame["ceb"] if "ceb" in sheet.given else frame["surviving"] + frame["dead"]
-        alive = frame["surviving"] if "surviving" in sheet.given else born - frame["dead"]
-        if "dead" in sheet.given:
-            sheet.fault_where(
-                (born - alive - frame["dead"]).abs() > 1 + 1e-6 * born,
-                message("The surviving and the dead do not add up to the children ever born."),
-            )
-    else:
-        women = frame["women"] if "women" in sheet.given else 1
-        born = frame["mean_ceb"] * women
-        if "mean_surviving" in sheet.given:
-            alive = frame["mean_surviving"] * women
-        else:
-            alive = born * (1 - frame["proportion_dead"])
+    _, born, dead, unequal = from_table_form(form, sheet.given, lambda name: frame[name].to_numpy())
+    sheet.fault_where(
+        pd.Series(unequal, frame.index),
+        message("The surviving and the dead do not add up to the children ever born."),
+    )
+    alive = pd.Series(born - dead, frame.index)
     sheet.fault_where(
         (alive > born) | (alive < 0), message("More children survive or died than were ever born.")
     )
