@@ -31,6 +31,7 @@ from registry._proposing.period import (
     rows_by_year,
     written_years,
 )
+from registry.display import say
 from registry.intake.placing import place_rows
 from registry.intake.tables.kinds import TABLE_KINDS
 from registry.models import Area, AreaAlias, Site, Source, Table, Upload
@@ -52,6 +53,7 @@ from shomar._assessing.inputs import MOST_NAMED, Given, ReadList, about, read_de
 from shomar._assessing.result import Assessment, as_line
 
 EVERY_LIST = "lists"  # in `choices`
+SHORT_NAMES = {"other": message("The third list"), "sample": message("The sample")}
 MANY = 0.05  # our rule: with more of its rows rejected, a list seems less complete than it is
 
 
@@ -148,7 +150,8 @@ class Assessor:
 
     def read_list(self, kind: str, given: Given) -> None:
         key, choices = len(self.lists) + 1, self.wishes.choices
-        source = Source(pk=key, slug=kind, kind=kind, name=str(Source.Kind(kind).label))
+        name = say(SHORT_NAMES.get(kind)) or str(Source.Kind(kind).label)
+        source = Source(pk=key, slug=kind, kind=kind, name=name)
         source.no_duplicates = kind in self.wishes.no_duplicates
         self.held.sources.append(source)
         upload = self.new_upload(Upload.Kind.DEATHS, source)

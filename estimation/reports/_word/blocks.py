@@ -39,7 +39,7 @@ CLASS_STYLES = {
 }
 INLINE = {"a", "abbr", "b", "bdi", "br", "code", "em", "i", "small", "span", "strong", "sub", "sup"}
 OWN_LINE = {"limits", "kicker"}
-UNSEEN = {"visually-hidden", "paper-only", "in-workbook", "axis"}
+UNSEEN = {"visually-hidden", "in-workbook", "axis"}
 FIGURES_ACROSS = 4
 LETTERS_ACROSS, LONGEST_WORD = 105, 24
 PLOT_LETTERS = 10, 20  # the least and the most
@@ -63,9 +63,7 @@ def classes(element: Node) -> set[str]:
 
 
 def is_unseen(element: Node) -> bool:
-    """Charts that the page draws only on request stay out, and their figures remain."""
-    is_folded = element.tag == "figure" and element.find("img[@loading]") is not None
-    return not isinstance(element.tag, str) or is_folded or bool(classes(element) & UNSEEN)
+    return not isinstance(element.tag, str) or bool(classes(element) & UNSEEN)
 
 
 def pieces(element: Node, style: str = "") -> Iterator[Piece]:
@@ -141,6 +139,7 @@ class Writer:
             "img": self.image,
             "svg": self.drawing,
             "nav": self.list_of_contents,
+            "details": self.fold,
         }.get(element.tag)
         if special or (element.tag == "ul" and "key" in classes(element)):
             (special or self.key)(element, parent)
@@ -154,6 +153,13 @@ class Writer:
                 1, add(parent[-1], "bookmarkStart", id=number, name=element.get("id"))
             )
             add(parent[-1], "bookmarkEnd", id=number)
+
+    def fold(self, element: Node, parent: Node) -> None:
+        """As in print, a closed one among `.folds` is not spread out."""
+        if "folds" in classes(element.getparent()) and element.get("open") is None:
+            self.contents(element.find("summary"), parent, "ListBullet")
+        else:
+            self.contents(element, parent, "Normal")
 
     def list_of_contents(self, nav: Node, parent: Node) -> None:
         """LibreOffice would not number the pages inside a TOC field, so only Word is shown one."""
