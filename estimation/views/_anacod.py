@@ -16,8 +16,9 @@ def run_anacod(request: Request, pk: int) -> HttpResponse:
     if not may_have_anacod(request.user):
         raise Http404
     run = result.run
+    tallies = tallies_of(run.linkage) if run.linkage else None
     try:
-        content = anacod_file(request.user, result, run.linkage and tallies_of(run.linkage))
+        content = anacod_file(request.user, result, tallies)
     except Refusal:
         raise Http404 from None
     audit(request.user, "run.export", run, area=result.area_id, format="anacod3")

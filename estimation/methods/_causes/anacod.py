@@ -63,7 +63,8 @@ def anacod_rows(
     sexes = coded["sex"].map(SEX_CODES).fillna(UNKNOWN_SEX).astype(int)
     grid = coded["deaths"].groupby([coded["cause"], sexes, place]).sum().unstack(fill_value=0)
     grid = grid.reindex(columns=range(len(AGES) + 1), fill_value=0)
-    rows = [row("mortality", *key, n) for key, n in zip(grid.index, grid.to_numpy(), strict=True)]
+    cells = zip(grid.index, grid.to_numpy(), strict=True)
+    rows = [row("mortality", code, sex, counts) for (code, sex), counts in cells]
     for sex, counts in people.items():
         by_age = np.bincount(places(counts.index.to_numpy(dtype=float)), counts, len(AGES) + 1)
         rows.append(row("population", "", SEX_CODES[sex], by_age))

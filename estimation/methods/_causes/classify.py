@@ -34,7 +34,7 @@ class Cause:
 
 @cache
 def ranges(edition: str) -> dict[str, list[str]]:
-    found = defaultdict(list)
+    found: dict[str, list[str]] = defaultdict(list)
     text = (files(__package__) / "constants" / f"{edition}.csv").read_text(encoding="utf-8")
     for row in csv.DictReader(text.splitlines()):
         found[row["list"]] += row["codes"].split()

@@ -56,9 +56,9 @@ def _usable(totals: dict[str, Any], shown: ShownArea) -> dict[str, Any] | None:
         return None
     share = shown.headline.share(usable)
     least = shown.headline.share(max(usable - (known(totals["undecided"]) or 0), 0))
-    return (
-        share and least and {"value": share.value, "low": least.limits[0], "high": share.limits[1]}
-    )
+    if not (share and least):
+        return None
+    return {"value": share.value, "low": least.limits[0], "high": share.limits[1]}
 
 
 def _maternal(totals: dict[str, Any], shown: ShownArea) -> dict[str, Any] | None:

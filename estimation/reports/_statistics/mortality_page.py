@@ -148,8 +148,8 @@ def _rates(sexes: Mapping[str, Any]) -> Outcome:
     rows = sexes["both"]["rates_by_age"]
     ages: list[Cell] = [int(row["age_group"].split("-")[0].rstrip("+")) for row in rows]
     series = [
-        Series(KIND_NAMES[kind], style, ages, [(r[kind] or {}).get("value") or None for r in rows])
-        for kind, style in zip(KINDS, ("dashed", "line_points"), strict=True)
+        Series(KIND_NAMES[kind], "line", ages, [(r[kind] or {}).get("value") or None for r in rows])
+        for kind in reversed(KINDS)
     ]
     drawn = [each for each in series if any(each.y)]
     charts = [rates_chart(message("Death rates by age"), drawn)] if drawn else []

@@ -204,8 +204,8 @@ def _curves(found: dict[str, Any], name: str) -> Outcome:
         message("Days since death"),
         SHARE.label,
         [
-            Series(message("%(name)s", name=each["name"]), style, days, each["curve"])
-            for each, style in zip(drawn, ("line_points", "dashed", "line"), strict=False)
+            Series(message("%(name)s", name=each["name"]), "line", days, each["curve"])
+            for each in drawn
         ],
         "count",
         "percent",
