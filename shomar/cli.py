@@ -37,6 +37,8 @@ def run_stateless(name: str) -> None:
 
 
 def run_on_site(name: str) -> None:
+    gc.disable()  # what loads now stays, and walking it again and again slows the start
+    import django
     from django.core.exceptions import ImproperlyConfigured
     from django.core.management import execute_from_command_line
 
@@ -52,7 +54,11 @@ def run_on_site(name: str) -> None:
         import_module("shomar.settings")
     except ImproperlyConfigured as error:
         sys.exit(str(error))
+    django.setup()
+    gc.freeze()
+    gc.enable()
     execute_from_command_line(sys.argv)
+    gc.freeze()  # or Python collects on its way out
 
 
 def _prepare_output() -> None:

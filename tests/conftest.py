@@ -8,19 +8,37 @@ from jobs import attempts
 from jobs.models import Job
 from registry.models import Area, Role, Site, Source, User
 
+# These use the database only to reach arithmetic or wording. The rows that they store and read are
+# those of other tests, which do run again on PostgreSQL.
+WALK = "access/test_walk_site.py::test_an_outsider_sees_nothing_and_changes_nothing_at_any_address"
+SAME_ON_ANY_DATABASE = (
+    *(f"{WALK}[{who}]" for who in ("stranger", "viewer", "palm_clerk")),  # not the reviewer
+    "analyses/test_round_for_viewers.py",
+    "analyses/test_show_outcome.py",
+    "api/test_describe_api.py",
+    "assess/test_equal_a_site.py",
+    "estimation/test_compare_methods.py",
+    "estimation/test_download_word.py",
+    "estimation/test_estimate_lists.py",
+    "language/test_read_in_persian.py",
+    "linkage/test_follow_up.py::test_chasing_does_not_drive",
+)
+
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
     """Let `-m database` choose the tests that are worth running again on PostgreSQL."""
     for item in items:
         uses = {"db", "transactional_db", "django_db_setup"}.intersection(item.fixturenames)
-        if uses or item.get_closest_marker("django_db"):
+        is_same = item.nodeid.removeprefix("tests/").startswith(SAME_ON_ANY_DATABASE)
+        if (uses or item.get_closest_marker("django_db")) and not is_same:
             item.add_marker("database")
 
 
 def pytest_collection_finish():
     """Spare the collector from walking the imported libraries again and again."""
     gc.freeze()
+    gc.set_threshold(20_000)
 
 
 @pytest.fixture

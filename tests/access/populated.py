@@ -14,11 +14,13 @@ from django.core.files.base import ContentFile
 from django.db import transaction
 from django.test import Client
 
+from estimation.actions._dependence import set_dependence
 from estimation.actions.analyses import start_analysis
 from estimation.actions.options import save_options
 from estimation.actions.runs import cancel_run, publish_run, start_run
 from estimation.actions.schedules import save_schedule
 from estimation.models import Schedule
+from estimation.models._dependence import DependenceRange
 from jobs import attempts
 from jobs.models import Job
 from linkage.actions.cases import assign_cases, close_case, export_cases
@@ -202,6 +204,7 @@ def add_runs(site):
     for row in (site.analysis, site.strata, site.draft):
         row.refresh_from_db()
     save_options(by=site.admin, analysis=site.analysis)
+    set_dependence(by=site.admin, stated=DependenceRange(reason="A survey"))
     schedule = Schedule(area=site.oak, calendar="gregorian", month=3)
     site.schedule = save_schedule(by=site.admin, schedule=schedule)
 

@@ -3,6 +3,7 @@
     python -m tests.install.check_wheel
 
 It needs the package index, so `.ci/run` calls it and the tests do not. It checks the last commit.
+Building the demo is slow, so `.ci/run` has that test run here, on the installed command, only.
 """
 
 import json
@@ -17,6 +18,7 @@ from zipfile import ZipFile
 from tests.rig.processes import Process, free_port
 from tests.rig.site import FOREIGN, ROOT
 from tests.rig.visitor import Visitor
+from tests.site import test_run_commands
 
 PACKAGES = ("shomar", "estimation", "linkage", "registry", "jobs")
 PERSIAN_LOGIN = "ورود"
@@ -55,11 +57,16 @@ def check_demo(folder):
     foreign = (*FOREIGN, "PYTHONPATH")
     environment = {key: text for key, text in os.environ.items() if not key.startswith(foreign)}
     options = {"cwd": folder, "env": environment | {"SHOMAR_HOME": str(folder / "home")}}
+
+    def run(*arguments, **variables):
+        given = options | {"env": options["env"] | variables}
+        return subprocess.run([shomar, *arguments], capture_output=True, encoding="utf-8", **given)
+
+    test_run_commands.test_the_demo_redoes_an_interrupted_build_and_then_keeps_it(run, folder)
     log = folder / "demo.log"
-    log.unlink(missing_ok=True)
     demo = Process([shomar, "demo", "--port", visitor.port], log, **options)
     try:
-        demo.wait_until(lambda: "The demo is at" in log.read_text(), "the demo", seconds=400)
+        demo.wait_until(lambda: "The demo is at" in log.read_text(), "the demo")
         logins = json.loads((folder / "home/demo/demo.json").read_text())["logins"]
         check_pages(visitor, logins["admin"]["password"])
     finally:
@@ -68,6 +75,12 @@ def check_demo(folder):
     # A model life table is all published constants.
     estimate = ["estimate", "modified-logit", "--sex", "female", "--5q0", "0.05", "--45q15", "0.2"]
     assert 50 < json.loads(output_of(shomar, *estimate, "--json", **options))["e0"] < 80
+
+
+def installed_files(folder):
+    """Each with its hash, as pip recorded it."""
+    (record,) = folder.glob("venv/lib/*/site-packages/shomar-*.dist-info/RECORD")
+    return {line for line in record.read_text().splitlines() if ".dist-info/" not in line}
 
 
 def main(folder):
@@ -84,9 +97,11 @@ def main(folder):
     output_of(*pip, "install", "--no-compile", "--constraint", folder / "pins.txt", wheel)
     check_demo(folder)
     print("Installed from the wheel, the demo builds and serves.")
-    output_of(*pip, "install", "--no-deps", "--force-reinstall", f"git+{clone.as_uri()}")
-    check_demo(folder)
-    print("Installed from a git URL, the demo serves.")
+    from_wheel = installed_files(folder)
+    again = ["install", "--no-compile", "--no-deps", "--force-reinstall"]
+    output_of(*pip, *again, f"git+{clone.as_uri()}")
+    assert installed_files(folder) == from_wheel, "A git URL installs other files than the wheel."
+    print("Installed from a git URL, the files are the same.")
 
 
 if __name__ == "__main__":

@@ -3,7 +3,8 @@
     python -m tests.install.make_kept_site
 
 Run it once for each release that changes the schema, and commit the file that it writes to
-`kept_sites/`. Never remake a released version's. The data are synthetic, and nobody can log in.
+`kept_sites/`. Never remake a released version's: 0.1.0 is that of commit 757761e.
+The data are synthetic, and nobody can log in.
 """
 
 import json
@@ -128,6 +129,8 @@ def row_counts():
 
 
 def main(site):
+    if (KEPT / f"{__version__}.zip").exists():
+        raise SystemExit(f"Version {__version__} has its site already. Raise the version first.")
     for name in [name for name in os.environ if name.startswith(FOREIGN)]:
         del os.environ[name]
     os.environ |= {"SHOMAR_HOME": str(site.home), "SHOMAR_SECRET_KEY": secrets.token_hex()}

@@ -2,10 +2,13 @@
 
 import json
 import shutil
+import sqlite3
+from contextlib import closing
 from zipfile import ZipFile
 
 import pytest
 
+from registry.models._sealed import is_sealed
 from tests.install.make_kept_site import KEPT, YEAR
 from tests.rig.baseline import need_linux
 from tests.rig.site import PASSWORD, Site
@@ -32,6 +35,7 @@ PASSING = ("linkage_caseexport", "estimation_analysis", "jobs_job", "jobs_loglin
 def site(request, tmp_path):
     with ZipFile(KEPT / f"{request.param}.zip") as archive:
         archive.extractall(tmp_path)
+    shutil.copy(tmp_path / "home" / "shomar.sqlite3", tmp_path / "as_kept.sqlite3")
     with Site(tmp_path) as site:
         yield site
 
@@ -41,6 +45,16 @@ def assert_whole(site, passing=()):
     rows = {table: count for table, count in held["rows"].items() if table not in passing}
     assert {table: site.count(table) for table in rows} == rows
     assert {run: site.figures(run) for run in held["figures"]} == held["figures"]
+    with closing(sqlite3.connect(site.folder / "as_kept.sqlite3")) as kept:
+        for table in rows:
+            columns = [column[1] for column in kept.execute(f"PRAGMA table_info({table})")]
+            changed = [
+                column
+                for column in columns
+                for sql in [f'SELECT "{column}" FROM {table} ORDER BY "{columns[0]}"']
+                if site.rows(sql) != kept.execute(sql).fetchall()
+            ]
+            assert (table, changed) == (table, [])
 
 
 def test_there_is_a_kept_site():
@@ -55,7 +69,12 @@ def test_a_kept_site_holds_no_usable_secret(site):
 
 def test_a_kept_site_opens_whole_and_can_be_run_again(site):
     need_linux()
+    key, viewer = "KEPTINCLEAR23456", "WHERE role = 'viewer'"
+    site.rows(f"UPDATE registry_user SET totp_secret = '{key}' {viewer}")
     site.serve()
+    assert is_sealed(site.one(f"SELECT totp_secret FROM registry_user {viewer}"))
+    assert [file for file in site.home.glob("*sqlite3*") if key.encode() in file.read_bytes()] == []
+    site.rows(f"UPDATE registry_user SET totp_secret = '' {viewer}")
     assert_whole(site, PASSING)
     allow = f"u.set_password({PASSWORD!r}); u.sees_cause = True; u.save()"
     site.succeed("shell", "--command", f"u = User.objects.get(username='admin'); {allow}")

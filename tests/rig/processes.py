@@ -13,11 +13,12 @@ PATIENCE_SECONDS = 180
 
 
 def wait_for(condition, what, seconds=PATIENCE_SECONDS):
-    deadline = time.monotonic() + seconds
+    deadline, pause = time.monotonic() + seconds, 0.05
     while not (found := condition()):
         if time.monotonic() > deadline:
             raise TimeoutError(f"Waited {seconds} s for {what}.")
-        time.sleep(0.1)
+        time.sleep(pause)
+        pause = min(1.2 * pause, 0.4)  # a look can cost PostgreSQL a process
     return found
 
 
