@@ -17,6 +17,7 @@ from registry.intake.parsed_list import ParsedList
 from registry.intake.tables.kinds import TABLE_KINDS
 from registry.models import Habit, Site, Upload
 from registry.reading import Choices, Rules, TableReading, lists, read_list
+from registry.reading._calendar_table import CALENDARS
 
 Reading = ParsedList | TableReading
 
@@ -87,7 +88,12 @@ def lasting_choices(habit: Habit | None, upload: Upload) -> dict[str, Any]:
         return {}
     # Another office's 1 and 2 may mean something else.
     topics = LASTING_TOPICS if habit.office_id == upload.area_id else ("column",)
-    return {key: value for key, value in habit.choices.items() if key.partition(".")[0] in topics}
+    lasting = {k: value for k, value in habit.choices.items() if k.partition(".")[0] in topics}
+    if upload.is_list and habit.office_id == upload.area_id:
+        # An office that writes in a calendar of its own goes on doing so.
+        own = [name for name, entry in CALENDARS.items() if not entry.by_number]
+        lasting |= {k: v for k, v in habit.choices.items() if k.startswith("calendar") and v in own}
+    return lasting
 
 
 def remember(upload: Upload) -> None:

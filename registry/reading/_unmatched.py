@@ -41,7 +41,8 @@ def _fault(key: str, value: Any, body: Body, sheets: Sequence[str]) -> Message |
         return message("No sheet is named “%(name)s”.", name=absent[0]) if absent else None
     headings = _fields(body)
     needed = subject or {"age_unit": "age", "name_order": "full_name"}.get(topic, "")
-    if not needed and topic in _OF_DATES and not any(n.endswith("date") for n in headings):
+    dated = ("date", "year", "year1") if topic == "calendar" else ("date",)
+    if not needed and topic in _OF_DATES and not any(n.endswith(dated) for n in headings):
         return message("No column is read as a date.")
     if needed and needed not in headings:
         return message("No column is read as %(field)s.", field=needed)

@@ -44,7 +44,7 @@ class Field:
             raise ValueError(f"{self.name}: a follow-up list or a match score would disclose it")
 
 
-def _home(number: int, loosely: str = "", compared: Any = "place", **traits: bool) -> Field:
+def _home(number: int, loosely: str = "", compared: Any = "place", **traits: Any) -> Field:
     level = LEVELS[number]
     assert level.of_residence is not None
     headings = shared.place(level.headings, shared.HOME) + loosely

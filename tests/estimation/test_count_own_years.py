@@ -7,6 +7,8 @@ from django.urls import reverse
 
 from estimation.inputs.stored import Stored
 from estimation.methods.adult.period import deaths_between
+from estimation.models import AreaResult
+from estimation.reports.as_json import _row_json
 from estimation.reports.readiness import readiness
 from linkage.tallies import tallies_of
 from registry.models import ErasedYear, Notification, Site
@@ -84,6 +86,18 @@ def test_an_ethiopian_site_is_asked_for_the_calendar_of_a_census(bench, count_in
     assert [question["key"] for question in upload.questions] == ["calendar.year"]
     answered = bench.send(table + "\n", kind="population", choices={"calendar.year": "ethiopian"})
     assert answered.parts.get().period == "2007"
+    table = "year1,year2,age,sex,deaths\n1987,1999,0,F,5\n1987,1999,5+,F,40\n"
+    between = bench.send(table, kind="deaths_by_age", choices={"calendar.year1": "ethiopian"})
+    assert between.parts.get().period == "1995-2007"
+
+
+def test_an_offices_calendar_is_remembered(bench, count_in):
+    count_in("ethiopian")
+    source = bench.office.health
+    answer = {"calendar.death_date": "ethiopian"}
+    bench.send("surname,dod\nAmes,2014-04-12\n", source=source, choices=answer)
+    later = bench.send("surname,dod\nBell,2014-09-25\n", source=source)
+    assert later.notifications.get().death_date == "2022-06-02"
 
 
 def test_a_correction_is_typed_in_the_sites_calendar(bench, count_in, client_of):
@@ -114,3 +128,16 @@ def test_rates_from_lunar_years_are_per_solar_year(bench, count_in):
     bench.send("year,age,sex,deaths\n1440,0,F,5\n1440,5+,F,40\n", kind="deaths_by_age")
     stored = Stored(bench.office.country, 1440, {}, calendar="lunar_hijri")
     assert stored.deaths(1440, "female").length == pytest.approx(0.970, abs=1e-3)
+
+
+def test_a_lunar_years_crude_rate_is_per_solar_year(bench, count_in):
+    oak = bench.office.oak
+    count_in("lunar_hijri")
+    table = "area,year,age,population\nOak,1440,0,2000\nOak,1440,1-4,8000\nOak,1440,5+,90000\n"
+    bench.send(table, kind="population", choices={"calendar": "lunar_hijri"})
+    run = bench.run(bench.cells(oak, 80, 180, 720), year=1440)
+    result = _row_json(bench.office.admin, AreaResult.objects.get(run=run, area=oak))
+    both = result["mortality"]["sexes"]["both"]
+    assert both["population"] == 100_000
+    rate = both["crude_rate"]["corrected"]["value"]
+    assert rate == pytest.approx(result["deaths"]["total"] / 100_000 * 365.2425 / 354.367, rel=1e-4)

@@ -2,6 +2,7 @@ from datetime import date, timedelta
 
 import pytest
 
+from estimation.methods.child.dates import decimal_year
 from jobs.messages import Refusal
 from registry.reading import Rules, calendars, read_list
 from registry.reading._calendar_table import CALENDARS
@@ -156,3 +157,8 @@ def test_a_year_may_start_on_any_day(calendar, start, year, label, first, last):
 def test_a_start_that_some_years_lack_is_refused(start):
     with pytest.raises(Refusal, match="cannot start"):
         starting_on("gregorian", start)
+
+
+def test_a_census_date_of_another_calendar_is_not_taken_for_the_future():
+    with pytest.raises(Refusal, match="is not a date"):
+        decimal_year("2078-07-25")

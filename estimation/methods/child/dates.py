@@ -9,6 +9,7 @@ from registry.reading.calendars import GREGORIAN, SOLAR_HIJRI, to_date
 
 SOLAR_HIJRI_OFFSET = 621.22
 _FIRST_GREGORIAN_YEAR = 1700
+_YEARS_AHEAD = 10  # a date further off is of another calendar, such as 2078 in Bikram Sambat
 _YEAR_MONTH_DAY = re.compile(r"(\d{4})[-/](\d\d?)(?:[-/](\d\d?))?(?:[ T]00:00:00)?")
 
 When = float | str | date
@@ -21,7 +22,7 @@ def decimal_year(when: When) -> float:
         year = _from_text(written)
     except (ValueError, OverflowError):
         year = 0
-    if not 1850 <= year <= 2200:
+    if not 1850 <= year <= date.today().year + _YEARS_AHEAD:
         raise Refusal(
             "“%(value)s” is not a date. Write it as 2011-10-24, 1390/08/02 or 2011.81.",
             value=written,

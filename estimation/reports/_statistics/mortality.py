@@ -161,9 +161,10 @@ def _of_sex(
         return found
     whole = population.sum(keepdims=True)
     found["population"] = float(whole[0])
+    years = float(people.get("years", 1))  # rates are per solar year, and a lunar one is shorter
     found["crude_rate"] = _pair(
         {
-            kind: rates.crude_rate(each, whole)
+            kind: rates.crude_rate(each, whole * years)
             for kind, each in _schedules(deaths, shown, by_age=False).items()
             if not each.unseen.any()
         }
@@ -174,16 +175,18 @@ def _of_sex(
     firsts = [AGE_STARTS.index(start) for start in starts]
     by_age = {k: s.grouped(firsts) for k, s in _schedules(deaths, shown, by_age=True).items()}
     if by_age:
-        found["rates_by_age"] = _rates_by_age(by_age, population, starts)
+        found["rates_by_age"] = _rates_by_age(by_age, population, starts, years)
     if starts[-1] >= YOUNGEST_OPEN_AGE and (starts == abridged_ages(len(starts))).all():
-        found |= _summaries(by_age, population, SEXES[sex])
+        found |= _summaries(by_age, population * years, SEXES[sex])
     return found
 
 
 def _rates_by_age(
-    schedules: Mapping[str, Schedule], population: np.ndarray, starts: np.ndarray
+    schedules: Mapping[str, Schedule], population: np.ndarray, starts: np.ndarray, years: float
 ) -> list[dict[str, Any]]:
-    found = {kind: rates.age_specific_rates(each, population) for kind, each in schedules.items()}
+    found = {
+        kind: rates.age_specific_rates(each, population * years) for kind, each in schedules.items()
+    }
     return [
         {"age_group": label, "population": float(population[place])}
         | dict.fromkeys(KINDS)

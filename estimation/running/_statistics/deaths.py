@@ -18,6 +18,7 @@ from estimation.running.capture import MOST_UNSTATED
 from estimation.running.tree import NOT_STATED
 from linkage.tallies import AGE_GROUPS, AGE_STARTS, UNKNOWN, Tallies
 from registry.models import Area
+from registry.reading.calendars import _solar_years
 
 SEXES = ("F", "M")
 
@@ -117,6 +118,7 @@ class DeathsByAge:
                 sex: {
                     "ages": [f"{age:g}" for age in each.index],
                     "people": each.to_numpy().round(2),
+                    "years": f"{_solar_years(found.run.calendar):g}",
                 }
                 for sex, each in people.by_sex.items()
             },

@@ -177,7 +177,7 @@ class Sheet:
             ~lengths.between(1, 50),
             message("The second census must follow the first, with both years in one calendar."),
         )
-        own = self.census_calendar("year")
+        own = self.census_calendar("year1")
         whens = {
             (start, end): When(
                 between(gregorian_year(start, own), gregorian_year(end, own)),
