@@ -123,11 +123,12 @@ class ShownArea:
         """The same rate from each list's own deaths, and its gap to the estimate."""
         whole, births = self.rate(name), known(self.details.get("births"))
         listed = self.details.get("children_listed", {}).get(name, {})
+        sources = [each["source"] for each in self.details.get("lists", []) if listed]
         return [
-            {"source": source, "deaths": deaths, "rate": Ratio(own / births)}
+            {"source": source, "deaths": listed[source], "rate": Ratio(own / births)}
             | {"gap": Ratio(whole.value - own / births)}
-            for source, deaths in sorted(listed.items())
-            if whole and births and (own := known(deaths)) is not None
+            for source in sources
+            if whole and births and (own := known(listed[source])) is not None
         ]
 
     @property

@@ -17,7 +17,7 @@ from registry.actions.uploads import receive_file
 from registry.display import say
 from registry.models import Area, Notice, Role, Site, Source, Upload, User
 from shomar.accounts.actions import create_first_administrator, save_user
-from shomar.demo import samples
+from shomar.demo import _places, samples
 from shomar.demo.folder import LISTS_TO_TRY, Logins
 from shomar.setup.actions import add_usual_sources, save_conventions
 from shomar.synthetic.areas import COUNTRY_CODE
@@ -79,6 +79,7 @@ def set_up(admin: User, language: str) -> tuple[Area, Area]:
     office, health, civil = WORDS[language]
     save_conventions(by=admin, site=Site(name=office, language=language))
     add_usual_sources(by=admin, health=health, civil=civil)
+    Source.objects.update(open_columns=[_places.WORDS[language][0]])
     send(admin, "areas.csv", samples.as_csv(samples.area_names(language)), kind=Kind.AREAS)
     wait_for_uploads()
     return Area.objects.get(code=samples.IRAN_CODE), Area.objects.get(code=COUNTRY_CODE)

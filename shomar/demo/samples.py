@@ -9,6 +9,7 @@ import pandas as pd
 
 from registry.reading.text import fold
 from shomar.demo import _census_tables
+from shomar.demo._places import with_places
 from shomar.demo._vital_events import population, stillbirths, with_more_causes
 from shomar.synthetic import Plan, generate
 from shomar.synthetic.areas import COUNTRY_CODE
@@ -54,9 +55,10 @@ def synthetic_files(language: str = "fa") -> dict[str, bytes]:
     stillborn = stillbirths(plan)
     health = pd.concat([with_more_causes(made.lists["health"], PLAN.seed), stillborn["health"]])
     civil = pd.concat([thinned(made.lists["civil"], list(provinces["name"])), stillborn["civil"]])
+    lists = {"health": health, "civil": civil[civil["registration_date"] <= DRAWN_ON]}
+    lists = with_places(lists, made.truth, language, PLAN.seed)
     return {
-        "health": as_csv(health),
-        "civil": as_csv(civil[civil["registration_date"] <= DRAWN_ON]),
+        **{source: as_csv(rows) for source, rows in lists.items()},
         "population": as_csv(population(made.births, PLAN.years[1])),
         "births": as_csv(made.births[["code", "year", "births"]]),
         "boundaries": json.dumps(boundaries(made.areas)).encode(),

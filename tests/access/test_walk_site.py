@@ -58,7 +58,8 @@ REVEALING = {
 }
 # Addresses that answer nobody here: the site is set up, and these admin pages are read-only.
 DEAD_ENDS = re.compile(
-    r"/setup/$|/api/{rest}|/admin/(r/|logout/|autocomplete/|\w+/(auditentry|run|site|user/.*delete)/)"
+    r"/setup/$|/api/{rest}|/admin/(r/|logout/|autocomplete/"
+    r"|\w+/(auditentry|run|site|(user|dependencerange)/.*delete)/)"
 )
 
 
