@@ -43,7 +43,7 @@ def doubt_unused(page: Page, known: TableHeadings, coded: dict[str, str]) -> Pag
     if not is_records:
         mapping = {heading: "" if to == "weight" else to for heading, to in mapping.items()}
     sex, residence = coded.get("sex"), coded.get("residence")
-    if sex and sex not in names and (is_records or not any(target.sex for target in targets)):
+    if sex and sex not in names and (is_records or not any(to.sex in SEXES for to in targets)):
         seek_sex(page, mapping, sex, sex)
     if residence and residence not in names and not any(target.residence for target in targets):
         _seek_residence(page, mapping, residence)

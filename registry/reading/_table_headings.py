@@ -141,7 +141,12 @@ class TableHeadings(Headings):
         named = {part.name for part in parts.values()}
         targets = {match.target for match in matches.values() if match}
         takes_years = "year" in self.labels and _DATING.isdisjoint(targets)
+        # Totals of everything, with no parts beside them, are no figures of one sex.
+        are_totals = len(parts) > 1 and all(
+            part.facets.total and not part.facets.divides for part in parts.values()
+        )
         for heading, (name, facets, rank) in parts.items():
+            facets = facets._replace(sex=BOTH) if are_totals else facets
             if not name and not (facets.years and self._sole in named):
                 name = self._sole
             if not name:

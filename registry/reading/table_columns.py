@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from jobs.messages import Refusal, message
-from registry.reading._facets import Target, facets_of, is_facet
+from registry.reading._facets import SEXES, Target, facets_of, is_facet
 from registry.reading._table_doubts import doubt_unused
 from registry.reading._table_headings import CENSUSES, TableHeadings
 from registry.reading.aliases import TABLE_ALIASES
@@ -102,7 +102,7 @@ def sex_of_sheet(page: Page) -> str:
 
 
 def is_by_sex(targets: set[str]) -> bool:
-    return any(Target.of(target).sex for target in targets)
+    return any(Target.of(target).sex in SEXES for target in targets)
 
 
 def _lacking(page: Page, schema: Sequence[TableColumn]) -> list[str]:

@@ -54,6 +54,7 @@ def test_a_sex_is_found_wherever_its_heading_stands(lines, header):
     [
         "Age,Urban,,,,Rural,,, | ,Population,,Deaths,,Population,,Deaths, | ,M,F,M,F,M,F,M,F"
         " | 0+,9,40,2,3,8,10,2,1",
+        "sex,age,total population,total deaths | M,0+,17,4 | F,0+,50,4",
         "Age,Population,Deaths | Males,, | 0+,17,4 | Females,, | 0+,50,4",
         "Age,Population,,Deaths,, | ,Male,Female,Male,Female,% female | 0+,17,50,4,4,50.0",
         "Age      Population      Deaths |          Male   Female   Male   Female"
@@ -100,6 +101,7 @@ def test_a_table_is_asked_about_until_it_is_answered(lines, text, key):
     [
         "Age,Population,Deaths | ,Both sexes,Both sexes | 0-4,50,4",
         "Age,Male population,Male deaths | 0-4,50,4",
+        "age,population_total,deaths_total | 0-4,50,4",
         "Age,Population,Deaths,, | ,,Total,Male,Female | 0-4,50,9,5,4",
     ],
 )
