@@ -1,3 +1,4 @@
+import os
 import tempfile
 from pathlib import Path
 
@@ -5,6 +6,9 @@ import pytest
 
 from registry.reading.export import write_xlsx
 from shomar import _scratch
+from tests.rig.baseline import need_linux
+from tests.rig.processes import Process
+from tests.rig.site import SHOMAR
 
 PLANTED = "Plantedname"
 
@@ -44,3 +48,21 @@ def test_an_interrupted_process_leaves_nothing(home):
         assert holders(home)
         raise KeyboardInterrupt
     assert holders(home) == []
+
+
+@pytest.mark.processes
+def test_a_command_that_needs_no_site_clears_up_when_it_is_stopped(tmp_path):
+    need_linux()
+    write_xlsx(tmp_path / "list.xlsx", {"Sheet": (["name"], [[PLANTED]])})
+    system, reached = tmp_path / "system", tmp_path / "reached"
+    system.mkdir()
+    endless = f"import time; open({str(reached)!r}, 'w'); time.sleep(180)"
+    (tmp_path / "python_calamine.py").write_text(endless)
+    variables = os.environ | {"TMPDIR": str(system), "PYTHONPATH": str(tmp_path)}
+    command = Process(
+        [*SHOMAR, "read_list", tmp_path / "list.xlsx"], tmp_path / "log", env=variables
+    )
+    command.wait_until(reached.exists, "the workbook's reader")
+    assert list(system.rglob("*.xlsx"))
+    assert command.stop() == 130
+    assert list(system.iterdir()) == []

@@ -102,9 +102,10 @@ def test_the_admin_has_no_login_of_its_own(office, log_in, is_in, password):
     assert not is_in(response.client)
 
 
-def test_a_session_left_unused_ends_with_a_word_why(log_in):
+@pytest.mark.parametrize("minutes", [31, -31])  # the second, after the clock was set back
+def test_a_session_left_unused_ends_with_a_word_why(log_in, minutes):
     client = log_in().client
-    leave_unused(client, 31)
+    leave_unused(client, minutes)
     page = client.get("/uploads/", follow=True)
     assert page.redirect_chain == [("/login/?next=/uploads/", 302)]
     assert "left unused" in page.text
