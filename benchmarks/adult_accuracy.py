@@ -33,6 +33,7 @@ SHARE_OF_DENMARK = 0.15
 # Spread evenly, so that no combination of faults is ever ruled out.
 SHARE_UNFITTED = 0.1
 ROUNDS = 40
+COLUMNS = ["group", "error", "half_width", "held", "e_open", "seg_error", "seg_held", "west_e_open"]
 
 
 @dataclass(frozen=True)
@@ -99,7 +100,7 @@ def _likelihoods(known: Known) -> Floats:
     return np.exp(logs - logs.max())
 
 
-def errors(tables: Iterable[Known]) -> pd.DataFrame:
+def errors(tables: Iterable[Known], *, with_seg: bool = True) -> pd.DataFrame:
     """A row for each table. A method that refuses leaves blanks, and its range holds nothing."""
     rows = []
     for known in tables:
@@ -111,13 +112,21 @@ def errors(tables: Iterable[Known]) -> pd.DataFrame:
             row["half_width"] = (answer.high - answer.low) / 2
             row["held"] = answer.low <= truth <= answer.high
             row["e_open"] = own_expectancy(known.counts, answer.completeness) - known.e_open
-        with suppress(Refusal):
-            seg = estimate("extended-seg", known.counts, Settings())
-            low, high = seg.spread or (np.nan, np.nan)
-            row |= {"seg_error": seg.completeness - truth, "seg_held": low <= truth <= high}
-            row["west_e_open"] = (seg.e_open or np.nan) - known.e_open
-        rows.append(row)
-    return pd.DataFrame(rows)
+        rows.append(row | (_of_extended_seg(known) if with_seg else {}))
+    return pd.DataFrame(rows).reindex(columns=COLUMNS)
+
+
+def _of_extended_seg(known: Known) -> dict[str, float]:
+    try:
+        seg = estimate("extended-seg", known.counts, Settings())
+    except Refusal:
+        return {}
+    low, high = seg.spread or (np.nan, np.nan)
+    return {
+        "seg_error": seg.completeness - known.completeness,
+        "seg_held": low <= known.completeness <= high,
+        "west_e_open": (seg.e_open or np.nan) - known.e_open,
+    }
 
 
 def summary(found: pd.DataFrame) -> dict[str, float]:

@@ -86,9 +86,11 @@ def _adult_case(stored: Stored, rates: Rates) -> Case:
     )
     if not result or result.outcome is None:
         case.warnings.append(
-            message(
-                "Two censuses give no completeness for this time, so adult deaths are not "
-                "corrected. If some are unregistered, life expectancy is too high."
+            grave(
+                message(
+                    "Two censuses give no completeness for this time, so adult deaths are not "
+                    "corrected. If some are unregistered, life expectancy is too high."
+                )
             )
         )
         return case

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
+from estimation.methods.adult.exhibits import _BY_AGE
 from estimation.methods.capture import wording
 from estimation.methods.serialize import with_unit
 from estimation.models import Run
@@ -52,6 +53,8 @@ def table_rows(top: ShownArea, results: Results) -> Iterator[list[Any]]:
         if area.area_id != top.area_id or method.slug not in _WITH_TABLES or not method.outcome:
             continue
         for table in method.outcome.tables:
+            if method.slug == "extended-seg" and table.title != _BY_AGE:
+                continue
             start = [area.code, area.name, _joined(method.title, table.title)]
             for number, row in enumerate(table.rows, start=1):
                 for column, cell in zip(table.columns, row, strict=True):

@@ -57,7 +57,10 @@ def adult_grid(methods: Sequence[ShownMethod]) -> dict[str, Any] | None:
 
 
 def other_results(methods: Sequence[ShownMethod]) -> list[ShownMethod]:
+    """Child results by sex or residence are left to the report's further results."""
     recent = latest([method for method in methods if method.family != "expected"])
+    whole = {m.slug for m in recent if m.family == "child" and m.variant == m.period}
+    recent = [m for m in recent if m.slug not in whole or m.variant == m.period]
     return [
         method
         for method in [*(m for m in methods if m.family == "expected" and m.figure), *recent]

@@ -56,6 +56,7 @@ def type_in(start):
 def test_every_method_runs_as_a_job_from_its_page(office, tables, load, analyst, start, type_in):
     for area in (office.north, office.south):
         load("children", steady.children(), area=area)
+    load("outside", "label,year,indicator,value\nUN,2015,birth rate,30\n")
     burial = Source.objects.create(slug="burial", name="Burial", kind="burial")
     steady.linked_year(office, 2015, third=burial)
     catalogue = analyst.get("/methods/").text

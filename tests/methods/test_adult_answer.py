@@ -90,11 +90,13 @@ def test_urban_and_rural_are_estimated_apart_and_together():
 
 @pytest.mark.parametrize(("open_age", "most"), [(85, 1.8), (75, 2.1)])
 def test_swedens_complete_registration_which_was_not_fitted(open_age, most):
-    found = known.summary(known.errors(known.complete_registration("Sweden", open_age)))
+    found = known.summary(
+        known.errors(known.complete_registration("Sweden", open_age), with_seg=False)
+    )
     assert found["RMSE"] <= most and found["held %"] >= 90 and not found["refused"]
 
 
 def test_another_simulators_faulty_tables_which_were_not_fitted():
-    found = known.summary(known.errors(known.outside_simulations()))
+    found = known.summary(known.errors(known.outside_simulations(), with_seg=False))
     assert found["RMSE"] <= 4.5 and found["held %"] >= 88 and found["half-width"] <= 9
     assert not found["refused"]

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from estimation.methods._grades import grave
 from estimation.methods.life_tables.names import check_positive
-from estimation.methods.outcome import Figure, Outcome
+from estimation.methods.outcome import Chart, Figure, Outcome, Series
 from jobs.messages import Message, Refusal, message
 
 # Our rules. Beyond these, a wrong unit or area is likelier than such registration.
@@ -82,7 +82,20 @@ def run(
         Figure(events.expected, total, "count", least, most, interval),
         Figure(events.unregistered, values["unregistered"], "count"),
     ]
-    return Outcome(values, figures, warnings=[events.caution, *_warnings(share, values["low"])])
+    bars = Series(
+        events.completeness, "bars", [events.registered, events.expected], [registered, total]
+    )
+    chart = Chart(
+        events.completeness,
+        message("Source"),
+        message("Number"),
+        [bars],
+        "text",
+        "count",
+        horizontal=True,
+    )
+    warnings = [events.caution, *_warnings(share, values["low"])]
+    return Outcome(values, figures, [], [chart], warnings)
 
 
 def _expectation(

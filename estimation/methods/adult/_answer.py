@@ -50,7 +50,7 @@ def run(
         deaths = yearly_deaths
         if deaths is not None:
             deaths = rows_for(inputs.of_sex(deaths, given["sex"]), part)
-        facts = given | {"subnational": given["subnational"] or part != "both"}
+        facts: dict[str, Any] = given | {"subnational": given["subnational"] or part != "both"}
         case = _two_census_case(
             table=counts, yearly_deaths=deaths, smooth=False, correct_old_ages=False, **facts
         )
@@ -91,7 +91,7 @@ def _outcome(counts: TwoCensuses, *, subnational: bool) -> Outcome:
         *_diagnosis.warnings(answer),
         *_model_warning(counts.open_age, e_open, e_model),
     ]
-    values = {
+    values: dict[str, Any] = {
         "method": "adult",
         "completeness": answer.completeness,
         "low": answer.low,

@@ -15,6 +15,7 @@ from jobs.messages import Message, message
 AGE = message("Age")
 AGES = message("Ages")
 COMPLETENESS = message("Completeness")
+_BY_AGE = message("Deaths by age, before and after correction")
 _DEATH_RATE = message("Death rate at this age and over")
 _ENTRY_RATE = message("Entry rate")
 _ENTRY_LESS_GROWTH = message("Entry rate less growth")
@@ -100,7 +101,7 @@ def _deaths_by_age(result: Estimate) -> Table:
     exposure, deaths = result.estimator.exposure(result.rate)[1:], counts.deaths[1:]
     corrected = deaths / result.completeness
     return Table(
-        message("Deaths by age, before and after correction"),
+        _BY_AGE,
         [
             Column(AGE, "text"),
             Column(message("Population"), "count"),

@@ -36,8 +36,7 @@ def _trend(adjusted: Rows, sex: str, key: str) -> tuple[Floats, Floats]:
         for row in adjusted
         if row["sex"] == sex and row["age_group"] in AGE_GROUPS[FIRST_TRUSTED_GROUP:] and row[key]
     )
-    dates, values = np.reshape(points, (-1, 2)).T
-    return dates, values
+    return np.array([date for date, _ in points]), np.array([value for _, value in points])
 
 
 def chart(adjusted: Rows, key: str, title: Message) -> Chart:

@@ -66,7 +66,7 @@ def group_limits(census: Census, settings: Settings, errors: Floats | float) -> 
     lower, higher = (
         _indices(census.estimate.qx * np.exp(side * Z * errors), settings) for side in (-1, 1)
     )
-    limits = {}
+    limits: dict[str, Floats] = {}
     for key in INDICES:
         low, high = (higher, lower) if key == "e0" else (lower, higher)
         limits |= {f"{key}_low": getattr(low, key), f"{key}_high": getattr(high, key)}

@@ -30,7 +30,7 @@ def limits(
     values, variance = indices(table), np.zeros(len(names))
     for nudged, error in _nudged(schedule, design_effect, child_error):
         variance += ((indices(nudged.life_table(closure)) - values) / _NUDGE * error) ** 2
-    found = {}
+    found: dict[str, float | None] = {}
     for name, value, margin in zip(names, values, Z * np.sqrt(variance), strict=True):
         low, high = value - margin, value + margin
         if name != "e0":  # on the scale of the logarithm, which keeps a risk above zero
