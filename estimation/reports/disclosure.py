@@ -171,8 +171,7 @@ def _is_small(part: Mapping[str, Any] | None) -> bool:
 
 def _rounded_headline(headline: dict[str, Any]) -> dict[str, Any]:
     shown = _counts(headline, headline.get("dependence"))
-    exact = Deaths.of(headline, is_rounded=False).completeness
-    if exact and not _veil.is_veiled(headline):
+    if exact := Deaths.of(headline, is_rounded=False).completeness:
         shown["judged_by"] = exact.limits
     return shown
 

@@ -201,6 +201,7 @@ def test_a_viewers_range_holds_the_true_one_where_a_count_is_hidden(bench, offic
     assert true.plausible_high <= seen.plausible_high + 2.5
     assert seen.completeness.limits[0] <= true.completeness.limits[0]
     assert seen.completeness.limits[1] >= true.completeness.limits[1]
+    assert seen.verdict(0.8) == true.verdict(0.8)
 
 
 def test_no_method_shows_that_a_district_has_a_few_deaths(bench, office):
