@@ -20,6 +20,11 @@ ASSUMPTION = message(
 )
 VERDICT_SENTENCES = {
     "meets": message("This meets the target of %(target)s."),
+    "unclear": message("This is too near the target of %(target)s to tell whether it is met."),
+    "gaps": message(
+        "Part of the register seems not to have been delivered, so it cannot be judged against the "
+        "target of %(target)s."
+    ),
     "below": message("This is below the target of %(target)s."),
 }
 CANNOT_TELL = message("The data cannot tell whether the target of %(target)s is met.")
