@@ -197,3 +197,16 @@ def test_a_population_is_interpolated_or_near_enough_or_not_used(
     assert found["sexes"]["both"]["population"] == (people and pytest.approx(people, 0.005))
     assert any("over a year" in said for said in found["warnings"]) == warned
     assert found["sexes"]["both"]["life_expectancy"] is None
+
+
+def test_one_list_gives_registered_rates_and_says_what_a_correction_needs(bench, office, client):
+    bench.send(
+        "area,year,age,population\nOak,1402,0-69,9000\nOak,1402,70+,1000\n", kind="population"
+    )
+    run = bench.run(bench.patterns(office.oak, {"1": 90}, recovered="0"), sources=[office.civil])
+    crude = result(run, office.oak, office.admin)["mortality"]["sexes"]["both"]["crude_rate"]
+    assert (crude["registered"]["value"], crude["corrected"]) == (pytest.approx(0.009), None)
+    client.force_login(office.admin)
+    page = client.get(f"{run.get_absolute_url()}?area={office.oak.pk}").text
+    assert "Corrected figures need an estimate of all deaths." in page
+    assert client.get(f"{run.get_absolute_url()}report.xlsx").status_code == 200
