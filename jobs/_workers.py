@@ -98,12 +98,12 @@ def end_sessions(workers: Iterable[str], *, open_for: float = 0) -> None:
             "SELECT pg_terminate_backend(pid, 5000) FROM pg_stat_activity "
             "WHERE datname = current_database() AND usename = session_user "
             "AND pid <> pg_backend_pid() AND ("
-            " application_name = ANY(%s) AND xact_start < now() - %s"
+            " application_name = ANY(%s) AND xact_start < now() - %s::interval"
             " OR starts_with(application_name, %s) AND state = 'active'"
             " AND wait_event_type = 'Client' AND query_start < now() - %s::interval)",
             [
                 list(map(session_name, workers)),
-                timedelta(seconds=open_for),
+                f"{open_for:f} seconds",
                 SESSION_PREFIX,
                 LONGEST_STALL,
             ],

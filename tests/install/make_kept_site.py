@@ -86,16 +86,19 @@ def load(admin):
 
 
 def use(admin, country):
+    from estimation.actions._dependence import set_dependence
     from estimation.actions.analyses import start_analysis
     from estimation.actions.runs import start_run
     from estimation.actions.schedules import save_schedule
     from estimation.models import SavedOptions, Schedule
+    from estimation.models._dependence import DependenceRange
     from linkage.actions.cases import close_case, export_cases
     from linkage.actions.decisions import decide
     from linkage.models import Case, Pair
     from registry.actions.tokens import create_token, revoke_token
     from registry.models import Role, Source, Token, User
 
+    set_dependence(by=admin, stated=DependenceRange(reason="Synthetic"))
     start_run(by=admin, area=country, year=YEAR)  # a draft
     work()
     pair = Pair.objects.last()
