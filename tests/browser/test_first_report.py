@@ -100,8 +100,11 @@ def read_report(admin):
     assert admin.figure("Estimated deaths") == "620"  # 344.29 + 275.72
     assert admin.figure("Completeness of registration") == "77%"  # 251 + 226 of them
     expect(admin.row("Health cause-of-death system + Civil registration")).to_contain_text("443")
-    for figure in ("82.2%", "90.1%", "21.83", "25.92"):
-        admin.sees(figure)
+    admin.main.get_by_text("The published methods, for comparison").click()
+    for figure in ("82.2%", "90.1%", "21.8", "25.9"):
+        expect(
+            admin.main.get_by_text(figure, exact=True).filter(visible=True).first
+        ).to_be_visible()
     admin.check_page()
 
 
