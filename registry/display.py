@@ -17,6 +17,12 @@ from registry.years import label_of
 PERSIAN_NUMERALS = str.maketrans("0123456789.,%", "۰۱۲۳۴۵۶۷۸۹٫٬٪")
 NUMERIC = re.compile(r"[-+]?\d[\d.,%/:–-]*")
 NO_VALUE = "–"
+# These write 1 234,5 and 12 %. A space between thousands cannot be taken for a decimal mark,
+# which matters in Spanish, where countries differ.
+_DECIMAL_COMMA_LANGUAGES = {"es", "fr"}
+_DECIMAL_COMMA_MARKS = str.maketrans({",": "\u00a0", ".": ",", "%": "\u00a0%"})
+# A whole number as Python writes it, so not part of 12.03.2020 or of a list such as 1,2,3.
+_FORMATTED = re.compile(r"(?<![\d.,])(?:\d{1,3}(?:,\d{3})+|\d+)(?:\.\d+)?%?(?![.,]?\d)")
 
 
 def in_persian() -> bool:
@@ -25,6 +31,8 @@ def in_persian() -> bool:
 
 def numerals(value: object) -> str:
     text = str(value)
+    if get_language() in _DECIMAL_COMMA_LANGUAGES:
+        return _FORMATTED.sub(lambda found: found[0].translate(_DECIMAL_COMMA_MARKS), text)
     if not in_persian():
         return text
     # Without the mark, a sign would change sides and the parts of 2020-08-02 would be reversed.
@@ -39,6 +47,13 @@ def say(said: Message | Mapping[str, Any] | str | None) -> str:
     if isinstance(said, Mapping):
         said = Message.from_json(said)
     values = {name: in_sentence(value) for name, value in said.params.items()}
+    if get_language() in _DECIMAL_COMMA_LANGUAGES:
+        # A quoted value is what a file holds, and the reader will look for it there.
+        values |= {
+            name: value
+            for name, value in said.params.items()
+            if isinstance(value, str) and re.search(rf"""[“"']%\({name}\)s""", said.template)
+        }
     return Message(said.template, values).render(gettext)
 
 
@@ -47,6 +62,8 @@ def in_sentence(value: Message | str | float) -> str:
         return say(value)
     listed = str(value).split(", ")
     if all(NUMERIC.fullmatch(each) for each in listed):
+        if get_language() in _DECIMAL_COMMA_LANGUAGES and "." in str(value):
+            return "; ".join(map(numerals, listed))
         return ("، " if in_persian() else ", ").join(map(numerals, listed))
     # Isolated, so that a Latin file name cannot reorder the Persian around it.
     return f"\u2068{value}\u2069" if get_language_bidi() else str(value)
@@ -61,11 +78,13 @@ def percent(fraction: float | None, decimals: int = 1) -> str:
 
 
 def day(date: dt.date | None) -> str:
-    """Solar Hijri for readers of Persian, and ISO Gregorian for the others."""
+    """Solar Hijri for readers of Persian, day first in French and Spanish, and otherwise ISO."""
     if date is None:
         return NO_VALUE
     if isinstance(date, dt.datetime):
         date = timezone.localdate(date)
+    if get_language() in _DECIMAL_COMMA_LANGUAGES:
+        return f"{date:%d/%m/%Y}"
     if not in_persian():
         return date.isoformat()
     solar = JalaliDate(date)

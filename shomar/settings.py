@@ -159,7 +159,7 @@ MESSAGE_STORAGE = "django.contrib.messages.storage.session.SessionStorage"
 API_REQUESTS_PER_MINUTE = _environment.whole_number("SHOMAR_API_REQUESTS_PER_MINUTE", 600, least=1)
 
 LANGUAGE_CODE = "en"
-LANGUAGES = [("en", "English"), ("fa", "فارسی")]
+LANGUAGES = [("en", "English"), ("es", "Español"), ("fa", "فارسی"), ("fr", "Français")]
 LANGUAGE_COOKIE_AGE = 365 * 24 * 3600
 LOCALE_PATHS = [PACKAGE / "locale"]
 TIME_ZONE = "UTC"

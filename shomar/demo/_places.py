@@ -4,7 +4,12 @@ import numpy as np
 import pandas as pd
 
 # The heading, and the words for at home and in hospital.
-WORDS = {"fa": ("مکان فوت", "منزل", "بیمارستان"), "en": ("Place of death", "Home", "Hospital")}
+WORDS = {
+    "en": ("Place of death", "Home", "Hospital"),
+    "es": ("Lugar de defunción", "Domicilio", "Hospital"),
+    "fa": ("مکان فوت", "منزل", "بیمارستان"),
+    "fr": ("Lieu du décès", "Domicile", "Hôpital"),
+}
 AT_HOME = {"registered": 0.25, "unregistered": 0.55}
 
 

@@ -25,6 +25,8 @@ from shomar.synthetic.areas import COUNTRY_CODE
 Kind = Upload.Kind
 WORDS = {
     "en": ("Demonstration", "Health cause-of-death system", "Civil registration"),
+    "es": ("Demostración", "Sistema sanitario de causas de muerte", "Registro civil"),
+    "fr": ("Démonstration", "Système sanitaire des causes de décès", "État civil"),
     "fa": ("نسخهٔ نمایشی", "سامانهٔ ثبت علل مرگ", "ثبت احوال"),
 }
 STALLED_SECONDS = 600

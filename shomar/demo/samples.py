@@ -39,7 +39,8 @@ def area_names(language: str) -> pd.DataFrame:
     areas["synthetic"] = np.where(areas["code"] == COUNTRY_CODE, "yes", "")
     iran = pd.DataFrame([{"code": IRAN_CODE, "level": "country", "fa": "ایران", "en": "Iran"}])
     areas = pd.concat([areas, iran])
-    areas["name"], areas["other_names"] = areas[language], areas["en" if language == "fa" else "fa"]
+    own, other = ("fa", "en") if language == "fa" else ("en", "fa")
+    areas["name"], areas["other_names"] = areas[own], areas[other]
     return areas.drop(columns=["fa", "en"])
 
 

@@ -45,7 +45,7 @@ class Command(BaseCommand):
         add("--year", type=int, help="default: the year that the lists have most in common")
         add("--year-starts", default="", metavar="MM-DD", help="such as 07-01 for July to June")
         add("--name", default="", help="of the whole area, for the title")
-        add("--language", default="en", help="of the report, such as fa")
+        add("--language", default="en", help="of the report: en, es, fa or fr")
         add("--target", type=int, metavar="PERCENT", help="the completeness to reach (default 80)")
         add("--deadline", type=int, metavar="DAYS", help="for registering a death (default 30)")
         add("--births", metavar="N|FILE", help="the year's live births, or a table of them by area")

@@ -6,7 +6,7 @@ from pathlib import Path
 from django.core.management import CommandParser
 from django.core.management.commands import makemessages
 
-KEYWORDS = ["message", "Refusal", "Missing", "UnknownCalendar"]
+KEYWORDS = ["message", "Refusal", "Missing", "TryLater", "UnknownCalendar"]
 NOT_THE_PRODUCT = ["tests", "benchmarks", "docs", "venv"]
 CREATION_DATE = re.compile(r'^"POT-Creation-Date: .*\n', re.MULTILINE)
 
