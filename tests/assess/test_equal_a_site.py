@@ -5,14 +5,14 @@ import pytest
 from django.core.files.base import ContentFile
 
 from estimation.actions.runs import start_run
-from estimation.models import AreaResult, MethodRecord
-from estimation.reports.as_json import _row_json
+from estimation.models import MethodRecord
 from linkage import engine
 from linkage.models import Case
 from registry.actions.uploads import receive_file
 from registry.models import Role, Site, Source, User
 from shomar.assessment import assess
 from shomar.demo.samples import IRAN_FOLDER
+from tests.api.calling import Program
 
 KEYS = ("id", "run", "area", "parent", "code")
 
@@ -88,9 +88,9 @@ def test_every_figure_and_every_death_to_chase_is_the_sites(
     run = start_run(by=admin, area=country, year=2023)
     work()
 
-    theirs = [_row_json(admin, result) for result in AreaResult.objects.filter(run=run)]
+    theirs = Program(admin).rows("results/", run=run.pk)
     assert figures(ours.results) == figures(theirs)
-    assert len(theirs) == 7 and theirs[0]["deaths"]["total"] == pytest.approx(900, rel=0.05)
+    assert len(theirs) == 7 and ours.results[0]["deaths"]["total"] == pytest.approx(900, rel=0.05)
     assert given_to_engine[0] == given_to_engine[-1] and "ward" in given_to_engine[0][0]
     stored = MethodRecord.objects.filter(run=run, area=country, outcome__isnull=False)
     outcomes = {(r.slug, r.variant): r.outcome for r in ours._rows.records if r.area_id == 1}
