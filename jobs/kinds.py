@@ -3,12 +3,14 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
-from typing import TypeVar
+from typing import TYPE_CHECKING, TypeVar
 
 from django.utils.module_loading import autodiscover_modules
 
 from jobs.messages import Message
-from jobs.models import Job
+
+if TYPE_CHECKING:
+    from jobs.models import Job
 
 Work = TypeVar("Work", bound=Callable[..., None])
 Periodic = TypeVar("Periodic", bound=Callable[[], object])
@@ -18,7 +20,7 @@ Periodic = TypeVar("Periodic", bound=Callable[[], object])
 class Kind:
     title: Message
     work: Callable[..., None]
-    on_stop: Callable[[Job], None] | None
+    on_stop: Callable[["Job"], None] | None
 
 
 KINDS: dict[str, Kind] = {}
@@ -26,7 +28,7 @@ EVERY_TICK: list[Callable[[], object]] = []
 
 
 def job_kind(
-    name: str, title: Message, *, on_stop: Callable[[Job], None] | None = None
+    name: str, title: Message, *, on_stop: Callable[["Job"], None] | None = None
 ) -> Callable[[Work], Work]:
     """Register `work(attempt, **arguments)`.
 
@@ -53,6 +55,6 @@ def discover() -> None:
     autodiscover_modules("tasks")
 
 
-def kind_of(job: Job) -> Kind | None:
+def kind_of(job: "Job") -> Kind | None:
     discover()
     return KINDS.get(job.kind)

@@ -7,6 +7,7 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from jobs._retrying import WAITS
+from jobs.kinds import kind_of
 from jobs.messages import Message
 
 if TYPE_CHECKING:
@@ -81,8 +82,6 @@ class Job(models.Model):
 
     @property
     def title(self) -> Message:
-        from jobs.kinds import kind_of
-
         kind = kind_of(self)
         return kind.title if kind else Message(self.kind)
 

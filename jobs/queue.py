@@ -43,19 +43,19 @@ def enqueue(
 
 def dispatch() -> None:
     """Send a message for each ready job, and again if it was lost. A spare one does no harm."""
-    from jobs.tasks import perform
+    from celery import signature  # on first need: commands without jobs start faster
 
     if not settings.REDIS_URL:
         # An embedded worker's messages reach only itself, so its sibling must stay free to claim.
         if pk := Job.objects.ready().values_list("pk", flat=True).first():
-            perform.apply_async([pk])
+            signature("jobs.perform", [pk]).apply_async()
         return
     now = timezone.now()
     lost = _workers.longer_ago("dispatched_at", settings.JOB_SILENCE_SECONDS / 3)
     unsent = Job.objects.ready().filter(Q(dispatched_at=None) | lost)
     for pk in unsent.values_list("pk", flat=True)[:MOST_SENT_AT_ONCE]:
         if unsent.filter(pk=pk).update(dispatched_at=now):
-            perform.apply_async([pk], retry=False)
+            signature("jobs.perform", [pk]).apply_async(retry=False)
 
 
 def stop(jobs: QuerySet[Job], status: Job.Status, reason: Message) -> int:

@@ -18,9 +18,8 @@ from linkage.models import Case, CaseExport
 from registry.display import say
 from registry.models import Site
 from registry.reading.export import write_csv, write_xlsx
-from registry.reading.fields import FIELD_LABELS, FIELD_TABLE
+from registry.reading.fields import CHASED_FIELDS, FIELD_LABELS
 
-FIELDS = tuple(name for name, field in FIELD_TABLE.items() if field.chased)
 BATCH = 2_000
 
 
@@ -37,7 +36,7 @@ def headings() -> list[str]:
         gettext("Area"),
         gettext("Known to"),
         gettext("Missing from"),
-        *(capfirst(say(FIELD_LABELS[field])) for field in FIELDS),
+        *(capfirst(say(FIELD_LABELS[field])) for field in CHASED_FIELDS),
         gettext("Assigned to"),
         gettext("Status"),
     ]
@@ -53,7 +52,7 @@ def lines(keys: Sequence[int], progress: Callable[[float], None]) -> Iterator[li
             case.area.name,
             case.notification.source.name,
             case.missing_from.name,
-            *(field_text(case.notification, field, calendar) for field in FIELDS),
+            *(field_text(case.notification, field, calendar) for field in CHASED_FIELDS),
             case.assignee.username if case.assignee else "",
             str(case.status),
         ]

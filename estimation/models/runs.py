@@ -1,5 +1,6 @@
 from typing import Self
 
+from django.apps import apps
 from django.db import models
 from django.db.models import Exists, OuterRef, Q, QuerySet
 from django.urls import reverse
@@ -18,13 +19,12 @@ class RunQuerySet(FrozenQuerySet["Run"]):
         return self.filter(status__in=[Run.Status.DRAFT, Run.Status.PUBLISHED])
 
     def visible_to(self, user: User) -> Self:
-        from estimation.models.results import AreaResult
-
         if user.is_administrator:
             return self
         if user.role == Role.VIEWER:
             return self.filter(status=Run.Status.PUBLISHED)
-        return self.filter(Exists(AreaResult.objects.visible_to(user).filter(run=OuterRef("pk"))))
+        results = apps.get_model("estimation", "AreaResult").objects.visible_to(user)
+        return self.filter(Exists(results.filter(run=OuterRef("pk"))))
 
 
 class Run(OfYear, Frozen):

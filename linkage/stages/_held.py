@@ -14,13 +14,12 @@ from django.utils.translation import gettext
 from linkage.comparison import field_text
 from linkage.models import Linkage
 from linkage.periods import middle_days, window, years_and_months
-from linkage.sheets import FIELDS
 from linkage.stages.casework import _deaths_to_chase
 from linkage.stages.snapshot import MOSTLY, TYPES, Snapshot, read_areas
 from registry._holdings import all_sources, areas_within
 from registry.display import say
 from registry.models import Notification
-from registry.reading.fields import FIELD_LABELS
+from registry.reading.fields import CHASED_FIELDS, FIELD_LABELS
 
 
 class HeldSnapshot(Snapshot):
@@ -103,6 +102,6 @@ def chase_list(snapshot: HeldSnapshot, deaths: pd.DataFrame) -> pd.DataFrame:
             gettext("Known to"): rows["source_id"].map(sources),
             gettext("Missing from"): rows["missing_from"],
             gettext("Row"): rows["row"],
-            **{capfirst(say(FIELD_LABELS[field])): texts(field) for field in FIELDS},
+            **{capfirst(say(FIELD_LABELS[field])): texts(field) for field in CHASED_FIELDS},
         }
     )

@@ -276,6 +276,7 @@ FIELDS = tuple(FIELD_TABLE)
 FIELD_LABELS: dict[str, Message] = {field.name: field.label for field in _ENTRIES}
 NAME_FIELDS = tuple(field.name for field in _ENTRIES if field.kind == "name")
 DATE_FIELDS = tuple(field.name for field in _ENTRIES if field.kind == "date")
+CHASED_FIELDS = tuple(field.name for field in _ENTRIES if field.chased)
 RESTRICTED_FIELDS = tuple(field.name for field in _ENTRIES if field.restricted)
 # A new field goes at the end of the table. Stored hashes and columns rest on those up to here.
 FIRST_FIELDS = FIELDS[: FIELDS.index("stillbirth") + 1]
