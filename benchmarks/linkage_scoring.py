@@ -30,7 +30,7 @@ def score(clusters: np.ndarray, people: np.ndarray, sources: np.ndarray) -> Scor
     found, real, right = _pairs(clusters), _pairs(people), _pairs(clusters, people)
     error = None
     if len(pd.unique(sources)) == 2:
-        error = _chapman(clusters, sources) / _chapman(people, sources) - 1
+        error = chapman(clusters, sources) / chapman(people, sources) - 1
     return Score(2 * right / max(found + real, 1), found - right, real - right, error)
 
 
@@ -48,7 +48,7 @@ def _pairs(*labels: np.ndarray) -> int:
     return int((sizes * (sizes - 1) // 2).sum())
 
 
-def _chapman(labels: np.ndarray, sources: np.ndarray) -> float:
+def chapman(labels: np.ndarray, sources: np.ndarray) -> float:
     first, second = (set(labels[sources == source]) for source in pd.unique(sources))
     return (len(first) + 1) * (len(second) + 1) / (len(first & second) + 1) - 1
 

@@ -10,12 +10,14 @@ import pandas as pd
 from jobs.messages import Message, Refusal, message
 from linkage.engine import _priors as priors
 from linkage.engine._cells import Cells
+from linkage.engine._words import made_of
 from linkage.engine.arrays import distinct, pack, run_starts
 from linkage.engine.table import CHANCE_AGREEMENT
-from registry.reading.fields import FIELD_LABELS
+from registry.reading.fields import FIELD_LABELS, NAME_FIELDS
 from registry.reading.text import words
 
 _ROWS_READ = 300  # to see whether a column is made of other cells
+_NAMES_READ = 20_000
 _FEWEST_PAIRS = 10
 
 
@@ -68,8 +70,8 @@ class _Lists:
     def _codes(self, name: str) -> np.ndarray:
         """0 for an empty cell."""
         cells = self.cells(name)
-        codes = pd.factorize(np.array(["", *cells.texts], dtype=object))[0]
-        return codes[1:].astype(np.int32)[cells.index]
+        filled = np.array(cells.texts, dtype=object) != ""
+        return (np.cumsum(filled, dtype=np.int32) * filled)[cells.index]
 
     def objection(self, name: str, others: Sequence[str]) -> dict[str, str] | None:
         codes = self.codes(name)
@@ -77,17 +79,24 @@ class _Lists:
         holders = len(distinct(self.sources[filled]))
         by_source = len(distinct(pack(self.sources[filled], codes[filled])))
         if holders < min(self.count, 2):
-            return {"reason": "one_list"}
-        if by_source <= holders:
+            # A husband's name in one list may stand for the father's in the other.
+            return None if self._holds_names(name, others) else {"reason": "one_list"}
+        if by_source <= holders and name != "record_id":
             return {"reason": "constant"}
-        numbers = name == "record_id" or self.cells(name).mostly_digits()
-        if numbers and by_source > priors.UNIQUE_FROM * len(filled):
-            if by_source == len(filled) == len(distinct(codes[filled])):
-                return {"reason": "serial"}
-            if not self._names_people(name, others):
-                return {"reason": "serial"}
+        numbers = self.cells(name).mostly_digits() and by_source > priors.UNIQUE_FROM * len(filled)
+        unshared = by_source == len(filled) == codes.max(initial=0)
+        if (numbers or name == "record_id") and (unshared or not self._names_people(name, others)):
+            return {"reason": "serial"}
         field = self._made_of(name, others) or self._follows_from(name, others)
         return {"reason": "repeats", "field": field} if field else None
+
+    def _holds_names(self, name: str, others: Sequence[str]) -> bool:
+        texts = [" ".join(words(text)) for text in self.cells(name).texts[:_ROWS_READ]]
+        names = (self.cells(other).texts for other in others if other in NAME_FIELDS)
+        if self.cells(name).mostly_digits() or self.codes(name).max(initial=0) < priors.CROWD:
+            return False
+        known = set(words(" ".join(" ".join(each[:_NAMES_READ]) for each in names)))
+        return made_of(texts, known) and not self._made_of(name, others)
 
     def _names_people(self, name: str, others: Sequence[str]) -> bool:
         """Whether rows with one number agree more than rows with neighbouring numbers do.
@@ -108,13 +117,17 @@ class _Lists:
                 gains.append(agree[both & equal].mean() - agree[both & ~equal].mean())
         if gains:
             return max(gains) > priors.AGREES_FROM
+        if any(len(distinct(self.sources[self.codes(it) > 0])) == self.count for it in others):
+            return False  # too few to check, and the lists can be linked without it
         # With nothing to check it by, only a list that is not numbered 1, 2, 3 is believed.
         return not any(self._counts_rows(values, codes, source) for source in range(self.count))
 
     def _counts_rows(self, values: np.ndarray, codes: np.ndarray, source: int) -> bool:
         own = pd.Series(values[distinct(codes[(self.sources == source) & (codes > 0)])], dtype=str)
         numbers = pd.to_numeric(own.str.replace(r"\D", "", regex=True), errors="coerce").dropna()
-        return len(numbers) > 0 and numbers.max() - numbers.min() < 1.02 * len(numbers)
+        return len(numbers) > 0 and numbers.max() - numbers.min() < (
+            1 + priors.GAPS_IN_A_COUNT
+        ) * len(numbers)
 
     def _made_of(self, name: str, others: Sequence[str]) -> str:
         """The field that holds most of the column's words, if the fields hold them all."""

@@ -11,6 +11,7 @@ from linkage.engine import _priors as priors
 from linkage.engine._cells import Cells
 from linkage.engine.arrays import run_starts, scramble
 from linkage.engine.table import BIRTH_ORDER, CHANCE_AGREEMENT, NEWBORN, Table, encode
+from linkage.engine.time_scales import Dates
 from linkage.engine.weights import Frequencies
 from registry.reading.fields import NAME_FIELDS
 
@@ -24,10 +25,11 @@ def encode_once(
     ignore: Sequence[str],
     no_duplicates: Sequence[str],
     decided: np.ndarray,
-) -> tuple[Table, np.ndarray]:
-    """The table, in which one row stands for all its copies; and each record's row in it.
+) -> tuple[Table, np.ndarray, np.ndarray]:
+    """The table; each record's row in it; and the pairs of its rows that are copies of one person.
 
-    A record that a reviewer has `decided` on keeps a row of its own.
+    A few copies keep rows of their own, for they show how often duplicates agree, and so does a
+    record that a reviewer has `decided` on. One row stands for all the others.
     """
     names = {"source", "age_unit", *CHANCE_AGREEMENT, *compare} - set(ignore)
     originals, ranks = _originals(records, sorted(names & set(records)))
@@ -39,22 +41,30 @@ def encode_once(
     rows[table.positions] = np.arange(len(table))
     rows = rows[originals]
 
-    bare = too_bare(table)
+    bare, stated = too_bare(table), np.isin(table.sources, table.no_duplicates)
     # Twins who have no names yet may well have identical rows, so the model judges a few.
-    few = np.bincount(rows, minlength=len(table)) <= priors.MOST_BORN_TOGETHER
-    named = table._has("first_name") | (table._has("national_id") & (table.stages < NEWBORN))
-    separate = bare | (few & ~named) | np.isin(table.sources, table.no_duplicates)
-    kept = separate[rows] | (ranks == 0)
+    many = np.bincount(rows, minlength=len(table)) > priors.MOST_BORN_TOGETHER
+    named = table._has("first_name", BIRTH_ORDER) | (
+        table._has(*_identifiers(table)) & (table.stages < NEWBORN)
+    )
+    one_person = (many | named) & ~bare & ~stated
+    kept = ~one_person[rows] | (ranks < priors.MOST_BORN_TOGETHER)
     kept[decided] = True
     positions = np.flatnonzero(kept)
     if len(positions) == len(table):
-        return table, rows
+        return table, rows, np.empty((0, 2), int)
     positions = positions[np.lexsort((ranks[positions], rows[positions]))]
     taken = rows[positions]
+    copies = np.flatnonzero(~run_starts(taken))
+    kept_copies = int((stated & ~bare)[taken[copies]].sum())
+    copies = copies[one_person[taken[copies]]]
     rows = np.searchsorted(taken, rows)
+    joined = np.column_stack([rows[positions[copies]], copies])
     rows[positions] = np.arange(len(positions))
-    copies = np.where(bare[taken], taken + 1, 0).astype(np.int32)
-    return replace(table._take(taken), positions=positions, bare_copies=copies), rows
+    bare_copies = np.where(bare[taken], taken + 1, 0).astype(np.int32)
+    table = replace(table._take(taken), positions=positions, bare_copies=bare_copies)
+    table.kept_copies = kept_copies
+    return table, rows, joined
 
 
 def too_bare(table: Table) -> np.ndarray:
@@ -63,17 +73,30 @@ def too_bare(table: Table) -> np.ndarray:
     for name, column in table.columns.items():
         if name != BIRTH_ORDER:
             worth = -np.log2(Frequencies.count(column, None).chance)
+            if isinstance(scale := column.scale, Dates):
+                spanned = np.minimum(scale.density * (scale.last - scale.first + 1), 1)
+                worth[scale.vague] = -np.log2(spanned[scale.vague])
             worth[0] = 0
             information += worth[column.codes] * ~table._has(_IMPLIED_BY.get(name, ""))
-    nobodys_baby = (table.stages >= NEWBORN) & ~table._has("national_id", *NAME_FIELDS)
+    nobodys_baby = (table.stages >= NEWBORN) & ~table._has(*_identifiers(table), *NAME_FIELDS)
     return nobodys_baby | (information < np.log2(len(table) + priors.FEWEST_STRANGERS))
+
+
+def _identifiers(table: Table) -> list[str]:
+    return [name for name, column in table.columns.items() if column.identifies]
 
 
 def _originals(records: pd.DataFrame, names: Sequence[str]) -> tuple[np.ndarray, np.ndarray]:
     """For each record, the first that is identical to it and its rank, both by record number."""
     content = np.zeros(len(records), np.uint64)
     for name in names:
-        content = scramble(content + pd.factorize(records[name])[0].astype(np.uint64) + 2)
+        column = records[name]
+        codes = column.cat.codes if column.dtype == "category" else pd.factorize(column)[0]
+        codes = np.asarray(codes, np.int64) + 2
+        if name == "record_id" and "first_name" in names:
+            # A row that is pasted again often gets a new number.
+            codes *= (records["first_name"].isna() | (records["first_name"] == "")).to_numpy()
+        content = scramble(content + codes.astype(np.uint64))
     originals, ranks = np.arange(len(records)), np.zeros(len(records), dtype=int)
     repeated = np.flatnonzero(pd.Series(content).duplicated(keep=False))
     numbers = repeated

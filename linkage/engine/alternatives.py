@@ -1,27 +1,32 @@
-"""Turns doubts into questions for a reviewer, and into the other linkages that they allow."""
+"""Turns probabilities into questions for a reviewer, and into the other linkages they allow."""
 
 import numpy as np
 
-from linkage.engine.arrays import best_of_each, distinct, pack, run_starts, unpack
+from linkage.engine import _priors as priors
+from linkage.engine._matching import best_first, chances_if_free
+from linkage.engine._posterior import Posterior
+from linkage.engine.arrays import best_of_each, distinct, pack, unpack
 from linkage.engine.decisions import Decisions, join_unless_apart
-from linkage.engine.doubts import Doubts
 
-DOUBTFUL = 0.05  # the chance of being wrong from which a link, or its lack, is put to a reviewer
+DOUBTFUL = priors.DOUBTFUL
 
 
 def choose_questions(
-    doubts: Doubts, left: np.ndarray, right: np.ndarray, weights: np.ndarray, undecided: np.ndarray
+    doubts: Posterior,
+    left: np.ndarray,
+    right: np.ndarray,
+    weights: np.ndarray,
+    undecided: np.ndarray,
 ) -> np.ndarray:
-    """The lines to ask about: the best pair of rows for each unit's doubtful stay or move."""
+    """The lines to ask about: the best pair of rows for each unit's doubtful stay, link or move."""
     units, clusters = doubts.units, doubts.clusters
     lines = np.tile(np.flatnonzero(undecided & (units[left] != units[right])), 2)
     half = len(lines) // 2
     rows = np.append(left[lines[:half]], right[lines[:half]])
     others = np.append(right[lines[:half]], left[lines[:half]])
     inside = clusters[rows] == clusters[others]
-    in_doubt = np.where(
-        inside, _may_leave(doubts)[units[rows]], doubts.chance_of_move(rows, others) >= DOUBTFUL
-    )
+    elsewhere = np.maximum(doubts.chance_of_move(rows, others), doubts.chance_of_link(rows, others))
+    in_doubt = np.where(inside, _may_leave(doubts)[units[rows]], elsewhere >= DOUBTFUL)
     lines, topics = lines[in_doubt], pack(units[rows], clusters[others])[in_doubt]
     lines = distinct(lines[best_of_each(topics, weights[lines])])
     bodies = np.where(_may_leave(doubts)[units], len(units) + units, clusters)
@@ -29,58 +34,99 @@ def choose_questions(
     return lines[best_of_each(pack(*ends), weights[lines])]
 
 
-def _may_leave(doubts: Doubts) -> np.ndarray:
-    return doubts.stays <= 1 - DOUBTFUL
+def _may_leave(posterior: Posterior) -> np.ndarray:
+    return posterior.stays <= 1 - DOUBTFUL
 
 
 class Variations:
-    """Other linkages. Each gives every one of `rows` a label below twice the table's size."""
+    """Other linkages. Each gives every one of `rows` a label below three times the table's size."""
 
-    def __init__(self, doubts: Doubts, decisions: Decisions) -> None:
-        self.doubts = doubts
+    def __init__(
+        self,
+        doubts: Posterior,
+        decisions: Decisions,
+        exclusive: np.ndarray | None = None,
+        missed: tuple[np.ndarray, float] = (np.empty(0, np.int64), 0.0),
+    ) -> None:
+        """`exclusive` gives one number above 0 to rows of which a cluster may hold only one.
+
+        `missed` is some links that stand in for those never weighed, and the chance of each.
+        """
         self.size = len(doubts.units)
-        self.movers, self.targets = unpack(doubts.moves)
-        self.unsettled = np.flatnonzero(doubts.stays < 1 - 1e-4)
+        (first, second), (movers, targets) = unpack(doubts.links), unpack(doubts.moves)
+        leavers = np.flatnonzero(doubts.alone > priors.NEGLIGIBLE)
         touched = np.zeros(self.size, dtype=bool)
-        touched[doubts.clusters[self.unsettled]] = touched[self.targets] = True
+        for units in (first, second, movers, targets, leavers, *unpack(missed[0])):
+            touched[doubts.clusters[units]] = True
         self.rows = np.flatnonzero(touched[doubts.clusters])
-        self.apart = doubts.units[decisions.different]
+        # From here on, rows, units and clusters go by their place in `rows`. Any other is -1.
+        place = np.full(self.size + 1, -1)
+        place[self.rows] = np.arange(len(self.rows))
+        self.units, self.clusters = (
+            place[doubts.units[self.rows]],
+            place[doubts.clusters[self.rows]],
+        )
+        self.may_leave = _may_leave(doubts)[doubts.units[self.rows]]
+        apart = place[doubts.units[decisions.different]]
+        self.apart = apart[:, (apart >= 0).all(axis=0)]
+        self.exclusive = np.zeros(0, int) if exclusive is None else exclusive[self.rows]
+        self.stand_ins, self.missed_chance = place[np.array(unpack(missed[0]))], missed[1]
+        self.coupled = place[np.append(first, second)]
+        # Every option: a unit, the unit that it takes up, and where it goes (-1 to stand alone).
+        chances = np.concatenate([doubts.link_chances, doubts.move_chances, doubts.alone[leavers]])
+        order = np.argsort(-chances, kind="stable")
+        self.movers = place[np.concatenate([first, movers, leavers])[order]]
+        self.partners = place[np.concatenate([second, movers, leavers])[order]]
+        self.targets = place[np.concatenate([second, targets, np.full(len(leavers), -1)])[order]]
+        self.chances = chances[order]
+        self.if_free = chances_if_free(self.movers, self.partners, self.chances)
 
     def all_rejected(self) -> np.ndarray:
         """The doubtful units stand alone."""
-        units = self.doubts.units[self.rows]
-        leaving = _may_leave(self.doubts)[units]
-        return np.where(leaving, self.size + units, self.doubts.clusters[self.rows])
+        return np.where(self.may_leave, len(self.rows) + self.units, self.clusters)
 
     def all_accepted(self) -> np.ndarray:
         """Clusters join along each doubtful link, likeliest first, unless a reviewer forbade it."""
-        clusters, chances = self.doubts.clusters, self.doubts.move_chances
-        order = np.argsort(-chances, kind="stable")[: np.count_nonzero(chances >= DOUBTFUL)]
-        links = zip(
-            clusters[self.movers[order]].tolist(), self.targets[order].tolist(), strict=True
-        )
-        roots, _ = join_unless_apart(links, clusters[self.apart].T.tolist())
-        labels = np.arange(self.size)
+        joins = (self.chances >= DOUBTFUL) & (self.targets >= 0)
+        ends = self.clusters[self.movers[joins]], self.clusters[self.targets[joins]]
+        links = np.column_stack(ends)[ends[0] != ends[1]].tolist()
+        roots, _ = join_unless_apart(links, self.clusters[self.apart].T.tolist())
+        labels = np.arange(len(self.rows))
         labels[list(roots)] = list(roots.values())
-        return labels[clusters[self.rows]]
+        return labels[self.clusters]
 
-    def draw(self, random: np.random.Generator) -> np.ndarray:
-        """Each unit takes one of its options by chance. It moves alone, so it bridges nothing."""
-        doubts = self.doubts
-        luck = np.ones(self.size)
-        luck[self.unsettled] = random.random(len(self.unsettled))
-        labels = doubts.clusters.copy()
-        leaving = self.unsettled[1 - luck[self.unsettled] < doubts.alone[self.unsettled]]
-        labels[leaving] = self.size + leaving
+    def draw(
+        self, random: np.random.Generator, shift: float = 0.0, missed: float = 1.0
+    ) -> np.ndarray:
+        """Each unit takes one option by chance, with the odds of every link `shift` bits up.
 
-        upper = np.cumsum(doubts.move_chances)
-        starts = run_starts(self.movers)
-        upper -= (upper - doubts.move_chances)[starts][np.cumsum(starts) - 1]
-        taken = (luck[self.movers] < upper) & (luck[self.movers] >= upper - doubts.move_chances)
-        labels[self.movers[taken]] = self.targets[taken]
+        `missed` times the expected number of links were never weighed.
+        """
+        factor = np.where(self.targets < 0, 2.0**-shift, 2.0**shift)
+        chances = self.if_free * factor / (1 + self.if_free * (factor - 1))
+        wanted = random.random(len(chances)) < chances
+        taken = best_first(self.movers, self.partners, np.arange(len(wanted)), wanted)
+        movers, partners, targets = self.movers[taken], self.partners[taken], self.targets[taken]
+        count = len(self.rows)
+        labels = self.clusters.copy()
+        labels[self.coupled] = count + self.coupled
+        linking, leaving = movers != partners, targets < 0
+        joining = ~linking & ~leaving
+        labels[movers[linking]] = labels[partners[linking]]
+        labels[movers[joining]] = labels[targets[joining]]
+        labels[movers[leaving]] = count + movers[leaving]
+        busy = np.zeros(count, dtype=bool)
+        busy[movers] = busy[targets[~leaving]] = True
+        one, other = self.stand_ins
+        added = (random.random(len(one)) < missed * self.missed_chance) & ~(busy[one] | busy[other])
+        labels[one[added]] = labels[other[added]]
 
-        # Two units that a reviewer parted may each have moved to the same place.
-        one, other = self.apart
-        clashing = np.maximum(one, other)[labels[one] == labels[other]]
-        labels[clashing] = self.size + clashing
-        return labels[doubts.units[self.rows]]
+        # Units that may not be together may each have moved to the same place.
+        clashing = self.apart[:, labels[self.apart[0]] == labels[self.apart[1]]].ravel()
+        barred = np.flatnonzero(self.exclusive)
+        places = pack(labels[self.units[barred]], self.exclusive[barred])
+        _, index, counts = np.unique(places, return_inverse=True, return_counts=True)
+        clashing = np.append(clashing, self.units[barred[counts[index] > 1]])
+        clashing = np.intersect1d(clashing, movers[joining])
+        labels[clashing] = 2 * count + clashing
+        return labels[self.units]

@@ -1,118 +1,169 @@
-"""Chooses the pairs worth comparing, in bounded memory and with no rules to write.
+"""Chooses the pairs worth comparing, in bounded memory and with no blocking rules to write.
 
 Rows that share a value form a block. A small block gives all its pairs; a large one is split by
-each further field in turn. So two rows meet whenever what they have in common is rare, whichever
+each further key in turn. So two rows meet whenever what they have in common is rare, whichever
 fields that is in. A block that nothing splits gives only neighbours in alphabetical order.
+
+The plain search takes whole values as keys. The wide one takes single words, by their consonants,
+and windows of dates and ages, and so reaches pairs that agree exactly on nothing.
 """
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 from threading import Lock
 
 import numpy as np
-import pandas as pd
 
-from linkage.engine.arrays import (
-    distinct,
-    in_parallel,
-    pack,
-    run_starts,
-    scramble,
-    spread,
-    unpack,
-)
-from linkage.engine.scales import number_values
+from linkage.engine import _priors as priors
+from linkage.engine._screen import Scorer, bits_of, column_scorer, word_codes, word_scorer
+from linkage.engine.arrays import distinct, in_parallel, pack, run_starts, spread, unpack
 from linkage.engine.table import BIRTH_ORDER, Column, Table
 
-_DEPTH = 4  # fields combined, at most
+_DEPTH = 4  # keys combined, at most
+_MOST_KEYS = 14
 _ALL_PAIRS_BELOW = 150  # rows
-_DISAGREEMENT = 3  # bits that the screen takes off for a field that is not equal,
-_LIKENESS = 6  # and gives back if it is roughly alike
 _QUICK_FROM = 50_000  # rows, from which pairs with nothing else in common are not even screened
-_PAIRS_PER_ROW = 12  # the most that are ever kept
+_Readings = dict[str, tuple[np.ndarray, np.ndarray]]
+_PAIRS_PER_ROW = 12  # the most that are ever kept,
+_WEAK_PER_ROW, _WEAK_PAIRS = 30, 250_000  # and the most weak ones of a short and of a long list
 
 
 @dataclass(frozen=True)
 class Candidates:
     pairs: np.ndarray  # packed, sorted
     crowded: int  # rows so like many others that only their neighbours were compared
+    reach: "_Reach | None" = None  # None if every pair was taken
 
 
 @dataclass(frozen=True)
 class _Key:
     field: str
-    codes: np.ndarray  # for each row; 0 if absent
-    bits: np.ndarray  # what agreeing on this row's value is worth
-    whole: bool  # the field itself, not a fragment of it
-    worth: float  # the average of `bits`
+    codes: np.ndarray  # lines that each give every row a code, or 0
+    repeats: bool = False  # a block may share several of the codes, as rows share several words
+
+    @cached_property
+    def bits(self) -> np.ndarray:
+        return bits_of(self.codes)
+
+    @cached_property
+    def worth(self) -> float:
+        """The bits that agreeing on it gives, on average."""
+        return float(self.bits[self.codes].sum() / max(np.count_nonzero(self.codes), 1))
 
 
-def find_candidates(table: Table, tick: Callable[[], None]) -> Candidates:
+def find_candidates(
+    table: Table,
+    tick: Callable[[], None],
+    unmatched: np.ndarray | None = None,
+    *,
+    weak: bool = True,
+) -> Candidates:
+    """With `unmatched`, a mark for each row, the wide search for partners of those rows.
+
+    Without `weak`, few pairs are kept but those that the screen finds strong.
+    """
     size = len(table)
     if size < _ALL_PAIRS_BELOW:
         return Candidates(pack(*np.triu_indices(size, 1)), 0)
-    search = _Search(table)
-    for start in range(0, len(search.splitters), 4):
+    search = _Search(table, unmatched, weak)
+    for start in range(0, len(search.keys), 4):
         tick()
-        in_parallel(search.start_from, range(start, min(start + 4, len(search.splitters))))
+        in_parallel(search.start_from, range(start, min(start + 4, len(search.keys))))
     pairs = search.pool.best()
     met = np.zeros(size, dtype=bool)
     for ends in unpack(pairs):
         met[ends] = True
     # Whatever happened above, every row is compared with some other.
-    alone = np.flatnonzero(~(met[:-1] & met[1:]))
-    crowded = search.crowded & ~search.searched
-    return Candidates(distinct(np.append(pairs, pack(alone, alone + 1))), int(crowded.sum()))
-
-
-def _key(field: str, codes: np.ndarray, whole: bool) -> _Key:
-    counts = np.bincount(codes)
-    bits = np.log2(max(counts[1:].sum(), 1) / np.maximum(counts, 1))
-    bits[0] = 0
-    worth = float(bits @ counts / max(counts[1:].sum(), 1))
-    return _Key(
-        field, codes.astype(np.int32, copy=False), bits.round().astype(np.int8)[codes], whole, worth
+    alone = np.flatnonzero(~(met[:-1] & met[1:]) & (unmatched is None))
+    crowded = int((search.crowded & ~search.searched).sum())
+    reach = (
+        _Reach(search.keys, search.scorers, search.largest_block, search.pool.floor)
+        if search.keys
+        else None
     )
+    return Candidates(distinct(np.append(pairs, pack(alone, alone + 1))), crowded, reach)
 
 
-def _keys(table: Table) -> list[_Key]:
+def _columns(table: Table) -> dict[str, Column]:
     columns = {name: column for name, column in table.columns.items() if name != BIRTH_ORDER}
     if "birth_date" in columns and columns["birth_date"].codes.astype(bool).mean() > 0.7:
         columns.pop("age", None)
     for area in ("province", "death_province"):
         if area.replace("province", "district") in columns:
             columns.pop(area, None)
-    keys = [_key(name, column.codes, True) for name, column in columns.items()]
-    # With many telling fields, some agree in full; with few, parts of them must serve.
-    telling = sorted((key for key in keys if key.worth > 4), key=lambda key: -key.worth)
-    if len(telling) < 6:
-        for key in telling:
-            parts = columns[key.field].scale.fragments()
-            keys += [_key(key.field, part[key.codes], False) for part in parts]
-    if "first_name" in columns and "last_name" in columns:
-        first, last = columns["first_name"], columns["last_name"]
-        shared = scramble(number_values([*first.scale.values, *last.scale.values]))
-        either_way = shared[first.codes] + shared[len(first.scale.values) + last.codes]
-        codes = pd.factorize(either_way)[0] + 1
-        keys.append(_key("", codes * ((first.codes > 0) & (last.codes > 0)), False))
-    return sorted(keys, key=lambda key: -key.worth)
+    return columns
 
 
-def _outlines(columns: list[Column], size: int) -> np.ndarray:
+def _keys(table: Table, wide: bool) -> tuple[list[_Key], dict[str, Scorer]]:
+    """The keys, the most telling first; and the screen's scorer for each key's field."""
+    keys, scorers = [], {}
+    columns = _columns(table)
+    for words in table.words if wide else ():
+        codes = word_codes(words)
+        keys.append(_Key(words.names[0], codes, repeats=True))
+        scorers[words.names[0]] = word_scorer(codes)
+        columns = {name: column for name, column in columns.items() if name not in words.names}
+    for name, column in columns.items():
+        keys.append(_Key(name, column.codes[None]))
+        scorers[name] = column_scorer(column)
+        if wide and (parts := column.scale.fragments()):
+            starts = np.cumsum([0, *(part.max() for part in parts)])
+            lines = [
+                (part + start) * (part > 0) for part, start in zip(parts, starts, strict=False)
+            ]
+            keys.append(_Key(name, np.array(lines, np.int32)[:, column.codes] * (column.codes > 0)))
+    keys.sort(key=lambda key: -key.worth)
+    telling = [key for key in keys if key.worth > (0.5 if wide else 2.5)]
+    return (telling or keys)[:_MOST_KEYS], scorers
+
+
+@dataclass(frozen=True)
+class _Reach:
+    keys: list[_Key]
+    scorers: dict[str, Scorer]
+    largest_block: int
+    floor: int
+
+    def read(self, left: np.ndarray, right: np.ndarray) -> _Readings:
+        """For each field, the screen's bits for each pair, and lines of the bits of shared keys."""
+        readings = {}
+        for name, scorer in self.scorers.items():
+            shared = [_shared_bits(key, left, right) for key in self.keys if key.field == name]
+            best = np.max(shared, axis=0) if shared else np.zeros((1, len(left)), np.int8)
+            readings[name] = scorer(left, right), best
+        return readings
+
+    def finds(self, readings: _Readings, lines: dict[str, np.ndarray]) -> np.ndarray:
+        """Whether it would find the pairs that take each field from the pair in its `lines`."""
+        screen = sum(bits[lines[name]].astype(int) for name, (bits, _) in readings.items())
+        shared = np.concatenate([keys[:, lines[name]] for name, (_, keys) in readings.items()])
+        best = np.sort(shared, axis=0)[-_DEPTH:].sum(axis=0)
+        small_block = np.log2(self.keys[0].codes.shape[1] / self.largest_block)
+        return (best >= small_block) & (screen >= self.floor)
+
+
+def _shared_bits(key: _Key, left: np.ndarray, right: np.ndarray) -> np.ndarray:
+    own, other = key.codes[:, left], key.codes[:, right]
+    bits = key.bits[own] * (own[:, None] == other).any(axis=1)
+    return bits if key.repeats else bits.max(axis=0, keepdims=True)
+
+
+def _rough_hashes(columns: list[Column], size: int) -> np.ndarray:
     """Two integers a row, with a byte in each for up to eight fields; 0 where absent."""
-    outlines = np.zeros((2, size, 8), np.uint8)
+    rough = np.zeros((2, size, 8), np.uint8)
     for place, column in enumerate(columns):
-        for outline, hashes in zip(outlines, column.scale.outlines(), strict=True):
-            outline[:, place] = np.append(0, hashes[1:] % 255 + 1).astype(np.uint8)[column.codes]
-    return outlines.view(np.uint64)[:, :, 0]
+        for line, hashes in zip(rough, column.scale.rough_hashes(), strict=True):
+            line[:, place] = np.append(0, hashes[1:] % 255 + 1).astype(np.uint8)[column.codes]
+    return rough.view(np.uint64)[:, :, 0]
 
 
-def _likeness(outlines: np.ndarray, left: np.ndarray, right: np.ndarray) -> list[np.ndarray]:
-    """In how many fields two rows are roughly alike, and in how many unlike."""
-    first, second = (outlines.take(rows, axis=1).view(np.uint8) for rows in (left, right))
+def _roughly_alike(hashes: np.ndarray, left: np.ndarray, right: np.ndarray) -> np.ndarray:
+    first, second = (hashes.take(rows, axis=1).view(np.uint8) for rows in (left, right))
     present, equal = np.minimum(first[0], second[0]) > 0, first == second
-    alike = equal[0] | equal[1]
-    return [np.bitwise_count((present & marks).view(np.uint64)) for marks in (alike, ~alike)]
+    either = equal[0] | equal[1]
+    alike, unlike = (np.bitwise_count((present & it).view(np.uint64)) for it in (either, ~either))
+    return (unlike <= 1) | (alike >= unlike + 2)
 
 
 class _Pool:
@@ -121,11 +172,11 @@ class _Pool:
     The floor only rises, and never above where it will end, so the order of arrival is immaterial.
     """
 
-    def __init__(self, size: int) -> None:
-        self.strong = int(np.log2(size)) + 6
-        self.weak_limit = max(min(30 * size, 250_000), size // 4)
+    def __init__(self, size: int, weak_limit: int) -> None:
+        self.strong = int(np.log2(size)) + priors.SCREEN_STRONG
+        self.weak_limit = weak_limit
         self.limit = self.weak_limit + _PAIRS_PER_ROW * size
-        self.floor = -8
+        self.floor = int(np.log2(size)) + priors.SCREEN_HOPELESS
         self.pairs, self.scores = [np.empty(0, np.int64)], [np.empty(0, np.int16)]
         self.waiting = 0
         self.lock = Lock()
@@ -153,106 +204,108 @@ class _Pool:
 
 
 class _Search:
-    def __init__(self, table: Table) -> None:
-        keys, size = _keys(table), len(table)
-        self.fields: dict[str, list[_Key]] = {}
-        for key in sorted(keys, key=lambda key: not key.whole):
-            self.fields.setdefault(key.field, []).append(key)
-        self.splitters = ([key for key in keys if key.worth > 2.5] or keys)[:14]
-        self.size = size
+    def __init__(self, table: Table, unmatched: np.ndarray | None, many: bool) -> None:
+        self.size = size = len(table)
+        self.unmatched = unmatched
+        self.keys, self.scorers = _keys(table, wide=unmatched is not None)
         self.row_bits = size.bit_length()
-        self.largest_block = int(np.clip(600_000 // size, 8, 60))
-        self.pool = _Pool(size)
+        weak = max(min(_WEAK_PER_ROW * size, _WEAK_PAIRS), size // 4)
+        if unmatched is None:
+            self.largest_block = int(np.clip(600_000 // size, 8, 60))
+        else:
+            self.largest_block = int(np.clip(1_600_000 // size, 16, 60))
+            weak = max(weak, 2 * _PAIRS_PER_ROW * unmatched.sum()) if many else 2 * unmatched.sum()
+        self.pool = _Pool(size, weak)
         self.searched = np.zeros(size, dtype=bool)
         self.crowded = np.zeros(size, dtype=bool)
         # Most true pairs turn up under dozens of keys; this spares screening them each time.
         self.partners = np.full(4 * size, -1, np.int32)
-        self.outlined = [key.field for key in self.splitters if key.whole][:8]
-        self.outlines = _outlines([table.columns[field] for field in self.outlined], size)
+        self.quick = size >= _QUICK_FROM and unmatched is None
+        if self.quick:
+            self.hashes = _rough_hashes([table.columns[key.field] for key in self.keys[:8]], size)
 
     def start_from(self, index: int) -> None:
-        self._split(np.arange(self.size), np.zeros(self.size, np.int64), index, ())
+        nothing = np.zeros(self.size, np.int32)
+        self._split(np.arange(self.size), nothing.astype(np.int64), nothing, (index,))
 
     def _split(
-        self, rows: np.ndarray, blocks: np.ndarray, index: int, used: tuple[str, ...]
+        self, rows: np.ndarray, blocks: np.ndarray, last: np.ndarray, used: tuple[int, ...]
     ) -> None:
-        key = self.splitters[index]
-        rows, starts = self._sort(rows, blocks, key.codes[rows])
+        """Split the blocks by the last key `used`. `last` is the code that made each block."""
+        key = self.keys[used[-1]]
+        codes = key.codes[:, rows]
+        if used.count(used[-1]) > 1:
+            codes = codes * (codes > last[blocks])  # so each set of words is taken in one order
+        rows, starts, last = self._sort(rows, blocks, codes)
         sizes = np.diff(starts, append=len(rows))
-        large = sizes > self.largest_block
+        wanted = sizes > 1
+        if self.unmatched is not None and len(rows):
+            wanted &= np.logical_or.reduceat(self.unmatched[rows], starts)
+        large = wanted & (sizes > self.largest_block)
         in_large = np.repeat(large, sizes)
         self.searched[rows[~in_large]] = True
-        small = (sizes > 1) & ~large
-        quick = self.size >= _QUICK_FROM and bool(used)
-        self._offer_blocks(rows, starts[small], sizes[small], quick=quick)
+        small = wanted & ~large
+        self._offer_blocks(rows, starts[small], sizes[small], quick=self.quick and len(used) > 1)
         if not large.any():
             return
         rows, blocks = rows[in_large], np.repeat(np.arange(large.sum()), sizes[large])
-        used = (*used, key.field)
+        fields = {self.keys[index].field for index in used}
         further = [
             later
-            for later in range(index + 1, len(self.splitters))
-            if self.splitters[later].field not in used and key.field and self.splitters[later].field
+            for later in range(used[-1], len(self.keys))
+            if self.keys[later].field not in fields or (later == used[-1] and key.repeats)
         ]
-        if further and len(used) < _DEPTH:
+        if len(used) < _DEPTH:
             for later in further:
-                self._split(rows, blocks, later, used)
+                self._split(rows, blocks, last[large], (*used, later))
         # Neighbours matter where the shared values are rare: many copies of one person.
         if len(used) == 1 or not further or len(used) == _DEPTH:
             self.crowded[rows] = True
             rare = np.repeat(sizes[large] <= 8 * self.largest_block, sizes[large])
-            together = (blocks[1:] == blocks[:-1]) & (rare[1:] | (index == 0))
+            together = (blocks[1:] == blocks[:-1]) & (rare[1:] | (used[0] == 0))
             self._offer(rows[:-1][together], rows[1:][together])
 
     def _sort(
         self, rows: np.ndarray, blocks: np.ndarray, codes: np.ndarray
-    ) -> tuple[np.ndarray, np.ndarray]:
-        """The rows that have a code, by block and code; and where each new block starts."""
-        present = codes > 0
-        keys = blocks[present] * (int(codes.max(initial=0)) + 1) + codes[present]
+    ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """The rows that have a code, by block and code; where each new block starts; its code."""
+        span = int(codes.max(initial=0)) + 1
         # Sorting bare integers is far faster than argsort. Should the key overflow, two blocks
         # might fall together, which loses no pair.
-        packed = np.sort(keys << self.row_bits | rows[present])
+        packed = np.sort(((blocks * span + codes) << self.row_bits | rows)[codes > 0])
         starts = np.flatnonzero(run_starts(packed >> self.row_bits))
-        return packed & (1 << self.row_bits) - 1, starts
+        return packed & (1 << self.row_bits) - 1, starts, (packed[starts] >> self.row_bits) % span
 
     def _offer_blocks(
         self, rows: np.ndarray, starts: np.ndarray, sizes: np.ndarray, *, quick: bool
     ) -> None:
         block, offset = spread(sizes)
         rows, remaining = rows[starts[block] + offset], sizes[block] - offset - 1
-        outlines = self.outlines.take(rows if quick else [], axis=1)
+        hashes = self.hashes.take(rows, axis=1) if quick else rows
         places, step = np.flatnonzero(remaining), 1
+        waiting: list[np.ndarray] = []
         while len(places):
-            chosen = places
-            if quick:
-                alike, unlike = _likeness(outlines, places, places + step)
-                chosen = places[(unlike <= 1) | (alike >= unlike + 2)]
-            self._offer(rows[chosen], rows[chosen + step])
+            chosen = places[_roughly_alike(hashes, places, places + step)] if quick else places
+            waiting.append(np.array([rows[chosen], rows[chosen + step]]))
             places = places[remaining[places] > step]
             step += 1
+            if not len(places) or sum(each.size for each in waiting) > 50_000:
+                self._offer(*np.concatenate(waiting, axis=1))
+                waiting = []
 
     def _offer(self, left: np.ndarray, right: np.ndarray) -> None:
         slots = 4 * left + (right & 3)
-        new = np.flatnonzero(self.partners[slots] != right)
-        left, right = left[new], right[new]
-        self.partners[slots[new]] = right
-        self.pool.add(pack(left, right), self._screen(left, right))
-
-    def _screen(self, left: np.ndarray, right: np.ndarray) -> np.ndarray:
-        """A rough weight in bits, without comparing any text."""
-        scores = _likeness(self.outlines, left, right)[0] * np.int16(_LIKENESS)
-        agreed = {}
-        for field, keys in self.fields.items():
-            best = np.zeros(len(left), np.int8)
-            for key in keys:
-                first, second = key.codes[left], key.codes[right]
-                same = first == second
-                np.maximum(best, key.bits[left] * same, out=best)
-                if key.whole:
-                    agreed[field] = same
-                    cost = same * np.int8(_LIKENESS * (field in self.outlined) - _DISAGREEMENT)
-                    scores -= (cost + _DISAGREEMENT) * (np.minimum(first, second) > 0)
-            # The key of both names in either order counts only when they are crossed.
-            scores += best if field else best * ~agreed["last_name"]
-        return scores
+        new = self.partners[slots] != right
+        if self.unmatched is not None:
+            new &= self.unmatched[left] | self.unmatched[right]
+        lines = np.flatnonzero(new & (left != right))
+        left, right = left[lines], right[lines]
+        self.partners[slots[lines]] = right
+        scores = np.zeros(len(left), np.int16)
+        for scorer in self.scorers.values():
+            scores += scorer(left, right)
+        if self.unmatched is not None:
+            scores -= ~(self.unmatched[left] & self.unmatched[right]) * np.int16(
+                priors.SCREEN_TAKEN
+            )
+        self.pool.add(pack(left, right), scores)

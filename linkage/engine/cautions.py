@@ -1,12 +1,65 @@
 """What a reader of the results should know about how the linkage went."""
 
-from jobs.messages import Message, message
-from linkage.engine._identical import too_bare
-from linkage.engine.arrays import distinct
-from linkage.engine.table import Table
-from linkage.engine.training import Training
+import numpy as np
 
-_MANY_DOUBTS = 0.05  # links expected to be wrong or missing, for each cluster
+from jobs.messages import Message, message
+from linkage.engine import _priors as priors
+from linkage.engine._identical import too_bare
+from linkage.engine.arrays import distinct, pack, unpack
+from linkage.engine.table import CHANCE_AGREEMENT, Table
+from linkage.engine.training import Training
+from registry.reading.fields import FIELD_LABELS
+
+# The fields that an office could add, and that tell people apart.
+_TELLING = (
+    *("national_id", "last_name", "first_name", "father_name", "mother_name"),
+    *("birth_date", "death_date", "address", "age"),
+)
+
+
+def _why_unsupported(table: Table, training: Training) -> Message | None:
+    """Why the overlap of these lists cannot be measured, if it cannot."""
+    if len(table.source_names) < 2:
+        return None
+    posterior = training.posterior
+    sources, people = unpack(distinct(pack(table.sources, posterior.clusters)))
+    accepted = len(people) - len(distinct(people))
+    first, second = unpack(posterior.links)
+    across = table.sources[first] != table.sources[second]
+    taken = across & (posterior.clusters[first] == posterior.clusters[second])
+    chances = posterior.link_chances[across]
+    links = accepted - taken.sum() + chances.sum()
+    # Which of two rows is the partner changes no count, so only whether there is one is in doubt.
+    matched = np.minimum(
+        np.bincount(np.append(first[across], second[across]), np.tile(chances, 2)), 1
+    )
+    unsure = (matched * (1 - matched)).sum() / 2 / max(links, 1)
+    if too_bare(table).mean() > 0.5:
+        cause = message("most records say too little to tell one person from another")
+    elif links < priors.FEWEST_LINKS * np.bincount(sources).min():
+        cause = message("hardly any death was found in more than one list")
+    elif unsure > priors.MOST_UNSURE or not training.converged:
+        cause = message("too many of the links between them are uncertain")
+    elif training.missed_share > priors.MOST_MISSED:
+        cause = message("the records of one death are often too unlike to be found")
+    else:
+        return None
+    return message(
+        "These lists cannot support an estimate of the total: %(cause)s. "
+        "It would help most to have the %(field)s on every record of each list.",
+        cause=cause,
+        field=FIELD_LABELS[_most_helpful(table)],
+    )
+
+
+def _most_helpful(table: Table) -> str:
+    """The field that would add most bits. One that some list has already is easier to come by."""
+
+    def gain(name: str) -> float:
+        filled = np.bincount(table.sources, table._has(name)) / np.bincount(table.sources)
+        return float(-np.log2(CHANCE_AGREEMENT[name]) * (1 - filled.min()) * (1 + 2 * filled.max()))
+
+    return max(_TELLING, key=gain)
 
 
 def cautions(table: Table, training: Training, crowded: int, contradictions: int) -> list[Message]:
@@ -36,8 +89,16 @@ def cautions(table: Table, training: Training, crowded: int, contradictions: int
                 count=crowded,
             )
         )
-    doubts = training.doubts
-    if (1 - doubts.stays).sum() > max(_MANY_DOUBTS * len(distinct(doubts.clusters)), 3):
+    if table.kept_copies:
+        found.append(
+            message(
+                "%(count)s records repeat another of a list that is said to have no duplicates. "
+                "Each was counted as a death of its own.",
+                count=table.kept_copies,
+            )
+        )
+    posterior = training.posterior
+    if (1 - posterior.stays).sum() > max(priors.MANY_DOUBTS * len(distinct(posterior.clusters)), 3):
         found.append(
             message(
                 "Many links are uncertain, because the records do not tell people apart well. "

@@ -7,13 +7,12 @@ afresh, group against group, so a vague row cannot carry one person into another
 from collections.abc import Callable
 
 import numpy as np
+import pandas as pd
 
+from linkage.engine._priors import FIRM, SURE
 from linkage.engine.arrays import distinct, pack_unordered, scramble, unpack
 from linkage.engine.decisions import Decisions
 from linkage.engine.evidence import Evidence, Groups
-
-# Log odds in bits. A sure link is never doubted; a firm one is not where weaker ones are at hand.
-SURE, FIRM = 8.0, 5.0
 
 
 def build_clusters(
@@ -77,3 +76,9 @@ class _Joining:
         first, second = np.append(first[~stale], one), np.append(second[~stale], other)
         allowed = ~self.decisions.forbid(self.labels, first, self.labels, second)
         self.first, self.second, self.odds = first[allowed], second[allowed], odds[allowed]
+
+
+def _by_first_row(labels: np.ndarray) -> np.ndarray:
+    numbers = pd.factorize(labels)[0]  # in order of first appearance
+    firsts = np.flatnonzero(np.diff(np.maximum.accumulate(numbers), prepend=-1))
+    return firsts[numbers]

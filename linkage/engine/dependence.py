@@ -4,14 +4,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from linkage.engine import _priors as priors
 from linkage.engine.arrays import pack, unpack
 from linkage.engine.comparing import compare_rows
 from linkage.engine.scales import EXACT
 from linkage.engine.table import Column, Table
+from registry.reading.fields import NAME_FIELDS
 
 _SAMPLE = 1500
-_CROWD = 10  # rows with one value, which are too many to be one person
-_PERSONAL = ("national_id", "first_name", "last_name", "birth_date", "death_date")
+_PERSONAL = ("first_name", "last_name", "birth_date", "death_date")
 
 
 @dataclass(frozen=True)
@@ -24,9 +25,8 @@ class Dependence:
 
 
 _KNOWN = {
-    "province": Dependence("district", 0.98),
-    "death_province": Dependence("death_district", 0.98),
-    "sex": Dependence("first_name", 0.9, errs_with_parent=False),
+    "province": Dependence("district", priors.DEPENDS_AT_MOST),
+    "death_province": Dependence("death_district", priors.DEPENDS_AT_MOST),
 }
 
 
@@ -35,25 +35,31 @@ def find_dependences(table: Table) -> dict[str, Dependence]:
     frequencies = {name: column.frequencies() for name, column in table.columns.items()}
     commonness = {name: float(shares @ shares) for name, shares in frequencies.items()}
     names = list(table.columns)
-    telling = np.array([commonness[name] < 0.1 and name != "age" for name in names])
-    personal = np.isin(names, _PERSONAL)
+    telling = np.array(
+        [commonness[name] < priors.TELLING_BELOW and name != "age" for name in names]
+    )
+    personal = np.array([it in _PERSONAL or table.columns[it].identifies for it in names], bool)
     unlike = np.array([column.scale.level("different") for column in table.columns.values()])
-    # A date that is only years out is no likeness either.
-    unlike -= 2 * np.array([name.endswith("_date") for name in names], dtype=int)
+    # A date that is only months out is no likeness either.
+    unlike[[name.endswith("_date") for name in names]] = (
+        list(priors.DATE_LEVELS).index("season") + 1
+    )
     shuffled = np.random.default_rng(0).permutation(len(table))[:100_000]
     found: dict[str, Dependence] = {}
     for parent, parent_name in enumerate(names):
         left, right = _pairs_agreeing_on(table.columns[parent_name], shuffled)
-        levels = compare_rows(table, left, right)
+        levels = compare_rows(table, left, right)[:, : len(names)]
         for child, name in enumerate(names):
             if (commonness[name], child) <= (commonness[parent_name], parent):
                 continue
             if {name, parent_name} <= {"birth_date", "death_date", "age"}:
                 continue  # `Table.lifespan_share` covers these
+            if {name, parent_name} & {"sex", "district"} and {name, parent_name} & {*NAME_FIELDS}:
+                continue  # a word's frequency is counted by sex and district
             if personal[parent] and personal[child]:
                 continue  # two who share both are one person, or relatives
             others = telling & ~np.isin(names, (name, parent_name))
-            if others.sum() < 2 and commonness[parent_name] * len(table) < _CROWD:
+            if others.sum() < 2 and commonness[parent_name] * len(table) < priors.CROWD:
                 continue  # those who agree are mostly duplicates, and one error makes no stranger
             strangers = (levels >= unlike)[:, others].sum(axis=1) >= np.clip(others.sum(), 1, 2)
             strangers &= ~(levels == EXACT)[:, others & personal].any(axis=1)
@@ -62,9 +68,11 @@ def find_dependences(table: Table) -> dict[str, Dependence]:
                 continue
             expected = frequencies[name][table.columns[name].codes[left[strangers]]].mean()
             excess = (levels[strangers, child] == EXACT).mean() - expected
-            strength = min(excess / max(1 - expected, 0.01), 0.98)
+            strength = min(excess / max(1 - expected, 0.01), priors.DEPENDS_AT_MOST)
             beyond_noise = excess > 4 * np.sqrt((expected + 0.02) / strangers.sum())
-            if beyond_noise and strength > (found[name].strength if name in found else 0.1):
+            if beyond_noise and strength > (
+                found[name].strength if name in found else priors.DEPENDS_FROM
+            ):
                 found[name] = Dependence(parent_name, float(strength))
     known = {name: each for name, each in _KNOWN.items() if {name, each.parent} <= set(names)}
     circular = {each.parent: name for name, each in known.items()}

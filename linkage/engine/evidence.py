@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from linkage.engine._priors import IMPOSSIBLE
+from linkage.engine._priors import IMPOSSIBLE, ROWS_COMPARED
 from linkage.engine.arrays import (
     distinct,
     find,
@@ -22,7 +22,6 @@ from linkage.engine.comparing import compare_rows
 from linkage.engine.model import Model
 from linkage.engine.pooling import Side, pool, votes
 
-SPOKESMEN = 6  # the rows that speak for a larger group
 _ROW_PAIRS_AT_ONCE = 1_000_000
 
 
@@ -62,11 +61,15 @@ class Evidence:
     def refresh(self) -> None:
         """Follow a change in the model."""
         self.ratios = np.empty((0, 0), np.float32)  # frees the old ones first
+        self._weighed = np.empty((0, 2), np.float32)
         self.ratios = self.model.ratios(*unpack(self.pairs), self.levels)
 
     def keep(self, lines: np.ndarray) -> None:
         self.pairs, self.levels = self.pairs[lines], self.levels[lines]
         self.ratios = self.ratios[lines]
+        self._weighed = (
+            self._weighed[lines] if len(self._weighed) == len(lines) else self._weighed[:0]
+        )
 
     def lines(self, pairs: np.ndarray) -> np.ndarray:
         """Where pairs are held, after comparing those that are new."""
@@ -82,26 +85,33 @@ class Evidence:
 
     def of_pairs(self) -> tuple[np.ndarray, np.ndarray]:
         """The weight and the log odds of every pair held, each taken alone."""
-        single = np.eye(len(self.table.source_names), dtype=np.int8)
 
         def weigh(pairs: np.ndarray, ratios: np.ndarray) -> np.ndarray:
             left, right = unpack(pairs)
-            stages = self.table.stage(left, right)
-            weights = self.model.weigh(ratios, stages)
-            sources = single[self.table.sources[left]], single[self.table.sources[right]]
-            odds = weights + self.model.sizes.log_odds(*sources, stages)
+            weights = self.model.weigh(ratios, self.table.stage(left, right))
+            odds = weights + self._prior_odds(left, right)
             odds[self._bare_copies(left, right)] = IMPOSSIBLE
             return np.column_stack([weights, odds.astype(np.float32)])
 
-        weights, odds = in_chunks(weigh, self.pairs, self.ratios).T
-        return weights, odds
+        if len(self._weighed) != len(self.pairs):
+            self._weighed = in_chunks(weigh, self.pairs, self.ratios).reshape(-1, 2)
+        return self._weighed[:, 0], self._weighed[:, 1] + np.float32(self.model.shift)
+
+    def _prior_odds(self, left: np.ndarray, right: np.ndarray) -> np.ndarray:
+        count = len(self.table.source_names)
+        stages, first, second = np.indices((2, count, count)).reshape(3, -1)
+        single = np.eye(count, dtype=np.int8)
+        odds = self.model.sizes.log_odds(single[first], single[second], stages)
+        babies = np.minimum(self.table.stage(left, right), 1)
+        sources = self.table.sources
+        return odds.reshape(2, count, count)[babies, sources[left], sources[right]]
 
     def of_groups(
         self, groups: Groups, first: np.ndarray, others: Groups, second: np.ndarray
     ) -> np.ndarray:
         """The log odds that each of `groups[first]` is the same person as `others[second]`."""
-        work = np.minimum(groups.sizes[first], SPOKESMEN) * np.minimum(
-            others.sizes[second], SPOKESMEN
+        work = np.minimum(groups.sizes[first], ROWS_COMPARED) * np.minimum(
+            others.sizes[second], ROWS_COMPARED
         )
         batches = np.flatnonzero(np.diff(np.cumsum(work) // _ROW_PAIRS_AT_ONCE)) + 1
         return np.concatenate(
@@ -118,8 +128,8 @@ class Evidence:
     ) -> np.ndarray:
         if not len(first):
             return np.empty(0)
-        owners, left = groups.members(first, SPOKESMEN)
-        partners, right = others.members(second[owners], SPOKESMEN)
+        owners, left = groups.members(first, ROWS_COMPARED)
+        partners, right = others.members(second[owners], ROWS_COMPARED)
         lines = self.lines(pack_unordered(left[partners], right))
         ends = np.cumsum(np.bincount(owners[partners]))
 
@@ -128,7 +138,11 @@ class Evidence:
             one, other = self._side(groups, first[part]), self._side(others, second[part])
             stages = np.maximum(one.stages, other.stages)
             prior = self.model.sizes.log_odds(one.by_source, other.by_source, stages)
-            return prior + self.model.weigh(pool(self.ratios[held], one, other), stages)
+            return (
+                prior
+                + self.model.shift
+                + self.model.weigh(pool(self.ratios[held], one, other), stages)
+            )
 
         odds = in_chunks(weigh, np.arange(len(first)), size=20_000)
         odds[owners[partners[self._bare_copies(left[partners], right)]]] = IMPOSSIBLE
@@ -146,10 +160,10 @@ class Evidence:
         by_source = np.bincount(
             owners * count + self.table.sources[rows], minlength=len(chosen) * count
         )
-        sizes = np.minimum(groups.sizes[chosen], SPOKESMEN)
+        sizes = np.minimum(groups.sizes[chosen], ROWS_COMPARED)
         stages = np.zeros(len(chosen), np.int8)
         np.maximum.at(stages, owners, self.table.stages[rows])
-        rows = groups.members(chosen, SPOKESMEN)[1]
+        rows = groups.members(chosen, ROWS_COMPARED)[1]
         names = [*self.model.index, *self.model.twin_index]
         columns = [self.table.columns[name].codes for name in names]
         return Side(sizes, by_source.reshape(-1, count), stages, votes(columns, rows, sizes))

@@ -1,8 +1,8 @@
 """Reads list files into the one frame that `link` takes."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from concurrent.futures import ProcessPoolExecutor
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
 
@@ -10,9 +10,11 @@ import numpy as np
 import pandas as pd
 
 from jobs.messages import Message, Refusal, message
+from linkage.engine._columns import choose_columns
 from linkage.engine.arrays import THREADS
 from linkage.engine.table import CHANCE_AGREEMENT
 from registry.reading import FIELDS, Choices, ListReading, read_list
+from registry.reading._other_columns import names_a_cause, shared_names
 from registry.reading.flags import _require_matches, require_answers
 from registry.reading.grid import Column
 from registry.reading.text import fold
@@ -35,6 +37,7 @@ class Lists:
     records: pd.DataFrame  # `source` is categorical, in the order of `files`
     compare: list[str]  # as `records` names them
     ignore: list[str]
+    shared: list[str] = field(default_factory=list)  # the columns that may prove to be evidence
 
 
 @dataclass(frozen=True)
@@ -43,6 +46,7 @@ class _Part:
     columns: dict[str, Column]  # only those that matter, so that the rest can be freed
     meanings: dict[str, list[str]]  # the columns behind each name that the user gave
     unmatched: dict[str, Message]
+    others: dict[str, Column]  # the columns that are no field, by heading
 
     def take(self, name: str) -> Column:
         return self.columns.pop(name, Column.blank(self.file.records))
@@ -59,14 +63,19 @@ def read_lists(
     _require_matches([part.unmatched for part in parts])
     compared, ignored = _meant(compare, parts), _meant(ignore, parts)
     sizes = [part.file.records for part in parts]
+    shared = shared_names({heading for part in parts for heading in part.others})
+    for part in parts:
+        part.columns.update({shared[heading]: cells for heading, cells in part.others.items()})
+        part.others.clear()
+    offered = sorted({"record_id", *shared.values()} - {*compared, *ignored})
     names = dict.fromkeys(name for part in parts for name in part.columns)
-    if sum(sizes) and not {*compared, *names.keys() & CHANCE_AGREEMENT} - {*ignored}:
-        raise Refusal("No column is left to compare. Name the columns to use with --compare.")
     records = {name: _join(name, [part.take(name) for part in parts]) for name in names}
     records["source"] = pd.Categorical.from_codes(np.repeat(range(len(sizes)), sizes), sources)
-    return Lists(
-        [part.file for part in parts], pd.DataFrame(records, copy=False), compared, ignored
-    )
+    frame = pd.DataFrame(records, copy=False)
+    known = {*compared, *names.keys() & CHANCE_AGREEMENT} - {*ignored}
+    if sum(sizes) and not known and not choose_columns(frame, (), offered, ignored).added:
+        raise Refusal("No column is left to compare. Name the columns to use with --compare.")
+    return Lists([part.file for part in parts], frame, compared, ignored, offered)
 
 
 def _read_all(read: Callable[[Path], _Part], paths: Sequence[Path]) -> list[_Part]:
@@ -94,10 +103,10 @@ def _read(path: Path, choices: Choices, compare: Sequence[str], ignore: Sequence
     except Refusal as refusal:
         raise Refusal("%(file)s: %(problem)s", file=path.name, problem=refusal.message) from None
     cells = dict(reading.columns)
-    for field in ("birth_date", "death_date"):
+    for name in ("birth_date", "death_date"):
         # An impossible date such as 1949-13-22 is still mostly right.
-        unread = Column.of(reading.unread(field).to_numpy(dtype=object))
-        cells[field] = cells[field].where(~cells[field].filled, unread)
+        unread = Column.of(reading.unread(name).to_numpy(dtype=object))
+        cells[name] = cells[name].where(~cells[name].filled, unread)
     known = (name for name in CHANCE_AGREEMENT if name in cells)
     kept = {name: cells[name] for name in known if cells[name].filled.any()}
     kept |= {"record_id": cells["record_id"], "age_unit": cells["age_unit"]}
@@ -110,8 +119,14 @@ def _read(path: Path, choices: Choices, compare: Sequence[str], ignore: Sequence
         if asked in compare:
             kept |= {name: cells[column] for column, name in names.items()}
     counts = len(reading.origins), len(reading.rejected), len(reading.skipped)
-    file = ListFile(path.stem, *counts, _warnings(reading, meanings))
-    return _Part(file, kept, meanings, reading.unmatched)
+    file = ListFile(path.stem, *counts, _warnings(reading))
+    claimed = {column for asked in meanings for column in _columns_behind(asked, reading)}
+    others = {
+        heading: column
+        for heading, column in cells.items()
+        if heading not in (*FIELDS, *claimed) and not names_a_cause(heading)
+    }
+    return _Part(file, kept, meanings, reading.unmatched, others)
 
 
 def _named_header_row(reading: ListReading, compare: Sequence[str]) -> int:
@@ -141,18 +156,9 @@ def _columns_behind(asked: str, reading: ListReading) -> list[str]:
     return [whole if whole == "age" else f"{whole}_date"]
 
 
-def _warnings(reading: ListReading, asked: Iterable[str]) -> list[Message]:
-    # The reader names the columns that are no field, but here the user may have claimed them.
+def _warnings(reading: ListReading) -> list[Message]:
+    # The reader names the columns that are no field, but the summary says what became of those.
     warnings = [notice for notice in reading.notices if "headings" not in notice.params]
-    claimed = set(map(fold, asked))
-    mapping = reading.layout.mapping
-    if unused := [each for each in mapping if not mapping[each] and fold(each) not in claimed]:
-        warnings.append(
-            message(
-                "These columns were not compared; add them with --compare: %(headings)s.",
-                headings=", ".join(unused),
-            )
-        )
     if reading.rejected:
         warnings.append(
             message(

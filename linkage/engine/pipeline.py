@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from functools import partial
+from statistics import NormalDist
 
 import numpy as np
 import pandas as pd
@@ -9,19 +10,21 @@ import pandas as pd
 from jobs.messages import Message, message
 from linkage.engine._columns import choose_columns
 from linkage.engine._identical import encode_once
+from linkage.engine._missed import stand_ins
+from linkage.engine._posterior import Posterior
+from linkage.engine._priors import FIRM, SURE
+from linkage.engine._word_groups import word_groups
 from linkage.engine.alternatives import Variations, choose_questions
 from linkage.engine.arrays import chance_from_bits, pack_unordered, unpack
 from linkage.engine.blocking import find_candidates
-from linkage.engine.cautions import cautions
-from linkage.engine.clustering import FIRM, SURE
+from linkage.engine.cautions import _why_unsupported, cautions
 from linkage.engine.comparing import compare_rows
 from linkage.engine.decisions import Decisions, apply_decisions
-from linkage.engine.doubts import Doubts
 from linkage.engine.evidence import Evidence
 from linkage.engine.model import Model, bits
 from linkage.engine.results import Alternatives, Contradiction, Linkage
-from linkage.engine.table import BIRTH_ORDER
-from linkage.engine.training import UNLIKELY, train
+from linkage.engine.table import BIRTH_ORDER, Table
+from linkage.engine.training import UNLIKELY, Training, train
 
 
 def link(
@@ -52,10 +55,13 @@ def link(
     if (parted[:, 0] == parted[:, 1]).any():
         raise ValueError("A row cannot be different from itself.")
     columns = choose_columns(records, compare, shared, ignore)
-    table, rows = encode_once(
+    table, rows, copies = encode_once(
         records, columns.added, ignore, no_duplicates, np.append(joined, parted)
     )
-    decisions, clashes = apply_decisions(len(table), rows[joined], rows[parted])
+    table.words = word_groups(table)
+    rulings, clashes = apply_decisions(len(table), rows[joined], rows[parted])
+    # Copies are bound together as if a reviewer had said so, unless one has said otherwise.
+    decisions = apply_decisions(len(table), np.concatenate([rows[joined], copies]), rows[parted])[0]
     contradictions = [
         Contradiction(tuple(parted[kept].tolist()), tuple(joined[dropped].tolist()))
         for dropped, kept in clashes
@@ -65,27 +71,38 @@ def link(
     report(0.4, comparing)
     evidence = Evidence(Model(table), candidates.pairs)
     grouping = message("Grouping records into deaths")
-    training = train(evidence, decisions, lambda passes: report(1 - 0.5 / passes**0.5, grouping))
-
-    doubts = training.doubts
     ruled = rows[np.concatenate([joined, parted])]
-    evidence.lines(pack_unordered(*ruled[ruled[:, 0] != ruled[:, 1]].T))
-    numbers = np.cumsum(doubts.clusters == np.arange(len(table))) - 1
+    ruled = ruled[ruled[:, 0] != ruled[:, 1]]
+    evidence.lines(pack_unordered(*np.concatenate([ruled, copies]).T))
+    training = train(
+        evidence,
+        decisions,
+        lambda passes: report(1 - 0.5 / passes**0.5, grouping),
+        candidates,
+        ruled,
+    )
+    posterior = training.posterior
+    evidence.lines(pack_unordered(*ruled.T))
+    numbers = np.cumsum(posterior.clusters == np.arange(len(table))) - 1
     summary = {
         "passes": training.passes,
-        "pairs_compared": len(candidates.pairs),
-        "identical_rows": len(rows) - len(table),
+        "pairs_compared": training.pairs_compared,
+        "missed_share": round(training.missed_share, 5),
+        "identical_rows": len(rows) - len(table) + len(copies),
         "columns_used": [name for name in table.columns if name != BIRTH_ORDER],
         "columns_set_aside": columns.set_aside,
     }
+    unsupported = _why_unsupported(table, training)
+    warnings = cautions(table, training, candidates.crowded, len(contradictions))
     return Linkage(
-        clusters=numbers[doubts.clusters][rows],
-        pairs=_with_copies(_scored_pairs(evidence, doubts, decisions), evidence.model, rows),
-        alternatives=_alternatives(rows, Variations(doubts, decisions), draws, seed),
+        clusters=numbers[posterior.clusters][rows],
+        pairs=_with_copies(_scored_pairs(evidence, posterior, rulings), evidence.model, rows),
+        alternatives=_alternatives(table, rows, training, decisions, draws, seed),
         contradictions=contradictions,
         model=summary | evidence.model.summary(),
         converged=training.converged,
-        warnings=cautions(table, training, candidates.crowded, len(contradictions)),
+        warnings=[unsupported, *warnings] if unsupported else warnings,
+        unsupported=unsupported,
         explain=partial(_explain, evidence.model, rows),
     )
 
@@ -97,18 +114,18 @@ def _as_pairs(pairs: Iterable[tuple[int, int]], size: int) -> np.ndarray:
     return array
 
 
-def _scored_pairs(evidence: Evidence, doubts: Doubts, decisions: Decisions) -> pd.DataFrame:
+def _scored_pairs(evidence: Evidence, posterior: Posterior, decisions: Decisions) -> pd.DataFrame:
     left, right = unpack(evidence.pairs)
     weights, odds = evidence.of_pairs()
-    accepted = doubts.clusters[left] == doubts.clusters[right]
+    accepted = posterior.clusters[left] == posterior.clusters[right]
     decided = decisions.settle(left, right)
-    chances = doubts.probabilities(left, right)
-    sure = doubts.units[left] == doubts.units[right]
+    chances = posterior.probabilities(left, right)
+    sure = posterior.units[left] == posterior.units[right]
     # A pair may be weak in itself, and yet held by the other rows of its unit.
     chances[sure] = chance_from_bits(np.where(odds[sure] > FIRM, odds[sure], SURE))
     chances[decided] = accepted[decided]
     doubtful = np.zeros(len(left), dtype=bool)
-    doubtful[choose_questions(doubts, left, right, weights, ~decided)] = True
+    doubtful[choose_questions(posterior, left, right, weights, ~decided)] = True
     kept = accepted | decided | doubtful | (odds > UNLIKELY) | (weights > 0)
     ends = evidence.table.positions[left[kept]], evidence.table.positions[right[kept]]
     return pd.DataFrame(
@@ -146,7 +163,12 @@ def _with_copies(pairs: pd.DataFrame, model: Model, rows: np.ndarray) -> pd.Data
     return pd.concat([pairs, pd.DataFrame(added)], ignore_index=True)
 
 
-def _alternatives(rows: np.ndarray, variations: Variations, draws: int, seed: int) -> Alternatives:
+def _alternatives(
+    table: Table, rows: np.ndarray, training: Training, decisions: Decisions, draws: int, seed: int
+) -> Alternatives:
+    exclusive = np.isin(table.sources, table.no_duplicates) * (table.sources + 1)
+    missed = stand_ins(table, training.posterior, decisions, training.missed_share)
+    variations = Variations(training.posterior, decisions, exclusive, missed)
     places = np.full(variations.size, -1)
     places[variations.rows] = np.arange(len(variations.rows))
     positions = np.flatnonzero(places[rows] >= 0)
@@ -154,8 +176,11 @@ def _alternatives(rows: np.ndarray, variations: Variations, draws: int, seed: in
     random = np.random.default_rng(seed)
     labels = np.empty((2 + draws, len(order)), np.int32)
     labels[0], labels[1] = variations.all_accepted()[order], variations.all_rejected()[order]
-    for line in labels[2:]:
-        line[:] = variations.draw(random)[order]
+    # Evenly spaced quantiles, so that a few draws give the right mean and spread.
+    quantiles = (np.arange(draws) + 0.5) / max(draws, 1)
+    shifts = [NormalDist(0, training.common_error).inv_cdf(each) for each in quantiles]
+    for line, shift, quantile in zip(labels[2:], shifts, quantiles, strict=True):
+        line[:] = variations.draw(random, shift, 2 * quantile)[order]
     labels += len(rows)
     return Alternatives(positions, labels[0], labels[1], labels[2:])
 

@@ -13,10 +13,10 @@ from linkage.engine.arrays import spread
 class Side:
     """One of the two groups in each of several comparisons."""
 
-    sizes: np.ndarray  # how many rows speak for it
+    sizes: np.ndarray  # how many of its rows are compared
     by_source: np.ndarray  # its rows in each source
     stages: np.ndarray
-    votes: np.ndarray  # for each row that speaks and each field, how much it is believed
+    votes: np.ndarray  # for each row compared and each field, how much it is believed
 
 
 def votes(columns: Sequence[np.ndarray], rows: np.ndarray, sizes: np.ndarray) -> np.ndarray:
@@ -37,7 +37,7 @@ def votes(columns: Sequence[np.ndarray], rows: np.ndarray, sizes: np.ndarray) ->
 
 
 def pool(ratios: np.ndarray, one: Side, other: Side) -> np.ndarray:
-    """Each field's likelihood ratio, from a line of `ratios` for each two rows that speak."""
+    """Each field's likelihood ratio, from a line of `ratios` for each two rows compared."""
     counts = one.sizes * other.sizes
     starts = np.cumsum(counts) - counts
     pooled = ratios[starts]

@@ -34,7 +34,7 @@ class Alternatives:
     rows: np.ndarray  # ascending
     accepted: np.ndarray  # a label for each of `rows` when every doubtful pair is accepted
     rejected: np.ndarray  # and when every one is rejected
-    draws: np.ndarray  # one line of labels for each linkage drawn from the probabilities
+    draws: np.ndarray  # a line of labels for each linkage drawn; these allow for missed pairs too
 
 
 @dataclass(frozen=True)
@@ -57,6 +57,8 @@ class Linkage:
     converged: bool
     warnings: list[Message]
     explain: Callable[[np.ndarray, np.ndarray], pd.DataFrame] = field(repr=False)
+    # Why the lists cannot support a total, if they cannot. It is then the first warning too.
+    unsupported: Message | None = None
 
     def shares(self, lines: Sequence[int] | np.ndarray | pd.Index) -> pd.DataFrame:
         """Each field's bits in the given lines of `pairs`; they add up to `weight`.

@@ -1,10 +1,11 @@
-"""How two values of a field can agree: a scale of levels for each kind of value.
+"""How two values of a field can agree: a scale of comparison levels for each kind of value.
 
 A scale holds a column's distinct values, and is asked only about those. Value 0 is the absent one.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,8 @@ import pandas as pd
 from rapidfuzz import fuzz, process
 from rapidfuzz.distance import OSA, JaroWinkler, LCSseq, Postfix, Prefix
 
+from linkage.engine import _priors as priors
+from linkage.engine._exchanges import consonants
 from linkage.engine.spelling import LOOKALIKE_NAMES
 
 ABSENT, EXACT = 0, 1
@@ -21,7 +24,7 @@ ABSENT, EXACT = 0, 1
 class Level:
     """One way to agree, with what to expect of it before the lists have been seen.
 
-    `match` is its share of one person's pairs. Unrelated pairs reach it with probability `chance`;
+    `match` is its m probability: its share of one person's pairs. Its u probability is `chance`;
     or, if it goes `by_frequency`, `chance` times the frequency of the commoner value.
     Shares add up to one within each `case`.
     """
@@ -31,6 +34,7 @@ class Level:
     chance: float
     by_frequency: bool = True
     case: int = 0
+    by_density: bool = False  # goes by how common the values around it are, not by its own
 
 
 def levels(exact: float, *others: Level) -> tuple[Level, ...]:
@@ -38,7 +42,16 @@ def levels(exact: float, *others: Level) -> tuple[Level, ...]:
 
 
 def different(match: float) -> Level:
-    return Level("different", match, 0.9, by_frequency=False)
+    return Level("different", match, priors.DIFFERENT_U, by_frequency=False)
+
+
+def _from_priors(*cases: Mapping[str, tuple[float, float, str]]) -> tuple[Level, ...]:
+    exact, *others = (
+        Level(name, match, chance, basis != priors.FIXED, case, basis == priors.NEARBY)
+        for case, table in enumerate(cases)
+        for name, (match, chance, basis) in table.items()
+    )
+    return levels(exact.match, *others)
 
 
 def measure(scorer: Callable[..., Any], first: np.ndarray, second: np.ndarray) -> np.ndarray:
@@ -53,11 +66,14 @@ def number_values(values: Sequence[str]) -> np.ndarray:
 class Scale:
     """Categories, which agree or do not."""
 
-    levels = levels(0.97, different(0.03))
+    levels = levels(1 - priors.CATEGORY_DIFFERS, different(priors.CATEGORY_DIFFERS))
 
     def __init__(self, values: np.ndarray) -> None:
         self.values = values
         self.vague = np.zeros(len(values), dtype=bool)  # too vague ever to agree exactly
+        self.bands = np.zeros(len(values), np.int8)  # values whose errors are learnt together
+        self.density: np.ndarray | None = None  # the frequency of the values around each
+        self.positions: np.ndarray | None = None  # where values that can be near stand on a line
 
     def level(self, name: str) -> int:
         return [level.name for level in self.levels].index(name)
@@ -70,9 +86,13 @@ class Scale:
         """Codes for parts of each value, which may survive an error in the rest."""
         return []
 
-    def outlines(self) -> list[np.ndarray]:
+    def rough_hashes(self) -> list[np.ndarray]:
         """Two rough hashes of each value, of which a slip seldom changes both."""
         return [np.arange(len(self.values))] * 2
+
+    def outlines(self) -> list[np.ndarray]:
+        """The name under which `rough_hashes` was released."""
+        return self.rough_hashes()
 
     def _first_met(self, **conditions: np.ndarray) -> np.ndarray:
         numbers = [self.level(name) for name in conditions]
@@ -82,39 +102,53 @@ class Scale:
 class BirthOrders(Scale):
     """Which of the twins a record says that it is."""
 
-    levels = levels(0.998, different(0.002))
+    levels = levels(1 - priors.BIRTH_ORDER_DIFFERS, different(priors.BIRTH_ORDER_DIFFERS))
 
 
 class Texts(Scale):
     """Names and other words. `spaced` keeps the spaces that `values` have lost."""
 
-    levels = levels(
-        0.83,
-        Level("slip", 0.06, 0.3),
-        Level("lookalike", 0.01, 0.2),  # a slip apart, but each a name in its own right
-        Level("part", 0.03, 0.5),
-        Level("close", 0.02, 1),
-        Level("initial", 0.005, 0.002, by_frequency=False),
-        Level("loose", 0.01, 0.015, by_frequency=False),
-        Level("crossed", 0.01, 0.5),  # found in the other name's place
-        different(0.025),
-    )
+    levels = _from_priors(priors.TEXT_LEVELS)
 
     def __init__(self, values: np.ndarray, spaced: np.ndarray, counts: np.ndarray) -> None:
         super().__init__(values)
         self.spaced = spaced
         self.counts = counts
-        self.attested = counts >= 3  # a name in its own right, unless a far commoner one is near
-        self.lengths = np.array([len(value) for value in values])
-        self.several_words = np.array([" " in text for text in spaced])
+        self.attested = counts >= priors.NAME_OF_ITS_OWN  # unless a far commoner one is near
+        self.lengths = np.array([len(value) for value in values], dtype=int)
+        self.several_words = np.array([" " in text for text in spaced], dtype=bool)
 
     def grade(self, first: np.ndarray, second: np.ndarray) -> np.ndarray:
         shared = measure(LCSseq.similarity, self.values[first], self.values[second])
         shorter = np.minimum(self.lengths[first], self.lengths[second])
         alike = shared >= 0.5 * shorter
         graded = super().grade(first, second)
+        alike |= self._consonants[first] == self._consonants[second]
         graded[alike] = self._grade_alike(first[alike], second[alike], shared[alike])
         return graded
+
+    @cached_property
+    def _consonants(self) -> np.ndarray:
+        return number_values(consonants(self.values.tolist()))
+
+    @cached_property
+    def _letters(self) -> np.ndarray:
+        """A bit for each letter that a value has."""
+        points = np.frombuffer("".join(self.values).encode("utf-32-le"), "<u4")
+        bits = np.uint64(1) << (np.unique(points, return_inverse=True)[1] % 64).astype(np.uint64)
+        letters = np.zeros(len(self.values), np.uint64)
+        np.bitwise_or.at(letters, np.repeat(np.arange(len(letters)), self.lengths), bits)
+        return letters
+
+    def _may_be_alike(
+        self, first: np.ndarray, second: np.ndarray, nearly: np.ndarray
+    ) -> np.ndarray:
+        """A quick test that spares most strangers the grading. `nearly` asks for one slip only."""
+        one, other = self._letters[first], self._letters[second]
+        extra = np.bitwise_count(one & ~other), np.bitwise_count(other & ~one)
+        alike = np.where(nearly, np.maximum(*extra) <= 1, np.minimum(*extra) <= 1)
+        alike |= ~nearly & (np.maximum(*extra) <= 2)
+        return alike | (self._consonants[first] == self._consonants[second])
 
     def _grade_alike(self, first: np.ndarray, second: np.ndarray, shared: np.ndarray) -> np.ndarray:
         texts = self.values[first], self.values[second]
@@ -130,17 +164,21 @@ class Texts(Scale):
         )
         one_slip = (edits == 1) & (longer > 2)
         established = self.attested[first] & self.attested[second]
-        established &= counts.min(axis=0) >= 0.05 * counts.max(axis=0)
+        established &= counts.min(axis=0) >= priors.OF_THE_COMMONER * counts.max(axis=0)
+        established &= shared > 0  # not so in two scripts
+        same_consonants = (self._consonants[first] == self._consonants[second]) & (shorter > 1)
         return self._first_met(
             slip=one_slip & ~established,
-            lookalike=one_slip,
+            same_consonants=same_consonants & ~established,
+            lookalike=one_slip | same_consonants,
             part=(contained & (shorter > 2)) | (common_words == 100),
-            close=((edits == 2) & (longer > 4)) | (overlap >= 0.8),
+            close=((edits == 2) & (longer > 4)) | (overlap >= priors.CLOSE_FROM),
             initial=(start == shorter),
-            loose=(overlap >= 0.65) | (measure(JaroWinkler.similarity, *texts) >= 0.8),
+            loose=(overlap >= priors.LOOSE_FROM)
+            | (measure(JaroWinkler.similarity, *texts) >= priors.JARO_WINKLER_FROM),
         )
 
-    def outlines(self) -> list[np.ndarray]:
+    def rough_hashes(self) -> list[np.ndarray]:
         return _ends(self.values, 2)
 
     def fragments(self) -> list[np.ndarray]:
@@ -154,7 +192,9 @@ class FirstNames(Texts):
     """Another first name speaks for a relative, unless the lists teach otherwise."""
 
     levels = tuple(
-        replace(level, match=0.003) if level.name in ("lookalike", "different") else level
+        replace(level, match=priors.OTHER_FIRST_NAME)
+        if level.name in ("lookalike", "different")
+        else level
         for level in Texts.levels
     )
 
@@ -166,13 +206,18 @@ class FirstNames(Texts):
 class Numbers(Scale):
     """Identifiers, postcodes and the like."""
 
-    levels = levels(
-        0.92,
-        Level("consecutive", 0.003, 0.3),
-        Level("slip", 0.04, 0.3),
-        Level("close", 0.01, 1),
-        different(0.027),
-    )
+    levels = _from_priors(priors.NUMBER_LEVELS)
+
+    def __init__(self, values: np.ndarray) -> None:
+        super().__init__(values)
+        # Numbers handed out in order leave few gaps, so a slip often gives a stranger's.
+        some = values[1 :: len(values) // 1000 + 1]
+        numbers = _numbers(np.array(["".join(filter(str.isdecimal, text)) for text in some]))
+        numbers = numbers[~np.isnan(numbers)]
+        span = np.ptp(np.percentile(numbers, [10, 90])) if len(numbers) > 10 else np.inf
+        self.density = np.full(
+            len(values), min(priors.NUMBERS_NEARBY / max(span, 1), 1), np.float32
+        )
 
     def grade(self, first: np.ndarray, second: np.ndarray) -> np.ndarray:
         edits = measure(OSA.distance, self.values[first], self.values[second])
@@ -188,7 +233,7 @@ class Numbers(Scale):
         )
         return graded
 
-    def outlines(self) -> list[np.ndarray]:
+    def rough_hashes(self) -> list[np.ndarray]:
         return _ends(self.values, 3)
 
 

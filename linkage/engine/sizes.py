@@ -5,16 +5,16 @@ groups trades two such histories for one. So a link across sources is likely, a 
 less so, and a link between two groups that each have all the sources is least likely.
 """
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from linkage.engine._priors import IMPOSSIBLE
+from linkage.engine import _priors as priors
 from linkage.engine.arrays import distinct, pack, run_starts, unpack
 from linkage.engine.table import OLDER, Table
 
 _LONGEST = 40  # rows of one person in one source; more count as this many
-_FEWEST_UNSEEN = 16  # in the shortest list, a link still needs four bits of evidence
 _PATTERNED_SOURCES = range(3, 11)  # two cannot show dependence, and more have too many patterns
 
 
@@ -28,8 +28,8 @@ class Sizes:
 
     @classmethod
     def initial(cls, rows: int, sources: int, no_duplicates: tuple[int, ...] = ()) -> "Sizes":
-        caught = np.full((2, sources), 0.6 if sources < 3 else 1 / sources)
-        repeats = np.full((sources, 3), 0.15)
+        caught = np.full((2, sources), priors.CAUGHT if sources < 3 else 1 / sources)
+        repeats = np.full((sources, 3), priors.LISTED_AGAIN)
         return cls(rows / max(caught[0].sum(), 0.5), caught, repeats, None, no_duplicates)
 
     @classmethod
@@ -43,31 +43,43 @@ class Sizes:
             return np.bincount(source, weights, minlength=count)
 
         listed = total(rows > 0)
-        second = (total(rows > 1) + 1) / (listed + 10)
-        third = (total(rows > 2) + 10 * second) / (total(rows > 1) + 10)
-        more = (total(np.maximum(rows - 3, 0)) + 10 * third) / (total(np.maximum(rows - 2, 0)) + 10)
-        repeats = np.minimum(np.column_stack([second, third, more]), 0.95)
+        weight = priors.LISTED_AGAIN_ROWS
+        second = (total(rows > 1) + weight * priors.LISTED_AGAIN) / (listed + weight)
+        third = (total(rows > 2) + weight * second) / (total(rows > 1) + weight)
+        beyond = total(np.maximum(rows - 3, 0)), total(np.maximum(rows - 2, 0))
+        more = (beyond[0] + weight * third) / (beyond[1] + weight)
+        repeats = np.minimum(np.column_stack([second, third, more]), priors.MOST_LISTED_AGAIN)
 
         population = _population(listed, len(distinct(person)))
-        prior = 5 * min(listed.sum() / max(population, 1), 1)  # none if the lists hardly overlap
-        overall = np.clip((listed + 0.6 * prior) / (population + prior), 1e-6, 0.97)
+        # The prior has no say if the lists hardly overlap.
+        prior = priors.CAUGHT_ROWS * min(listed.sum() / max(population, 1), 1)
+        overall = np.clip(
+            (listed + priors.CAUGHT * prior) / (population + prior), 1e-6, priors.MOST_CAUGHT
+        )
         caught = np.tile(overall, (2, 1))
+        weight = priors.CAUGHT_BY_AGE_ROWS
         older = table.stages[person] == OLDER
         for line, among in enumerate([older, ~older]):  # babies are missed far more often
             if seen := len(distinct(person[among])):
-                caught[line] = (total(among) + 30 * overall) / (
-                    _population(total(among), seen) + 30
+                caught[line] = (total(among) + weight * overall) / (
+                    _population(total(among), seen) + weight
                 )
-        caught = np.clip(caught, 1e-6, 0.97)
+        caught = np.clip(caught, 1e-6, priors.MOST_CAUGHT)
         excess = (
             _excess(source, person, overall, population) if count in _PATTERNED_SOURCES else None
         )
         return cls(population, caught, repeats, excess, table.no_duplicates)
 
+    @classmethod
+    def _mean(cls, several: Sequence["Sizes"]) -> "Sizes":
+        parts = ("population", "caught", "repeats", "excess")[: 3 + (several[0].excess is not None)]
+        means = {name: np.mean([getattr(it, name) for it in several], axis=0) for name in parts}
+        return replace(several[0], **means)
+
     @property
     def strangers(self) -> float:
         """How many people a record could be about; more than the lists show, if they are short."""
-        return max(self.population, _FEWEST_UNSEEN / max(self._unseen().min(), 0.01))
+        return max(self.population, priors.FEWEST_STRANGERS / max(self._unseen().min(), 0.01))
 
     def _unseen(self) -> np.ndarray:
         return np.maximum(np.prod(1 - self.caught, axis=1), 1e-3)
@@ -75,11 +87,11 @@ class Sizes:
     def log_odds(self, first: np.ndarray, second: np.ndarray, stages: np.ndarray) -> np.ndarray:
         """In bits, for two arrays that hold each group's number of rows by source."""
         baby = (stages != OLDER).astype(int)
-        odds = -np.log2(np.maximum(self.strangers * self._unseen(), _FEWEST_UNSEEN))[baby]
+        odds = -np.log2(np.maximum(self.strangers * self._unseen(), priors.FEWEST_STRANGERS))[baby]
         for source, repeats in enumerate(self.repeats):
             both = np.flatnonzero((first[:, source] > 0) & (second[:, source] > 0))
             if source in self.no_duplicates:
-                odds[both] += IMPOSSIBLE
+                odds[both] += priors.IMPOSSIBLE
             one, other = (np.minimum(side[both, source], _LONGEST) for side in (first, second))
             onward = repeats[np.minimum(np.arange(2 * _LONGEST), 2)]
             exactly = np.append([0, 0], np.cumsum(np.log2(onward))[:-1])
@@ -90,7 +102,8 @@ class Sizes:
         if self.excess is not None:
             one, other = ((side > 0) @ (1 << np.arange(side.shape[1])) for side in (first, second))
             # A group on its way to a common pattern passes through rare ones, so these are mild.
-            odds += np.clip(self.excess[one | other] - self.excess[one] - self.excess[other], -3, 3)
+            excess = self.excess[one | other] - self.excess[one] - self.excess[other]
+            odds += np.clip(excess, -priors.MOST_PATTERN_BITS, priors.MOST_PATTERN_BITS)
         return odds
 
 
@@ -114,4 +127,4 @@ def _excess(
     observed = np.bincount(np.bincount(person, 1 << source).astype(int), minlength=len(patterns))
     inside = patterns[:, None] >> np.arange(len(caught)) & 1
     expected = population * np.where(inside, caught, 1 - caught).prod(axis=1)
-    return np.log2((observed + 10) / (expected + 10))
+    return np.log2((observed + priors.PATTERN_ROWS) / (expected + priors.PATTERN_ROWS))

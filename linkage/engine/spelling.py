@@ -1,24 +1,25 @@
 """Reduces a name to what stays the same however a clerk spells it."""
 
 import re
+import tomllib
+from importlib.resources import files
 from typing import NamedTuple
 
 from rapidfuzz.distance import OSA
 
 from registry.reading.text import words
 
-# Persian letters that sound alike, and Latin ones that Unicode does not take apart.
-_SOUNDS = str.maketrans(
-    dict(zip("طثصحذضظغ", "تسسهزززق", strict=True)) | {"æ": "ae", "œ": "oe", "þ": "th", "ð": "d"}
-)
+LANGUAGES = tomllib.loads((files(__package__) / "languages.toml").read_text(encoding="utf-8"))
+_NAMES, _NEWBORNS = LANGUAGES["names"], LANGUAGES["newborns"]
+_SOUNDS = str.maketrans(LANGUAGES["sounds"])
 
 
 class _Letters(dict[int, str]):
     """What each character folds to, worked out once: far faster than folding every text."""
 
     def __missing__(self, point: int) -> str:
-        # A hamza on yeh would be dropped with the accents, leaving the Arabic letter.
-        letter = chr(point).replace("ئ", "ی")
+        # Before too, or a hamza would be dropped with the accents and leave the wrong letter.
+        letter = chr(point).translate(_SOUNDS)
         self[point] = " ".join(words(f"0{letter}0"))[1:-1].translate(_SOUNDS)
         return self[point]
 
@@ -28,57 +29,28 @@ _LETTERS = _Letters()
 
 def sounds(text: str) -> list[str]:
     """The words of a text, with one letter for each sound."""
-    return text.translate(_LETTERS).replace("الله", "اله").replace("یی", "ی").split()
+    text = text.translate(_LETTERS)
+    for long, short in LANGUAGES["contractions"].items():
+        text = text.replace(long, short)
+    return text.split()
 
 
-_TITLES = frozenset(
-    sounds(
-        "سید سیده سادات السادات حاج حاجیه کربلایی مشهدی مرحوم مرحومه شادروان آقای دکتر مهندس "
-        "seyed seyyed sayed sayyid seyedeh seyyedeh mr mrs ms miss dr prof sir rev late jr sr"
-    )
+_TITLES = frozenset(sounds(_NAMES["titles"]))
+_JOINED_TITLE = re.compile(_NAMES["joined_title"])
+_NO_NAME = frozenset("".join(sounds(text)) for text in _NAMES["no_name"])
+LOOKALIKE_NAMES = frozenset(sounds(_NAMES["lookalikes"]))
+
+_NEWBORN = _NEWBORNS["word"]
+_NEWBORN_PHRASE = re.compile(_NEWBORNS["phrase"], re.IGNORECASE)
+_BABY, _SEX, _TWIN, _LINKING = (
+    frozenset(sounds(_NEWBORNS[kind])) for kind in ("baby", "sex", "twin", "linking")
 )
-_JOINED_TITLE = re.compile("^سید(?=...)|(?<=...)(?:ال)?سادات$")
-_NO_NAME = frozenset(
-    "".join(sounds(text))
-    for text in (
-        "بی نام",
-        "بدون نام",
-        "فاقد نام",
-        "مجهول الهویه",
-        "no name",
-        "unnamed",
-        "fnu",
-        "nn",
-    )
-)
-_NEWBORN = "نوزاد"
-_NEWBORN_PHRASE = re.compile(r"ن?نوزاد|(?:baby|infant|newborn) \w", re.IGNORECASE)
-_BABY = frozenset(sounds("نوزاد جنین طفل baby infant newborn neonate bebe rn"))
-_SEX = frozenset(sounds("پسر دختر مذکر مونث boy girl male female"))
-_TWIN = frozenset(sounds("قل دوقلو قلو twin triplet"))
-_LINKING = frozenset(sounds("خانم فرزند of de"))
 _BIRTH_ORDER = {
     word: str(order)
-    for order, text in enumerate(
-        ("اول یک 1 a i one first", "دوم دو 2 b ii two second", "سوم سه 3 c iii three third"), 1
-    )
+    for order, text in enumerate(_NEWBORNS["birth_orders"], 1)
     for word in sounds(text)
 }
-_JOINED_ORDER = re.compile(r"\b(قل|twin)(?=(?:اول|دوم|سوم|\d)\b)")
-
-
-# First names that are one letter from another, which a short list cannot teach.
-LOOKALIKE_NAMES = frozenset(
-    sounds(
-        "حسن حسین محسن احسان حمید وحید مجید سعید حامد احمد محمد محمود مهدی مهدیه امیر امین امید "
-        "رحیم رحمان کیان کیوان آرمان آرمین آرتین سامان ساسان بهرام بهنام مهران مهراد مهرداد "
-        "فرزاد فرهاد فرشاد زهرا زهره سارا سانا سنا مینا مبینا سینا مهسا مهیا مهلا هلیا هلما "
-        "نگار نگین مرضیه راضیه سعیده حمیده آوا آرا "
-        "maria mario marie mark mary paul paula daniel daniela eric erica "
-        "julia julian julie juan juana joan john jean jane june jake luis luisa emma ella "
-        "gabriel gabriela antonio antonia francisco francisca mia mila mason jason jayden kayden"
-    )
-)
+_JOINED_ORDER = re.compile(_NEWBORNS["joined_order"])
 
 
 def name_words(text: str) -> str:

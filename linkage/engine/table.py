@@ -7,39 +7,30 @@ import numpy as np
 import pandas as pd
 
 from jobs.messages import Refusal
+from linkage.engine import _priors as priors
 from linkage.engine._cells import Cells
-from linkage.engine.arrays import pack, run_starts
+from linkage.engine._words import Words
+from linkage.engine.arrays import distinct, pack, run_starts
 from linkage.engine.scales import BirthOrders, FirstNames, Numbers, Scale, Texts
 from linkage.engine.spelling import describes_newborn, name_words, read_first_name, sounds
-from linkage.engine.time_scales import DAYS_IN, Ages, Dates, age_classes
+from linkage.engine.time_scales import AGE_CLASSES, DAYS_IN, Ages, Dates, age_classes
+from registry.reading.fields import FIELD_TABLE
 from registry.reading.text import area_key, fold
 
 BIRTH_ORDER = "first_name:birth_order"  # read from the first name, and reported with it
 
 OLDER, INFANT, NEWBORN, CALLED_TWIN = STAGES = range(4)
 
-# The fields that are compared, and how often two strangers agree on each. That guess matters
-# only in a list too short to tell.
+# The fields that are compared, and how often two strangers agree on each.
 CHANCE_AGREEMENT = {
-    "national_id": 1e-8,
-    "first_name": 0.01,
-    "last_name": 0.002,
-    "father_name": 0.015,
-    "mother_name": 0.015,
-    "sex": 0.5,
-    "birth_date": 1e-4,
-    "death_date": 0.003,
-    "age": 0.03,
-    "province": 0.7,
-    "district": 0.4,
-    "residence": 0.6,
-    "address": 0.002,
-    "death_province": 0.7,
-    "death_district": 0.4,
-    BIRTH_ORDER: 0.5,
+    **{
+        name: priors.CHANCE_AGREEMENT.get(name) or priors.CHANCE_AGREEMENT[each.compared]
+        for name, each in FIELD_TABLE.items()
+        if each.compared
+    },
+    BIRTH_ORDER: priors.CHANCE_AGREEMENT["category"],
 }
-_OTHER_AGREEMENT = 0.02
-_AREAS = ("province", "district", "death_province", "death_district")
+_AREAS = [name for name, each in FIELD_TABLE.items() if each.compared == "place"]
 
 
 @dataclass
@@ -47,10 +38,12 @@ class Column:
     name: str
     codes: np.ndarray  # for each row, an index into the scale's values; 0 if absent
     scale: Scale
+    identifies: bool = False  # each value is meant for one person
 
     @property
     def chance_agreement(self) -> float:
-        return CHANCE_AGREEMENT.get(self.name, _OTHER_AGREEMENT)
+        usual = priors.CHANCE_AGREEMENT["identifier" if self.identifies else "other"]
+        return CHANCE_AGREEMENT.get(self.name, usual)
 
     def frequencies(self) -> np.ndarray:
         """Each value's share of the rows that have one."""
@@ -70,6 +63,8 @@ class Table:
     no_duplicates: tuple[int, ...] = ()  # the sources that list no one twice
     # Rows that are identical, but too bare to be one person for that, share a number above 0.
     bare_copies: np.ndarray = field(default_factory=lambda: np.empty(0, np.int32))
+    kept_copies: int = 0  # identical rows left apart because their source has no duplicates
+    words: list[Words] = field(default_factory=list)  # the columns compared word by word
 
     def __len__(self) -> int:
         return len(self.sources)
@@ -116,7 +111,8 @@ def encode(records: pd.DataFrame, compare: Sequence[str], ignore: Sequence[str])
     lifespans = _days(columns["death_date"]) - _days(columns["birth_date"])
     stated = _stated_ages(cells("age"), cells("age_unit"))
     ages = np.where(np.isnan(stated), lifespans, stated)
-    columns["age"] = Column("age", age_classes(ages), Ages())
+    classes = age_classes(ages)
+    columns["age"] = Column("age", classes, Ages(np.bincount(classes, minlength=AGE_CLASSES)))
     kept = {name: columns[name] for name in wanted if name in columns and columns[name].codes.any()}
 
     sources, source_names = cells("source").numbered()
@@ -128,6 +124,9 @@ def encode(records: pd.DataFrame, compare: Sequence[str], ignore: Sequence[str])
     order = _content_order(kept, len(STAGES) * sources + stages, records.get("record_id"))
     for column in kept.values():
         _attest_across_sources(column, sources)
+        if isinstance(column.scale, Numbers) and not column.identifies:
+            filled = pack(sources, column.codes)[column.codes > 0]
+            column.identifies = len(distinct(filled)) > priors.UNIQUE_FROM * len(filled)
         column.codes = column.codes[order]
     names = source_names[used].tolist()
     return Table(kept, sources[order].astype(np.int32), names, stages[order], shares[order], order)
@@ -139,14 +138,12 @@ def _name_columns(first: Cells, last: Cells, mother: Cells) -> tuple[dict[str, C
     first, last = first.replaced(exchanged, last), last.replaced(exchanged, first)
     read = [read_first_name(text) for text in first.texts]
     first, last = Cells(first.index, [each.name for each in read]), last.map(name_words)
-    exchanged = _look_exchanged(first, last)
-    given, family = first.replaced(exchanged, last), last.replaced(exchanged, first)
     mother = mother.map(name_words)
     mother = mother.replaced(~mother.test(bool), Cells(first.index, [r.mother for r in read]))
     orders, values = Cells(first.index, [each.birth_order for each in read]).numbered()
     columns = [
-        _text_column("first_name", given, FirstNames),
-        _text_column("last_name", family),
+        _text_column("first_name", first, FirstNames),
+        _text_column("last_name", last),
         _text_column("mother_name", mother),
         Column(BIRTH_ORDER, orders, BirthOrders(values)),
     ]
@@ -162,36 +159,24 @@ def _attest_across_sources(column: Column, sources: np.ndarray) -> None:
         column.scale.attested[column.codes[somewhere[column.codes] != sources]] = True
 
 
-def _look_exchanged(first: Cells, last: Cells) -> np.ndarray:
-    """The rows whose first name others use as a last name, and the other way round."""
-    codes, names = pd.factorize(np.array([*first.texts, *last.texts], dtype=object))
-    given, family = codes[: len(first.texts)][first.index], codes[len(first.texts) :][last.index]
-    as_given, as_family = (
-        np.bincount(each, minlength=len(names)) + 0.5 for each in (given, family)
-    )
-    # Above 1 for a first name. A row is no witness for itself, and an empty cell for nothing.
-    first_fits = np.where(names == "", 1, np.maximum(as_given - 1, 0.5) / as_family)[given]
-    last_fits = np.where(names == "", 1, np.maximum(as_family - 1, 0.5) / as_given)[family]
-    return first_fits * last_fits < 1 / 30
-
-
 def _column(name: str, cells: Cells) -> Column:
-    if name.endswith("_date"):
+    kind = FIELD_TABLE[name].compared if name in FIELD_TABLE else None
+    if kind == "date" or name.endswith("_date"):
         codes, values = cells.numbered()
         return Column(name, codes, Dates(values, np.bincount(codes, minlength=len(values))))
-    if name in ("sex", "residence", *_AREAS) and (name not in _AREAS or cells.mostly_digits()):
+    if kind == "category" or (kind == "place" and cells.mostly_digits()):
         codes, values = cells.map(area_key).numbered()
         return Column(name, codes, Scale(values))
-    if name in _AREAS:
+    if kind == "place":
         return _text_column(name, cells.map(lambda text: " ".join(sounds(area_key(text)))))
-    if name.endswith("_name"):
+    if kind == "name" or name.endswith("_name"):
         return _text_column(name, cells.map(name_words))
-    if name == "national_id" or cells.mostly_digits():
+    if kind == "identifier" or name == "record_id" or cells.mostly_digits():
         numbers = Cells(
-            cells.index, (_identifiers if name == "national_id" else _numbers)(cells.texts)
+            cells.index, (_identifiers if kind == "identifier" else _numbers)(cells.texts)
         )
         codes, values = numbers.numbered(alphabetical=False)
-        return Column(name, codes, Numbers(values))
+        return Column(name, codes, Numbers(values), identifies=kind == "identifier")
     return _text_column(name, cells.map(lambda text: " ".join(sounds(text))))
 
 

@@ -84,7 +84,10 @@ def test_the_rate_of_errors_is_learnt():
     random = Random(0)
     first = pd.DataFrame(people(1000)).assign(source="a")
     second = first.assign(source="b")
-    second["last_name"] = [name + "x" * (random.random() < 0.3) for name in second["last_name"]]
+    second["last_name"] = [
+        "".join(random.sample("bcdfgklmnprstvz", 2)) * (random.random() < 0.3) + name
+        for name in second["last_name"]
+    ]
     model = link(pd.concat([first, second])).model
     assert model["fields"]["last_name"]["match_shares"]["exact"] == pytest.approx(0.7, abs=0.04)
 

@@ -43,13 +43,15 @@ def test_it_writes_a_cluster_for_each_record_and_a_summary(run):
     assert {"sources": ["a", "b"], "clusters": 1} in summary["overlap"]
 
 
-def test_an_unknown_column_is_named_but_compared_only_on_request(run):
-    _, summary = run(a=f"{HEADER}1,{GRACE}")
-    assert "Town" not in summary["model"]["fields"]
-    assert any("--compare: Town" in warning for warning in summary["warnings"])
-    _, summary = run("--compare=town", a=f"{HEADER}1,{GRACE}", b="given_name,surname\nTom,Reed\n")
+def test_another_column_is_compared_unasked_if_both_lists_have_it(run):
+    tom = "Tom,Reed,1980-11-30,Leeds\n"
+    both = f"{HEADER}1,{GRACE}2,{tom}"
+    assert "Town" in run(a=both, b=both.replace("Town", "town"))[1]["model"]["columns_used"]
+    _, summary = run(a=both, b="given_name,surname\nTom,Reed\n")
+    assert summary["model"]["columns_set_aside"]["Town"] == {"reason": "one_list"}
+    _, summary = run("--compare=town", a=both, b="given_name,surname\nTom,Reed\n")
     assert "town" in summary["model"]["fields"]
-    assert not any("--compare" in warning for warning in summary["warnings"])
+    assert "Town" not in run("--ignore=town", a=both, b=both)[1]["model"]["columns_used"]
 
 
 @pytest.mark.parametrize("name", ["surname", "last_name"])

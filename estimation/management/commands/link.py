@@ -11,8 +11,10 @@ import numpy as np
 import pandas as pd
 from django.core.management.base import BaseCommand, CommandError
 
+from estimation._linked_total import linked_total
 from jobs.messages import Refusal
 from linkage.engine import Linkage, link
+from linkage.engine._columns import reason_for
 from linkage.engine.files import ListFile, read_lists
 from registry.reading.export import write_csv
 from registry.reading.flags import add_choice_flags, choices_from_flags
@@ -26,12 +28,19 @@ class Command(BaseCommand):
         parser.add_argument("files", nargs="+", type=Path, metavar="FILE", help="one per source")
         parser.add_argument("--out", required=True, type=Path, metavar="DIR")
         for flag, text in (
-            ("--compare", "also compare this column, which is no known field"),
+            ("--compare", "compare this column even if it does not seem to be evidence"),
             ("--ignore", "do not compare this column or field"),
         ):
             parser.add_argument(
                 flag, action="append", default=[], metavar="COLUMN", help=f"{text}; may be repeated"
             )
+        parser.add_argument(
+            "--no-duplicates",
+            action="append",
+            default=[],
+            metavar="SOURCE",
+            help="this list, named by its file's stem, holds no one twice; may be repeated",
+        )
         add_choice_flags(parser)
 
     def handle(self, *args: Any, **options: Any) -> None:
@@ -41,7 +50,13 @@ class Command(BaseCommand):
                 options["files"], choices_from_flags(options), options["compare"], options["ignore"]
             )
             folder.mkdir(parents=True, exist_ok=True)
-            linkage = link(lists.records, compare=lists.compare, ignore=lists.ignore, draws=0)
+            linkage = link(
+                lists.records,
+                compare=lists.compare,
+                ignore=lists.ignore,
+                shared=lists.shared,
+                no_duplicates=options["no_duplicates"],
+            )
             summary = _summarise(lists.files, lists.records, linkage)
             _write(folder, lists.records, linkage, summary)
         except Refusal as refusal:
@@ -50,6 +65,15 @@ class Command(BaseCommand):
             raise CommandError(f"{folder} cannot be written: {fault.strerror}.") from None
         for warning in summary["warnings"]:
             self.stderr.write(warning, style_func=str)
+        self.stdout.write(f"Compared: {', '.join(linkage.model['columns_used']) or 'nothing'}.")
+        for name, why in linkage.model["columns_set_aside"].items():
+            if name != "record_id":
+                self.stdout.write(f"Not compared: {name}, because {reason_for(why)}.")
+        if (total := summary.get("total")) and total["estimate"] is not None:
+            self.stdout.write(
+                f"If the lists are independent, there were {total['estimate']:,.0f} deaths "
+                f"({total['low']:,.0f} to {total['high']:,.0f})."
+            )
         self.stdout.write(
             f"{summary['records']} records are about {summary['clusters']} people; "
             f"{summary['doubtful_pairs']} pairs are doubtful. The results are in {folder}."
@@ -77,15 +101,21 @@ def _summarise(
         {"sources": np.compress(pattern, names).tolist(), "clusters": int(people)}
         for pattern, people in pd.DataFrame(listed).value_counts().items()
     ]
-    return {
+    warnings = [str(warning) for warning in linkage.warnings]
+    first = int(linkage.unsupported is not None)
+    warnings[first:first] = [f"{file.source}: {each}" for file in files for each in file.warnings]
+    totals = {}
+    if len(files) == 2:
+        totals["total"] = linked_total(linkage, records["source"].cat.codes.to_numpy() == 1)
+    return totals | {
+        "unsupported": warnings[0] if first else None,
         "records": len(records),
         "clusters": count,
         "sources": sources,
         "overlap": overlap,
         "doubtful_pairs": int(linkage.pairs["doubtful"].sum()),
         "converged": linkage.converged,
-        "warnings": [f"{file.source}: {warning}" for file in files for warning in file.warnings]
-        + [str(warning) for warning in linkage.warnings],
+        "warnings": warnings,
         "model": linkage.model,
     }
 

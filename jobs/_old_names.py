@@ -1,0 +1,34 @@
+"""Modules that were released under another name. Importing the old name still works."""
+
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+from importlib.abc import Loader, MetaPathFinder
+from importlib.machinery import ModuleSpec
+from types import ModuleType
+
+# Each old module: the one that took its place, and the new name of whatever was renamed in it.
+OLD_NAMES: dict[str, tuple[str, dict[str, str]]] = {
+    "linkage.engine.correcting": ("linkage.engine._reassigning", {}),
+    "linkage.engine.doubts": (
+        "linkage.engine._posterior",
+        {"Doubts": "Posterior", "weigh_doubts": "weigh_links"},
+    ),
+}
+
+
+class OldNames(MetaPathFinder, Loader):
+    def find_spec(
+        self, fullname: str, path: Sequence[str] | None, target: ModuleType | None = None
+    ) -> ModuleSpec | None:
+        return ModuleSpec(fullname, self) if fullname in OLD_NAMES else None
+
+    def exec_module(self, module: ModuleType) -> None:
+        home, renamed = OLD_NAMES[module.__name__]
+        now = vars(import_module(home))
+        vars(module).update({name: now[name] for name in now if not name.startswith("_")})
+        vars(module).update({old: now[new] for old, new in renamed.items()})
+
+
+def install() -> None:
+    sys.meta_path.append(OldNames())
