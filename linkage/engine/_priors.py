@@ -113,7 +113,7 @@ NAME_OF_ITS_OWN, OF_THE_COMMONER = 3, 0.05  # rows, and their share of a like na
 CLOSE_FROM, LOOSE_FROM, JARO_WINKLER_FROM = 0.8, 0.65, 0.8  # shares of letters in common
 
 # Words
-WORD_FREQUENCY_MIX = (0.8, 0.1, 0.07, 0.03)  # by field, length and sex; then less each in turn
+WORD_FREQUENCY_MIX = (0.5, 0.33, 0.08, 0.06, 0.03)  # by field, length, sex and list; then less each
 WORD_SPELLINGS = {
     "exact": 0.84,
     "respelt": 0.02,

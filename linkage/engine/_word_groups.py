@@ -33,4 +33,8 @@ def word_groups(table: Table) -> list[Words]:
     )
     sexes = sexes if sexes.max(initial=0) <= 2 else nothing
     groups = [(names, sexes, districts), (list(texts.values()), nothing, nothing)]
-    return [Words(it[:_MOST_FIELDS], sex, place, Habits()) for it, sex, place in groups if it]
+    return [
+        Words(it[:_MOST_FIELDS], table.sources, sex, place, Habits())
+        for it, sex, place in groups
+        if it
+    ]

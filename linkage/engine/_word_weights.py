@@ -23,8 +23,8 @@ _CIRCUMSTANCES, _MISPLACEMENTS = 64, 4
 
 
 class WordWeights:
-    def __init__(self, words: Words, sources: np.ndarray, babies: np.ndarray) -> None:
-        self.words, self.sources, self.babies = words, sources, babies
+    def __init__(self, words: Words, babies: np.ndarray) -> None:
+        self.words, self.sources, self.babies = words, words.sources, babies
         count = len(words.fields)
         self._prior_fate = _prior_fates(words.names)
         # By context, the chance that a word turns up in each field. The last is that it drops out.

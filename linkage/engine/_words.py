@@ -15,6 +15,7 @@ from linkage.engine.spelling import LOOKALIKE_NAMES
 
 MOST_WORDS = 15  # of one row: a word's place must fit in four bits
 _MOST_IN_A_FIELD = 6
+_SEXES, _LISTS = 3, 8  # not given is one; and the lists whose words are counted apart
 
 
 @dataclass(frozen=True)
@@ -48,11 +49,13 @@ class Words:
     def __init__(
         self,
         fields: Sequence[WordField],
+        sources: np.ndarray,
         sexes: np.ndarray,
         places: np.ndarray,
         habits: Habits,
     ) -> None:
-        self.fields, self.sexes, self.places, self.habits = fields, sexes, places, habits
+        self.fields, self.habits = fields, habits
+        self.sources, self.sexes, self.places = sources, sexes, places  # of each row
         self.names = [field.name for field in fields]
         texts, spelling, self.spellings = _cut(fields)
         weights = np.concatenate([np.bincount(f.codes, minlength=len(f.texts)) for f in fields])
@@ -78,7 +81,7 @@ class Words:
         self.misplaced = np.bincount(rows[self._misplaced()], minlength=len(sexes)) > 0  # by row
 
     def taught(self, habits: Habits) -> "Words":
-        return Words(self.fields, self.sexes, self.places, habits)
+        return Words(self.fields, self.sources, self.sexes, self.places, habits)
 
     def of_rows(self, rows: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """For each word of the rows: the row's place in `rows`, its own in the row, the word."""
@@ -131,20 +134,29 @@ class Words:
         return (owners // len(self.fields)).astype(np.int32)
 
     def _frequency(self, codes: np.ndarray, rows: np.ndarray) -> np.ndarray:
-        """The chance that a stranger has this word, given the field, its length and the sex."""
-        size, fields = int(codes.max(initial=0)) + 1, len(self.fields)
+        """The chance that a stranger has this word, given the list, field, length and sex."""
+        size = int(codes.max(initial=0)) + 1
         lengths = np.where(self.title, 1, self.counts[rows, self.field])
-        usual = np.array([field.chance_agreement for field in self.fields], "f4")[self.field]
-        sexes, longer = self.sexes[rows], lengths > 1
-        frequency = np.zeros(len(codes), np.float32)
-        sexed = (self.field.astype(np.int32) * 2 + longer) * 3 + sexes
-        # The kinds of word among which it is counted, from the narrowest to all.
-        kinds = (sexed, sexed // 3, self.field.astype(np.int32), np.zeros(len(codes), np.int32))
-        for share, kind in zip(priors.WORD_FREQUENCY_MIX, kinds, strict=True):
-            cells = kind * size + codes
-            counts = np.bincount(cells).astype(np.float32)[cells]
-            totals = np.bincount(kind[~self.title], minlength=6 * fields).astype(np.float32)[kind]
-            frequency += share * _share_of_others(counts, totals, usual)
+        shape = (len(self.fields), 2, _SEXES, min(int(self.sources.max(initial=0)) + 1, _LISTS))
+        kinds = (self.field.astype(np.int32) * 2 + (lengths > 1)) * _SEXES + self.sexes[rows]
+        kinds = kinds * shape[3] + self.sources[rows] % _LISTS
+        totals = np.bincount(kinds[~self.title], minlength=np.prod(shape)).reshape(shape)
+        # From here on, each distinct word of each kind is worked on once.
+        index, cells = pd.factorize(kinds.astype(np.int64) * size + codes)
+        counts, (kinds, word) = np.bincount(index), np.divmod(cells, size)
+        usual = np.array([field.chance_agreement for field in self.fields])
+        usual = usual[kinds // np.prod(shape[1:])]
+        shares = np.zeros(len(cells))
+        for dropped, share in enumerate(priors.WORD_FREQUENCY_MIX):
+            wider = kinds // int(np.prod(shape[4 - dropped :]))
+            same = pd.factorize(wider * size + word)[0]
+            total = totals.sum(axis=tuple(range(4 - dropped, 4))).ravel()[wider]
+            # The rows being compared are no witnesses that a word is common.
+            others = np.maximum(np.bincount(same, counts)[same] - (2 if dropped else 1), 0)
+            others += np.minimum(priors.UNSEEN_WORD_COUNT, total * usual) * (dropped > 0)
+            weight = priors.USUAL_RATE_ROWS
+            shares += share * (others + weight * usual) / (total + weight)
+        frequency = shares.astype(np.float32)[index]
         # An initial stands for any word that begins with it.
         initials = np.flatnonzero(self.scale.lengths[self.key] == 1)
         if len(initials):
@@ -199,10 +211,3 @@ def _cut(fields: Sequence[WordField]) -> tuple[np.ndarray, np.ndarray, np.ndarra
     parts = [text.split() for field in fields for text in field.texts]
     words = np.array([word for each in parts for word in each], dtype=object)
     return np.repeat(np.arange(len(parts)), [len(each) for each in parts]), *pd.factorize(words)
-
-
-def _share_of_others(counts: np.ndarray, totals: np.ndarray, usual: np.ndarray) -> np.ndarray:
-    """The two rows being compared are no witnesses that a word is common."""
-    unseen = np.minimum(priors.UNSEEN_WORD_COUNT, totals * usual)
-    others = np.maximum(counts - 2, 0) + unseen + priors.USUAL_RATE_ROWS * usual
-    return others / (totals + priors.USUAL_RATE_ROWS)

@@ -63,7 +63,7 @@ class Model:
 
     def _word_weights(self) -> list[WordWeights]:
         table = self.table
-        return [WordWeights(words, table.sources, table.stages != OLDER) for words in table.words]
+        return [WordWeights(words, table.stages != OLDER) for words in table.words]
 
     def _learn_habits(self, left: np.ndarray, right: np.ndarray, levels: np.ndarray) -> bool:
         """From sure matches. If that changed anything, all pairs must be compared afresh."""

@@ -71,9 +71,12 @@ def _are_pasted(pairs: pd.DataFrame, snapshot: Snapshot, result: engine.Linkage)
     """Thousands of copies of one row would fill an area's sample, and hide its real errors."""
     left, right = (pairs[end].to_numpy(dtype=int) for end in ("left", "right"))
     pasted = np.bincount(result.clusters)[result.clusters[left]] >= MANY_IDENTICAL
-    for name in ("source_id", *IDENTITY):
-        values = snapshot.rows[name].to_numpy()
-        pasted[pasted] = values[left[pasted]] == values[right[pasted]]
+    contents = snapshot.rows[["source_id", *IDENTITY]]
+    one, other = (
+        pd.util.hash_pandas_object(contents.iloc[rows[pasted]], index=False).to_numpy()
+        for rows in (left, right)
+    )
+    pasted[pasted] = (one == other) | pd.Series(one + other).duplicated().to_numpy()
     return pasted
 
 
