@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
+from linkage.engine.correcting import corrected  # by the names that were released
+from linkage.engine.doubts import Doubts
 
 from linkage.engine import Contradiction, link
 from linkage.engine.arrays import pack
-from linkage.engine.correcting import corrected  # by the names that were released
-from linkage.engine.doubts import Doubts
 from tests.engine.frames import ADULT, NEWBORN, among_others, groups, rows, synthetic
 
 
