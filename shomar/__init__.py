@@ -1,3 +1,3 @@
 """Shomar measures how complete a country's death registration is."""
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
