@@ -13,7 +13,7 @@ from shomar.home import home_folder, prepare_home
 # These need no settings, database or other app, so they start without loading the site.
 STATELESS = {
     "read_list": "registry",
-    "link": "linkage",
+    "link": "estimation",
     "estimate": "estimation",
     "assess": "shomar",
     "test": "shomar",
