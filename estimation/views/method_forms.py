@@ -1,5 +1,6 @@
 """The forms of the method pages, made from what each method declares."""
 
+import re
 from collections.abc import Iterable, Mapping
 from typing import Any
 
@@ -7,6 +8,7 @@ from django import forms
 from django.core.files import File
 from django.core.files.base import ContentFile
 from django.http import QueryDict
+from django.utils.formats import get_format
 from django.utils.translation import gettext_lazy as _
 
 from estimation.analysing.files import TYPED, Files, typed_text
@@ -62,10 +64,28 @@ class OptionsForm(forms.Form):
         parsed = {}
         for name, given in list(self.cleaned_data.items()):
             try:
-                parsed[name] = parse_option(self.options[name], given)
+                option = self.options[name]
+                is_number = option.kind in ("number", "integer")
+                parsed[name] = parse_option(option, _with_point(given) if is_number else given)
             except Refusal as refusal:
                 self.add_error(name, say(refusal.message))
         return parsed
+
+
+def _with_point(typed: str) -> str:
+    """A number typed in a language with a decimal comma, as the command line takes it."""
+    if get_format("DECIMAL_SEPARATOR") != ",":
+        return typed
+    # Countries that share such a language differ on whether 1,250 is a thousand and more.
+    if re.fullmatch(r"[+-]?[1-9]\d{0,2}[.,]\d{3}", typed):
+        raise Refusal(
+            "“%(value)s” can be read in two ways. Write thousands without a mark, or add a zero "
+            "after the decimals.",
+            value=typed,
+        )
+    if re.fullmatch(r"[+-]?(\d{1,3}(\s\d{3})+|\d+)(,\d+)?", typed):
+        return "".join(typed.split()).replace(",", ".")
+    return typed
 
 
 def as_typed(value: Any) -> Any:

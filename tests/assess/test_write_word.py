@@ -1,8 +1,10 @@
 import io
 import zipfile
+from copy import copy
 
 import docx
 import pytest
+from django.utils import translation
 from lxml import html
 
 from estimation.reports._printed_map import LOOKS
@@ -86,3 +88,12 @@ def test_the_map_tells_every_verdict_apart_without_colour():
         return round((0.3 * red + 0.59 * green + 0.11 * blue) / 80)
 
     assert len({(shade(LOOKS[each][0]), LOOKS[each][1]) for each in VERDICTS}) == len(VERDICTS)
+
+
+def test_a_french_report_is_tagged_as_french_and_marked_as_model_translated(assessment):
+    with assessment._at_hand(), translation.override("fr"):
+        french = copy(assessment._document)
+        vars(french).pop("page", None)
+        document = docx.Document(io.BytesIO(french.word()))
+    assert document.styles["Normal"].element.xpath(".//w:lang/@w:val") == ["fr"]
+    assert "par un modèle" in all_text(document).partition("Résumé")[0]

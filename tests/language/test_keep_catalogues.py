@@ -75,6 +75,16 @@ def test_every_refusal_that_takes_a_sentence_is_extracted():
     assert {kind.__name__ for kind in [Refusal, *kinds]} | {"message"} == set(KEYWORDS)
 
 
+@pytest.mark.parametrize("language", LANGUAGES)
+def test_a_catalogue_says_that_it_is_model_translated(language):
+    assert "Model-translated" in catalogue(language).header
+
+
+def test_french_marks_cannot_start_a_line():
+    loose = re.compile("[ \\w][;?»]| :|«[^\u00a0]")
+    assert [e.msgid for e in catalogue("fr") if loose.search(" ".join(forms(e)))] == []
+
+
 def test_persian_is_written_with_persian_letters_and_closed_isolates():
     misspelt = re.compile("[يكى٠-٩?]|\u200c | \u200c|\u2066[^\u2069]*$")
     assert [e.msgid for e in catalogue("fa") if misspelt.search("".join(forms(e)))] == []

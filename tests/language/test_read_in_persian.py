@@ -11,6 +11,7 @@ import pytest
 from django.core.files.base import ContentFile
 from django.test import Client
 from django.urls import resolve, reverse
+from django.utils import formats
 
 from estimation.actions.runs import publish_run, start_run
 from registry.actions.uploads import receive_file
@@ -21,7 +22,7 @@ from shomar.synthetic import Plan, generate
 YEAR = 1395
 # Column names, codes and symbols are single words in lower case or capitals, and stay as they are.
 ENGLISH = re.compile(r"\b[A-Za-z][a-z]* [a-z]{2,}\b|(?<![\w/])[A-Z][a-z]{2,}(?![\w/])")
-NOT_LANGUAGE = re.compile(r"English|Windows-125\d|\(Tab\)|shomar setup_code")
+NOT_LANGUAGE = re.compile(r"English|Español|Français|Windows-125\d|\(Tab\)|shomar setup_code")
 # Django's admin gives its icons these alternative texts in every language.
 UNTRANSLATABLE = {"Search", "True", "False", *available_timezones()}
 SPOKEN_ATTRIBUTES = {"alt", "aria-label", "placeholder", "title", "data-confirm", "hx-confirm"}
@@ -117,7 +118,21 @@ def test_the_check_knows_english_from_persian():
     assert english_in(page.texts) == {"Save", "no rows"}
 
 
-def test_no_role_meets_english_on_a_page_or_in_a_report(office, run, client_of):
+@pytest.fixture
+def bare_fractions(monkeypatch):
+    """Those left to Django, which in French writes 0,5 even in a picture's coordinates."""
+    found, write = [], formats.number_format
+
+    def watched(value, *args, use_l10n=None, **options):
+        if isinstance(value, float) and use_l10n is not False:
+            found.append(value)
+        return write(value, *args, use_l10n=use_l10n, **options)
+
+    monkeypatch.setattr(formats, "number_format", watched)
+    return found
+
+
+def test_no_role_meets_english_on_a_page_or_in_a_report(office, run, client_of, bare_fractions):
     sent = Upload.objects.filter(source=office.health)
     uploads = [reverse("upload_detail", args=[upload.pk]) for upload in sent]
     death = reverse("death_detail", args=[Notification.objects.filter(area=office.oak).first().pk])
@@ -148,4 +163,5 @@ def test_no_role_meets_english_on_a_page_or_in_a_report(office, run, client_of):
         cells = [sheet.title, *(str(cell) for row in sheet.values for cell in row if cell)]
         english |= dict.fromkeys(english_in(cells), sheet.title)
     assert "هشدارها" in book.sheetnames
+    assert bare_fractions == []
     assert english == {}
