@@ -9,10 +9,10 @@ from collections.abc import Callable
 import numpy as np
 import pandas as pd
 
+from estimation.methods._odds_ratios import ASSUMED, OddsRatios
 from estimation.methods._vital.rates import Schedule, life_expectancy, standardised_rate
 from estimation.methods._vital.timeliness import Delays
 from estimation.methods.capture import COUNTS, StratifiedEstimate
-from estimation.methods.capture._dependence import ASSUMED, OddsRatios
 from estimation.methods.life_tables.abridged import abridged_ages, from_rates, group_labels
 from registry.reading._cut_off import cut_off_day
 

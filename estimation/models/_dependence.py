@@ -5,7 +5,7 @@ from django.db import models
 from django.db.models import Q
 from django.utils.translation import gettext_lazy as _
 
-from estimation.methods.capture._dependence import ASSUMED
+from estimation.methods._odds_ratios import ASSUMED
 from registry.models import User
 
 # Beyond these, a range would say nothing.

@@ -6,8 +6,9 @@ import pytest
 from pytest import approx
 
 from benchmarks.two_lists import AREAS, by_district, cells, estimate, held, people
+from estimation.methods._odds_ratios import OddsRatios
 from estimation.methods.capture import COUNTS, StratifiedEstimate
-from estimation.methods.capture._dependence import OddsRatios, sample_to_halve
+from estimation.methods.capture._dependence import sample_to_halve
 from estimation.methods.capture._modelled import ModelledEstimate
 from estimation.methods.catalog import run_method
 from jobs.messages import Refusal

@@ -2,11 +2,11 @@ import numpy as np
 import pytest
 
 from benchmarks import vital_statistics as simulated
+from estimation.methods._odds_ratios import OddsRatios
 from estimation.methods._vital import rates
 from estimation.methods._vital.rates import Schedule
 from estimation.methods._vital.spreading import spread_unknown
 from estimation.methods._vital.timeliness import Delays
-from estimation.methods.capture._dependence import OddsRatios
 from registry.reading._cut_off import cut_off_day
 
 

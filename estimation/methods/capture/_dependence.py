@@ -3,26 +3,15 @@
 The odds ratio between the lists multiplies the deaths that both missed. At 1 they are independent.
 """
 
-from typing import NamedTuple
-
 import numpy as np
 from numpy.typing import ArrayLike
 
+from estimation.methods._odds_ratios import ASSUMED, OddsRatios
 from estimation.methods.capture.two_lists import Z
 
 # The truth can lie near only one end of a span of odds ratios, so each end needs a one-sided 95%
 # limit (Imbens and Manski 2004).
 ONE_SIDED_Z = 1.645
-
-
-class OddsRatios(NamedTuple):
-    low: float
-    high: float
-
-
-# Our assumption. Real pairs of lists whose total is known imply a median of 3.3, a lowest of 0.6,
-# and above 5 mostly by chance (benchmarks/two_lists.py). None of those lists is a civil register.
-ASSUMED = OddsRatios(0.5, 5.0)
 # Our rules for planning a sample: it should find this many deaths that both lists missed, and
 # need no more than this share of all deaths.
 PLANNED_ALONE = 20

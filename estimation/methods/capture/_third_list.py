@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import chdtrc
 
-from estimation.methods.capture._dependence import ASSUMED
+from estimation.methods._odds_ratios import ASSUMED
 from estimation.methods.capture.two_lists import Z, chapman_missed
 
 WITNESSED = ["third_first", "third_second", "third_both", "third_only"]

@@ -3,8 +3,9 @@
 from collections.abc import Sequence
 from typing import Any
 
+from estimation.methods._odds_ratios import ASSUMED
 from estimation.methods.capture import two_lists, wording
-from estimation.methods.capture._dependence import ASSUMED, plausible_limits
+from estimation.methods.capture._dependence import plausible_limits
 from estimation.methods.outcome import Cell, Chart, Column, Figure, Outcome, Series, Table
 from jobs.messages import Message, Refusal, message
 

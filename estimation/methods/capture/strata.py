@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from estimation.methods.capture._dependence import ASSUMED, OddsRatios, margin_at
+from estimation.methods._odds_ratios import ASSUMED, OddsRatios
+from estimation.methods.capture._dependence import margin_at
 from estimation.methods.capture.intervals import add_linkage_doubt, sampling_margins
 from estimation.methods.capture.merging import STRATIFIERS, TELLING_DEATHS, merge_strata
 from estimation.methods.capture.two_lists import MIN_OVERLAP, chapman_missed, chapman_variance
