@@ -19,6 +19,7 @@ from tests.access.populated import NAME, YEAR, as_file, person, planted
 NOBODY = frozenset()
 READERS = frozenset({"viewer", "palm_reviewer"})
 VIEWER = frozenset({"viewer"})
+REVIEWER = frozenset({"palm_reviewer"})
 USERS = READERS | {"palm_clerk"}
 ANYONE = USERS | {"stranger"}
 
@@ -71,6 +72,7 @@ def values_by_route(site):
         "/(api/v1/tables|tables/parts)/": keys(site.table.parts.first()),
         "/tables/": keys(site.table),
         "/review/(pairs|groups)/": [((site.record.pk, site.twin.pk), NOBODY)],
+        "/linkages/": keys(site.draft.linkage, open_to=REVIEWER),
         "/pairs/": keys(site.pair),
         "/(review/)?decisions/": keys(site.decision),
         "/deaths/": [((site.record.pk, site.loner.pk), NOBODY)],

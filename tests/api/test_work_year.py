@@ -5,7 +5,7 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
 from estimation.models import AreaResult
-from linkage.models import Case, Pair
+from linkage.models import Case, Linkage, Pair
 from shomar.api.urls import listed
 from tests.access.populated import BOTH, CIVIL_ONLY, HEALTH_ONLY, YEAR, populated_site, record
 
@@ -31,6 +31,7 @@ def admin(site, api_of):
 @pytest.mark.parametrize("resource", listed)
 def test_a_list_takes_as_many_queries_for_all_rows_as_for_one(site, admin, resource):
     Pair.objects.update(doubtful=True)
+    Linkage.objects.create(country=site.country, calendar="gregorian", year=2000, status="current")
     for _ in range(2):
         admin.post("schedules/", 201, area=site.oak.pk, calendar="gregorian", month=1)
     for number in (21, 22):

@@ -31,7 +31,7 @@ def test_a_source_without_duplicates_keeps_its_records_apart(desk, office):
     # One that has sent nothing for this year must not stop the linking.
     say_no_duplicates(office, Source.objects.create(slug="burial", name="Burial", kind="other"))
     assert is_outdated(before, office.oak)
-    assert Program(office.oak_reviewer).rows("linkages/")[0]["outdated"]
+    assert Program(office.oak_reviewer).get(f"linkages/{before.pk}/")["outdated"]
     after = desk.link()
     assert (after.summary["deaths"], is_outdated(after)) == (21, False)
     entry = AuditEntry.objects.filter(action="source.change").last()

@@ -5,7 +5,7 @@ from typing import Any
 from django_filters import FilterSet
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
-from rest_framework.mixins import ListModelMixin
+from rest_framework.mixins import ListModelMixin, RetrieveModelMixin
 
 from linkage._compared import compared_in
 from linkage.freshness import is_outdated
@@ -22,7 +22,6 @@ class SetAsideColumnSerializer(serializers.Serializer):
 
 class LinkageSerializer(serializers.ModelSerializer):
     linked_at = serializers.DateTimeField(source="snapshot_at")
-    outdated = serializers.SerializerMethodField(help_text="In your area.")
     no_duplicates = serializers.ListField(child=serializers.IntegerField(), help_text="Sources.")
     columns_used = serializers.SerializerMethodField()
     columns_set_aside = serializers.SerializerMethodField()
@@ -30,13 +29,9 @@ class LinkageSerializer(serializers.ModelSerializer):
     class Meta:
         model = Linkage
         fields = (
-            "id", "country", "year", "linked_at", "outdated", "no_duplicates",
+            "id", "country", "year", "linked_at", "no_duplicates",
             "columns_used", "columns_set_aside",
         )  # fmt: skip
-
-    def get_outdated(self, linkage: Linkage) -> bool:
-        user = self.context["request"].user
-        return is_outdated(linkage, None if user.is_administrator else user.area)
 
     def get_columns_used(self, linkage: Linkage) -> list[str]:
         return [each.column for each in compared_in(linkage)["used"]]
@@ -46,15 +41,30 @@ class LinkageSerializer(serializers.ModelSerializer):
         return SetAsideColumnSerializer(compared_in(linkage)["set_aside"], many=True).data
 
 
+class LinkageInFullSerializer(LinkageSerializer):
+    outdated = serializers.SerializerMethodField(help_text="In your area.")
+
+    class Meta:
+        model = Linkage
+        fields = (*LinkageSerializer.Meta.fields, "outdated")
+
+    def get_outdated(self, linkage: Linkage) -> bool:
+        user = self.context["request"].user
+        return is_outdated(linkage, None if user.is_administrator else user.area)
+
+
 class LinkageFilters(FilterSet):
     country = KeyFilter()
     year = KeyFilter()
 
 
-class Linkages(ListModelMixin, Endpoint):
+class Linkages(ListModelMixin, RetrieveModelMixin, Endpoint):
     """The latest linking of each year of your country."""
 
     readers = (Role.REVIEWER,)
     queryset = Linkage.objects.defer("decisions")
     serializer_class = LinkageSerializer
     filterset_class = LinkageFilters
+
+    def get_serializer_class(self) -> Any:
+        return LinkageInFullSerializer if self.detail else LinkageSerializer

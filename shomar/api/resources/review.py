@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from django.db.models import Subquery
+from django.db.models import Prefetch, Subquery
 from django.http import Http404
 from django_filters import ChoiceFilter, FilterSet, NumberFilter
 from drf_spectacular.utils import OpenApiParameter, extend_schema, extend_schema_serializer
@@ -121,7 +121,9 @@ class Pairs(Endpoint):
     filterset_class = PairFilters
 
     def get_queryset(self) -> Any:
-        pairs = super().get_queryset().prefetch_related("left__source", "right__source", "linkage")
+        records = Notification.objects.select_related("source")
+        ends = (Prefetch(end, records) for end in ("left", "right"))
+        pairs = super().get_queryset().prefetch_related(*ends, "linkage")
         return pairs.annotate(decision=Subquery(decisions_on_pair().values("pk")))
 
     def list(self, request: Request) -> Response:
