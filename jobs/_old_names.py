@@ -9,6 +9,11 @@ from types import ModuleType
 
 # Each old module: the one that took its place, and the new name of whatever was renamed in it.
 OLD_NAMES: dict[str, tuple[str, dict[str, str]]] = {
+    "estimation.reports.labels": ("estimation._labels", {}),
+    "estimation.running.ages": ("estimation._tallied.ages", {}),
+    "estimation.running.cells": ("estimation._tallied.cells", {}),
+    "estimation.running.delivery": ("estimation._tallied.delivery", {}),
+    "estimation.running.tree": ("estimation._tallied.tree", {}),
     "linkage.engine.correcting": ("linkage.engine._reassigning", {}),
     "linkage.engine.doubts": (
         "linkage.engine._posterior",

@@ -5,9 +5,9 @@ from django.db.models import QuerySet
 from django.utils.html import format_html
 from django.utils.translation import gettext_lazy as _
 
+from estimation._labels import month_name
 from estimation.actions.schedules import delete_schedule, save_schedule
 from estimation.models import Schedule
-from estimation.reports.labels import month_name
 from jobs.messages import message
 from registry.display import NO_VALUE, moment, say
 

@@ -5,12 +5,12 @@ from functools import partial
 
 import pandas as pd
 
+from estimation._tallied.ages import AgeCover
+from estimation._tallied.cells import two_list_counts, with_groups
+from estimation._tallied.tree import Tree
 from estimation.inputs.cases import Case, Feed, Missing, Options, Variant
 from estimation.inputs.stored import Stored, outdated_lists
 from estimation.methods.capture import COUNTS
-from estimation.running.ages import AgeCover
-from estimation.running.cells import two_list_counts, with_groups
-from estimation.running.tree import Tree
 from jobs.messages import message
 from linkage.freshness import is_outdated
 from linkage.tallies import UNKNOWN, tallies_of

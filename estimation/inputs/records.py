@@ -7,7 +7,7 @@ from functools import lru_cache
 import numpy as np
 import pandas as pd
 
-from estimation.running.cells import marked
+from estimation._tallied.cells import marked
 from linkage.models import Linkage
 from linkage.tallies import AGE_GROUPS, AGE_STARTS, UNKNOWN, tallies_of
 

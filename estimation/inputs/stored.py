@@ -10,12 +10,12 @@ from typing import Any, Concatenate, ParamSpec, TypeVar
 import pandas as pd
 from django.utils import timezone
 
+from estimation._counts import STEP, known, rounded
+from estimation._tallied.cells import civil_places
 from estimation.inputs.ages import by_age
 from estimation.inputs.cases import BOTH, MethodResult, Options
 from estimation.inputs.records import Registered, registered_in
 from estimation.inputs.saved import options_for
-from estimation.reports.counts import STEP, known, rounded
-from estimation.running.cells import civil_places
 from jobs.messages import Message, message
 from linkage.freshness import is_outdated
 from linkage.models import Linkage

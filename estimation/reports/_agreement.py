@@ -9,13 +9,13 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Literal
 
+from estimation._labels import listing
 from estimation.methods._digits import figure_texts
 from estimation.methods.adult.report import ADULT_COMPLETENESS
 from estimation.methods.outcome import Figure, Format
 from estimation.models import Run
 from estimation.reports import side_by_side
 from estimation.reports.counts import Ratio
-from estimation.reports.labels import listing
 from estimation.reports.shown import ShownArea, ShownMethod
 from jobs.messages import Message, message
 from registry.years import gregorian_year

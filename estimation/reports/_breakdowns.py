@@ -7,10 +7,11 @@ from typing import Any
 
 from django.utils.text import capfirst
 
+from estimation._counts import STEP, Count, known
+from estimation._labels import DIMENSIONS, GROUPS, UNKNOWN, group_name, listing
 from estimation.methods._causes.report import GROUP_NAMES
 from estimation.methods.capture.two_lists import Z
-from estimation.reports.counts import STEP, Count, Deaths, known
-from estimation.reports.labels import DIMENSIONS, GROUPS, UNKNOWN, group_name, listing
+from estimation.reports.counts import Deaths
 from jobs.messages import Message, message
 
 NAMES = DIMENSIONS | {"cause": message("Group of causes")}

@@ -4,9 +4,9 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
+from estimation._labels import listing
 from estimation.models import Run
 from estimation.reports._statistics.topic import Topic
-from estimation.reports.labels import listing
 from estimation.reports.shown import ShownMethod
 from jobs.messages import Message, message
 from registry.reading.fields import FIELD_LABELS

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from estimation.reports.counts import known
+from estimation._counts import known
 from estimation.reports.findings import AMONG_MANY, BETWEEN_TWO
 from estimation.reports.shown import ShownArea
 

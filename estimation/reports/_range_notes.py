@@ -3,9 +3,10 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+from estimation._counts import Count
+from estimation._labels import listing
 from estimation.reports._breakdowns import trait_name
-from estimation.reports.counts import Count, Deaths
-from estimation.reports.labels import listing
+from estimation.reports.counts import Deaths
 from estimation.reports.shown import ShownArea
 from jobs.messages import Message, message
 

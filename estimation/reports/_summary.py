@@ -4,11 +4,12 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
+from estimation._counts import known
+from estimation._labels import listing
 from estimation.methods._grades import gravest_first, is_grave
 from estimation.reports._range_notes import _count
-from estimation.reports.counts import Deaths, Ratio, known
+from estimation.reports.counts import Deaths, Ratio
 from estimation.reports.findings import AMONG_MANY, is_lower
-from estimation.reports.labels import listing
 from estimation.reports.shown import ShownArea
 from jobs.messages import Message, message
 

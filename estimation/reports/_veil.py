@@ -11,9 +11,9 @@ from collections.abc import Mapping
 from itertools import product
 from typing import Any
 
+from estimation._counts import HIDDEN, LIMITS, STEP, known, rounded
 from estimation.methods.capture.two_lists import Z
 from estimation.models.results import _MOST_HIDDEN as MOST_HIDDEN
-from estimation.reports.counts import HIDDEN, LIMITS, STEP, known, rounded
 
 Part = dict[str, Any]
 TOO_LITTLE = "too_little_data"

@@ -7,12 +7,13 @@ from collections.abc import Iterable, Mapping
 from dataclasses import fields, is_dataclass
 from typing import Any
 
+from estimation._counts import LIMITS
+from estimation._labels import DIMENSIONS
 from estimation.models import AreaResult, MethodRecord, Run
 from estimation.reports import _agreement
 from estimation.reports._statistics import statistics_values
-from estimation.reports.counts import LIMITS, Deaths, Ratio
+from estimation.reports.counts import Deaths, Ratio
 from estimation.reports.disclosure import disclose, sees_exact_counts
-from estimation.reports.labels import DIMENSIONS
 from estimation.reports.shown import ShownArea, ShownMethod, ShownRun
 from jobs.messages import Message
 from registry.display import say

@@ -1,9 +1,10 @@
 """How far the capture-recapture total moves under other assumptions."""
 
+from estimation._counts import known
 from estimation.methods.capture import wording
 from estimation.methods.capture.from_counts import dependence
 from estimation.methods.outcome import Cell, Column, Outcome, Table
-from estimation.reports.counts import SMALLEST_BASE, known
+from estimation.reports.counts import SMALLEST_BASE
 from estimation.reports.shown import ShownArea
 from jobs.messages import message
 

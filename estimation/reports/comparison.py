@@ -4,11 +4,12 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
+from estimation._counts import Count, known, rounded
 from estimation.methods.capture import wording
 from estimation.methods.outcome import Format
 from estimation.methods.serialize import with_unit
 from estimation.models import AreaResult
-from estimation.reports.counts import ROUNDED, Count, Ratio, known, rounded
+from estimation.reports.counts import ROUNDED, Ratio
 from estimation.reports.disclosure import disclose
 from estimation.reports.sections import methods_of, parts_of
 from estimation.reports.shown import ShownArea, ShownMethod

@@ -4,15 +4,11 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
+from estimation._counts import LIMITS, STEP, Count, known, rounded
 from estimation.methods._digits import decimals_for
 from estimation.methods.capture.wording import STATUS_LABELS
 from jobs.messages import Message, message
 
-STEP = 5
-# What a viewer gets in place of a count that would round to 0 or 5.
-HIDDEN = "<10"
-# Where a method's stored outcome keeps the one that was made from rounded counts.
-FOR_VIEWERS = "for_viewers"
 # Below this, rounding moves a share too far for it to be worth showing.
 SMALLEST_BASE = 50
 # Below this, rounding makes a share's first decimal meaningless.
@@ -20,10 +16,6 @@ FINE_BASE = 5000
 # Our rule: a range that takes in the target is "near" it if neither end is further off than this.
 NEAR = 0.05
 
-# Of a total: the 95% interval, and the range that also allows for dependence between the lists.
-LIMITS = ("low", "high", "plausible_low", "plausible_high")
-
-Count = float | str | None
 Verdict = Literal["meets", "unclear", "cannot_tell", "below", "gaps", "none"]
 
 ROUNDED = message(
@@ -42,15 +34,6 @@ VERDICTS = {
     "gaps": message("Months missing"),
     "none": message("No estimate"),
 }
-
-
-def rounded(count: float) -> Count:
-    nearest = STEP * int(count / STEP + 0.5)
-    return nearest if nearest > STEP else HIDDEN
-
-
-def known(count: Count) -> float | None:
-    return None if isinstance(count, str) else count
 
 
 @dataclass(frozen=True)

@@ -17,6 +17,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any, overload
 
+from estimation._counts import FOR_VIEWERS, HIDDEN, known, rounded
 from estimation.inputs.feeds import rests_on_registered_deaths
 from estimation.methods.capture import wording
 from estimation.methods.catalog import METHODS
@@ -24,7 +25,7 @@ from estimation.methods.outcome import Cell, Chart, Figure, Outcome, Series, Tab
 from estimation.methods.serialize import outcome_from_json
 from estimation.models import AreaResult, MethodRecord, Run
 from estimation.reports import _veil
-from estimation.reports.counts import FOR_VIEWERS, HIDDEN, Deaths, known, rounded
+from estimation.reports.counts import Deaths
 from estimation.reports.shown import ShownArea, ShownMethod, ShownRun
 from jobs.messages import Message, message
 from registry.models import Role, User

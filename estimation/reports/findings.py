@@ -3,8 +3,9 @@
 import math
 from collections.abc import Iterator, Sequence
 
-from estimation.reports.counts import Deaths, known
-from estimation.reports.labels import DIMENSIONS, group_name
+from estimation._counts import known
+from estimation._labels import DIMENSIONS, group_name
+from estimation.reports.counts import Deaths
 from estimation.reports.shown import ShownArea
 from jobs.messages import Message, message
 from registry.reading.calendars import year_label

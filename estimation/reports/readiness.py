@@ -8,10 +8,10 @@ from django.core.cache import cache
 from django.db.models import Case, Count, Max, Sum, Value, When
 from django.utils import timezone
 
-from estimation.reports.labels import listing, month_name, month_spans
-from estimation.running.delivery import MONTHS, find_gaps
+from estimation._labels import listing, month_name, month_spans
+from estimation._tallied.delivery import MONTHS, find_gaps
+from estimation._tallied.tree import Tree
 from estimation.running.inputs import table_parts
-from estimation.running.tree import Tree
 from jobs.messages import Message, message
 from linkage.freshness import measure_new_uploads, stored_lists
 from linkage.models import Span

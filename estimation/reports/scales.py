@@ -6,7 +6,8 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any
 
-from estimation.reports.counts import Deaths, Ratio, known
+from estimation._counts import known
+from estimation.reports.counts import Deaths, Ratio
 from jobs.messages import message
 
 # A trend's plot, as shares of the picture: the rest is for the labels.

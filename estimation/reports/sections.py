@@ -4,6 +4,8 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
+from estimation._counts import known
+from estimation._labels import DIMENSIONS, INDICATORS, indicator_name, level_name
 from estimation.methods.outcome import Figure
 from estimation.models import AreaResult, MethodRecord, Run
 from estimation.reports import findings, side_by_side
@@ -12,9 +14,8 @@ from estimation.reports._gaps import breakdown_tables, real_gaps
 from estimation.reports._places import possible_places
 from estimation.reports._range_notes import range_notes
 from estimation.reports._rows import Rows
-from estimation.reports.counts import ROUNDED, known
+from estimation.reports.counts import ROUNDED
 from estimation.reports.disclosure import disclose
-from estimation.reports.labels import DIMENSIONS, INDICATORS, indicator_name, level_name
 from estimation.reports.scales import Scale, composition
 from estimation.reports.shown import ShownArea, ShownMethod
 from jobs.messages import Message

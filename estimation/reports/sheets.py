@@ -8,6 +8,7 @@ from typing import IO, Any
 
 from django.utils.translation import get_language_bidi, gettext
 
+from estimation._labels import DELAYS, DIMENSIONS, group_name
 from estimation.methods.capture import wording
 from estimation.methods.outcome import Cell, Format
 from estimation.models import AreaResult
@@ -19,7 +20,6 @@ from estimation.reports.checks import CHECKS
 from estimation.reports.comparison import flattened
 from estimation.reports.counts import ROUNDED, STATUSES, VERDICTS, Deaths, Ratio
 from estimation.reports.disclosure import disclose
-from estimation.reports.labels import DELAYS, DIMENSIONS, group_name
 from estimation.reports.shown import ShownArea, ShownMethod
 from jobs.messages import Message, message
 from registry.models import Area, Upload, User

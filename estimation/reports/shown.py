@@ -7,11 +7,12 @@ from typing import Any
 
 from django.utils.text import slugify
 
+from estimation._counts import Count, known
 from estimation.methods._grades import any_grave
 from estimation.methods.catalog import METHODS
 from estimation.methods.outcome import Figure, Outcome
 from estimation.reports._breakdowns import Breakdown
-from estimation.reports.counts import SMALLEST_BASE, Count, Deaths, Ratio, known
+from estimation.reports.counts import SMALLEST_BASE, Deaths, Ratio
 from jobs.messages import Message
 from registry.years import gregorian_year, is_year
 

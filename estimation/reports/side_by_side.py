@@ -4,9 +4,9 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from typing import Any
 
+from estimation._labels import listing
 from estimation.methods.outcome import Figure
 from estimation.reports.counts import Ratio
-from estimation.reports.labels import listing
 from estimation.reports.shown import ShownArea, ShownMethod
 from jobs.messages import Message, message
 from registry.years import gregorian_year

@@ -13,9 +13,9 @@ from typing import Any
 
 import pandas as pd
 
+from estimation._labels import UNKNOWN
+from estimation._tallied import cells
 from estimation.methods._causes.classify import classify
-from estimation.reports.labels import UNKNOWN
-from estimation.running import cells
 from estimation.running.capture import Capture
 from linkage.stages._profiles import CIVIL, LEADING, SHARED
 from linkage.tallies import Tallies

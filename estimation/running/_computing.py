@@ -9,6 +9,8 @@ from importlib import import_module
 import pandas as pd
 from django.utils import timezone
 
+from estimation._tallied.cells import column_keys, with_columns
+from estimation._tallied.tree import Tree
 from estimation.inputs import saved_options
 from estimation.methods.capture._dependence import ASSUMED
 from estimation.methods.capture.two_lists import MIN_OVERLAP
@@ -18,9 +20,7 @@ from estimation.running import inputs, merges
 from estimation.running._expected import expected
 from estimation.running._statistics import add_statistics
 from estimation.running.areas import NEEDS_DATES, AreaResults, blank_result
-from estimation.running.cells import column_keys, with_columns
 from estimation.running.methods import census_records, log_linear_records
-from estimation.running.tree import Tree
 from jobs.messages import Message, message
 from linkage.stages._profiles import SHARED
 from linkage.tallies import Tallies

@@ -6,19 +6,19 @@ from typing import Any
 
 import pandas as pd
 
+from estimation._labels import DIMENSIONS
+from estimation._tallied import cells
+from estimation._tallied.ages import AgeCover
+from estimation._tallied.delivery import delivery_warnings, find_gaps
+from estimation._tallied.tree import Tree
 from estimation.methods.capture import COUNTS, SHOWN
 from estimation.methods.capture._dependence import OddsRatios
 from estimation.methods.capture.from_counts import overlap_warnings
 from estimation.methods.capture.wording import NEEDS_LISTS, TOO_LITTLE_DATA
 from estimation.methods.serialize import to_json
 from estimation.models import AreaResult, Run
-from estimation.reports.labels import DIMENSIONS
-from estimation.running import cells
 from estimation.running._breakdowns import Breakdowns
-from estimation.running.ages import AgeCover
 from estimation.running.capture import Capture, Part
-from estimation.running.delivery import delivery_warnings, find_gaps
-from estimation.running.tree import Tree
 from jobs.attempts import explain
 from jobs.messages import Message, message
 from linkage.tallies import Tallies

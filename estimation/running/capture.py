@@ -11,15 +11,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from estimation._counts import LIMITS
+from estimation._labels import DELAYS, UNKNOWN
+from estimation._tallied import cells
+from estimation._tallied.tree import NOT_STATED, Tree
 from estimation.methods.capture import COUNTS, SHOWN
 from estimation.methods.capture._dependence import ASSUMED, OddsRatios, sample_to_halve
 from estimation.methods.capture._disputes import dispute_margins
 from estimation.methods.capture._modelled import ModelledEstimate
 from estimation.methods.capture.two_lists import chao_bound, chapman_missed
-from estimation.reports.counts import LIMITS
-from estimation.reports.labels import DELAYS, UNKNOWN
-from estimation.running import cells
-from estimation.running.tree import NOT_STATED, Tree
 from linkage.stages._profiles import SHARED
 from linkage.tallies import Tallies
 from registry.models import Source

@@ -4,12 +4,12 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from typing import Any
 
+from estimation._labels import DIMENSIONS, UNKNOWN, group_name, listing
+from estimation._tallied.tree import Tree
 from estimation.methods.capture import COUNTS, StratifiedEstimate, wording
 from estimation.methods.outcome import Cell, Column, Outcome, Table
 from estimation.methods.serialize import outcome_to_json, to_json
 from estimation.models import MethodRecord, Run
-from estimation.reports.labels import DIMENSIONS, UNKNOWN, group_name, listing
-from estimation.running.tree import Tree
 from jobs.messages import Message, message
 from registry.models import Area
 

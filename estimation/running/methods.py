@@ -6,6 +6,9 @@ from collections.abc import Iterator, Sequence
 import pandas as pd
 from django.db import Error as DatabaseTrouble
 
+from estimation._counts import FOR_VIEWERS
+from estimation._tallied.ages import of_widest_ages
+from estimation._tallied.cells import two_list_counts, with_groups
 from estimation.inputs import MethodResult, estimate_area
 from estimation.methods.capture import COUNTS
 from estimation.methods.capture._capture_model import strongest_trait
@@ -13,10 +16,7 @@ from estimation.methods.capture.log_linear import MOST_LISTS
 from estimation.methods.catalog import find_method, run_method
 from estimation.methods.serialize import outcome_to_json, to_json
 from estimation.models import MethodRecord, Run
-from estimation.reports.counts import FOR_VIEWERS
-from estimation.running.ages import of_widest_ages
 from estimation.running.capture import MODELLED
-from estimation.running.cells import two_list_counts, with_groups
 from estimation.running.inputs import sources_of
 from jobs.attempts import explain
 from jobs.messages import Refusal, message

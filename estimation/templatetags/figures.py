@@ -7,11 +7,12 @@ from django.utils.html import format_html, format_html_join
 from django.utils.safestring import SafeString
 from django.utils.translation import gettext
 
+from estimation._counts import Count, known
+from estimation._labels import DELAYS, group_name
 from estimation.methods._digits import decimals_for
 from estimation.methods.outcome import Format
 from estimation.methods.serialize import format_value
-from estimation.reports.counts import VERDICTS, Count, Deaths, Ratio, known
-from estimation.reports.labels import DELAYS, group_name
+from estimation.reports.counts import VERDICTS, Deaths, Ratio
 from estimation.reports.scales import Scale
 from estimation.reports.shown import ShownArea
 from registry.display import NO_VALUE, day, number, numerals, percent, say

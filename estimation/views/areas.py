@@ -9,10 +9,10 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 from django.utils.html import format_html_join
 
+from estimation._labels import level_name
 from estimation.models import AreaResult, Run
 from estimation.reports import findings, maps
 from estimation.reports.disclosure import disclose
-from estimation.reports.labels import level_name
 from estimation.reports.scales import trend_plot
 from estimation.reports.sections import census_headlines, headlines, ranking, sections
 from estimation.reports.shown import ShownArea

@@ -1,8 +1,8 @@
 import pytest
 
+from estimation._labels import DIMENSIONS
 from estimation.models import MethodRecord
 from estimation.reports.checks import sensitivity
-from estimation.reports.labels import DIMENSIONS
 from estimation.running.capture import Capture
 from registry.models import Source
 

@@ -5,14 +5,14 @@ import pandas as pd
 import pytest
 from django.utils import timezone
 
+from estimation._tallied.ages import NO_LIMIT, age_limit
+from estimation._tallied.delivery import find_gaps
+from estimation._tallied.tree import Tree
 from estimation.models import MethodRecord
 from estimation.reports.as_json import as_json
 from estimation.reports.findings import direction
 from estimation.reports.readiness import gaps_within
-from estimation.running.ages import NO_LIMIT, age_limit
-from estimation.running.delivery import find_gaps
 from estimation.running.inputs import is_outdated
-from estimation.running.tree import Tree
 from linkage.freshness import note_change
 from linkage.models import Change, Linkage
 from linkage.tallies import AGE_STARTS

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from estimation._counts import known
 from estimation.methods._causes.counting import CHILDBEARING_AGES
 from estimation.methods._causes.report import (
     CAUSES,
@@ -19,7 +20,6 @@ from estimation.methods.outcome import Figure, Outcome
 from estimation.reports._statistics.mortality import counted_rate, schedule_of
 from estimation.reports._statistics.mortality_page import WITH_CHANCE
 from estimation.reports._statistics.topic import Topic, smallest_base, stored_topic
-from estimation.reports.counts import known
 from estimation.reports.shown import ShownArea
 from jobs.messages import Message, message
 from linkage.tallies import AGE_STARTS

@@ -6,14 +6,15 @@ from typing import Any
 
 import numpy as np
 
+from estimation._counts import LIMITS, STEP, Count, known
+from estimation._tallied.cells import age_band
 from estimation.methods._grades import grave
 from estimation.methods._vital import rates
 from estimation.methods._vital.rates import Measure, Schedule
 from estimation.methods.life_tables.abridged import abridged_ages, group_labels
 from estimation.reports._statistics.topic import stored_topic
-from estimation.reports.counts import LIMITS, STEP, Count, Deaths, known
+from estimation.reports.counts import Deaths
 from estimation.reports.shown import ShownArea
-from estimation.running.cells import age_band
 from jobs.messages import Message, Refusal, message
 from linkage.tallies import AGE_GROUPS, AGE_STARTS
 

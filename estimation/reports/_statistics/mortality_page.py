@@ -3,6 +3,8 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+from estimation._counts import known
+from estimation._labels import GROUPS, INDICATORS, listing
 from estimation.methods._digits import format_within
 from estimation.methods._grades import any_grave
 from estimation.methods.capture import wording
@@ -10,8 +12,6 @@ from estimation.methods.life_tables.display import AGE, SHOWN_RADIX, rates_chart
 from estimation.methods.outcome import Cell, Column, Format, Outcome, Series, Table
 from estimation.reports._statistics.mortality import KINDS
 from estimation.reports._statistics.topic import Topic, span
-from estimation.reports.counts import known
-from estimation.reports.labels import GROUPS, INDICATORS, listing
 from jobs.messages import Message, message
 
 TITLE = message("Deaths and death rates, corrected")

@@ -3,12 +3,12 @@
 from collections.abc import Callable, Iterator
 from typing import Any
 
+from estimation._labels import listing
 from estimation.methods._causes import report
 from estimation.methods._causes.tabulation import ITEMS
 from estimation.methods.capture import wording
 from estimation.reports._statistics import causes, mortality_page, timeliness
 from estimation.reports._statistics.mortality import KINDS
-from estimation.reports.labels import listing
 from jobs.messages import Message, message
 
 Row = list[Any]

@@ -4,12 +4,12 @@ from collections.abc import Iterator, Sequence
 from datetime import date
 from typing import Any
 
+from estimation._counts import known
+from estimation._labels import DELAYS
 from estimation.methods.capture import wording
 from estimation.methods.outcome import Cell, Chart, Column, Figure, Outcome, Series, Table
 from estimation.methods.serialize import format_value
 from estimation.reports._statistics.topic import Topic, share_of, stored_topic
-from estimation.reports.counts import known
-from estimation.reports.labels import DELAYS
 from estimation.reports.shown import ShownArea
 from jobs.messages import Message, message
 from registry.reading.calendars import format_date

@@ -3,9 +3,10 @@
 from dataclasses import dataclass, field
 from typing import Any
 
+from estimation._counts import Count, known
 from estimation.methods._digits import format_within
 from estimation.methods.outcome import Format, Outcome
-from estimation.reports.counts import SMALLEST_BASE, Count, known
+from estimation.reports.counts import SMALLEST_BASE
 from estimation.reports.shown import ShownArea
 from jobs.messages import Message, message
 

@@ -9,13 +9,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from estimation._tallied import cells
+from estimation._tallied.tree import NOT_STATED
 from estimation.methods._vital.spreading import spread_unknown
 from estimation.models import AreaResult
-from estimation.running import cells
 from estimation.running._statistics.population import population_of
 from estimation.running.areas import MOST_UNCOVERED, AreaResults
 from estimation.running.capture import MOST_UNSTATED
-from estimation.running.tree import NOT_STATED
 from linkage.tallies import AGE_GROUPS, AGE_STARTS, UNKNOWN, Tallies
 from registry.models import Area
 from registry.reading.calendars import _solar_years

@@ -6,14 +6,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from estimation._counts import LIMITS
+from estimation._tallied import cells
+from estimation._tallied.tree import NOT_STATED
 from estimation.methods.capture import COUNTS, SHOWN, StratifiedEstimate
 from estimation.methods.capture.two_lists import MIN_OVERLAP
 from estimation.models import AreaResult
-from estimation.reports.counts import LIMITS
-from estimation.running import cells
 from estimation.running.areas import AreaResults
 from estimation.running.capture import MOST_UNSTATED, Part
-from estimation.running.tree import NOT_STATED
 from linkage.tallies import Tallies
 
 LISTED = [*COUNTS, "registered"]

@@ -5,7 +5,7 @@ from collections import defaultdict
 import numpy as np
 import pandas as pd
 
-from estimation.running.tree import Tree
+from estimation._tallied.tree import Tree
 
 
 def rows_within(tree: Tree, frame: pd.DataFrame) -> dict[int, np.ndarray]:

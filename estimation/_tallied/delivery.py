@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 from scipy.special import pdtr
 
+from estimation._labels import month_spans
+from estimation._tallied.tree import Tree
 from estimation.methods.capture.wording import empty_areas
-from estimation.reports.labels import month_spans
-from estimation.running.tree import Tree
 from jobs.messages import Message, message
 from registry.models import Area
 

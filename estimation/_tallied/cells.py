@@ -9,10 +9,10 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
+from estimation._labels import UNKNOWN
+from estimation._tallied.tree import PATH, Tree
 from estimation.methods.capture import COUNTS
 from estimation.methods.capture._third_list import WITNESSED
-from estimation.reports.labels import UNKNOWN
-from estimation.running.tree import PATH, Tree
 from linkage.tallies import Tallies
 from registry.models import Source
 

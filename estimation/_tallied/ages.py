@@ -6,9 +6,9 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from estimation.running import cells
-from estimation.running.delivery import some_names
-from estimation.running.tree import Tree
+from estimation._tallied import cells
+from estimation._tallied.delivery import some_names
+from estimation._tallied.tree import Tree
 from jobs.messages import Message, message
 from linkage.tallies import AGE_GROUPS, AGE_STARTS, Tallies
 from registry.models import Area, Source

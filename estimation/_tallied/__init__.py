@@ -1,0 +1,1 @@
+"""Reads a linkage's tallies by area, age and month, for runs, analyses and reports alike."""
