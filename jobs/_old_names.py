@@ -9,6 +9,8 @@ from types import ModuleType
 
 # Each old module: the one that took its place, and the new name of whatever was renamed in it.
 OLD_NAMES: dict[str, tuple[str, dict[str, str]]] = {
+    "estimation.charts": ("estimation.reports._charts", {}),
+    "estimation.presenting": ("estimation.reports._presenting", {}),
     "estimation.reports.labels": ("estimation._labels", {}),
     "estimation.running.ages": ("estimation._tallied.ages", {}),
     "estimation.running.cells": ("estimation._tallied.cells", {}),

@@ -48,7 +48,7 @@ def options_used(analysis: Analysis) -> dict[str, Any]:
 
 
 def write_workbook(analysis: Analysis, target: IO[bytes]) -> None:
-    from estimation.charts import chart_table
+    from estimation.reports._charts import chart_table
 
     outcome = outcome_from_json(analysis.outcome or {})
     heading = [gettext("Result"), gettext("Value"), gettext("From"), gettext("To"), ""]

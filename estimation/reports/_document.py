@@ -18,9 +18,9 @@ from lxml import html
 
 from estimation.methods.outcome import Chart
 from estimation.models import AreaResult
-from estimation.presenting import _chart_png, _gathering_charts, chart_svg
 from estimation.reports._contents import report_contents
 from estimation.reports._methods_used import methods_used
+from estimation.reports._presenting import _chart_png, _gathering_charts, chart_svg
 from estimation.reports._printed_map import printed_map
 from estimation.reports._rows import Rows
 from estimation.reports._summary import summarise

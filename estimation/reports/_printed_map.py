@@ -12,8 +12,8 @@ from matplotlib.font_manager import FontProperties
 from matplotlib.patches import Patch, PathPatch
 from matplotlib.path import Path
 
-from estimation.charts import FONT, INK, WIDTH
 from estimation.reports import maps
+from estimation.reports._charts import FONT, INK, WIDTH
 from estimation.reports.counts import VERDICTS
 from estimation.reports.shown import ShownArea
 from registry._holdings import areas_within, is_held

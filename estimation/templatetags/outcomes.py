@@ -10,8 +10,8 @@ from estimation.methods._grades import is_grave
 from estimation.methods.adult._diagnosis import WIDTH_TITLE
 from estimation.methods.outcome import Cell, Figure, Outcome
 from estimation.methods.serialize import with_unit
-from estimation.presenting import present, spell
 from estimation.reports._agreement import Panel, Reading
+from estimation.reports._presenting import present, spell
 from estimation.reports.shown import ShownMethod
 
 register = template.Library()

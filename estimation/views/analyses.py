@@ -19,7 +19,7 @@ from estimation.methods.method import Method
 from estimation.methods.outcome import Outcome
 from estimation.methods.serialize import outcome_from_json
 from estimation.models import Analysis
-from estimation.presenting import chart_response
+from estimation.reports._presenting import chart_response
 from estimation.views.method_forms import OptionsForm, StoredDataForm, sent_tables, table_fields
 from estimation.views.methods import method_or_404, saved_rows
 from estimation.views.shared import attempt_action

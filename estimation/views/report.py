@@ -7,8 +7,8 @@ from django.shortcuts import get_object_or_404, render
 from django_htmx.http import HttpResponseClientRefresh
 
 from estimation.models import AreaResult, Run
-from estimation.presenting import chart_response
 from estimation.reports._contents import report_contents
+from estimation.reports._presenting import chart_response
 from estimation.reports._rows import Rows
 from estimation.reports.checks import sensitivity
 from estimation.reports.comparison import compare

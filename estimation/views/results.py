@@ -10,7 +10,7 @@ from django.views.decorators.http import require_safe
 from estimation.inputs.feeds import is_in_runs
 from estimation.methods.catalog import METHODS
 from estimation.models import MethodRecord
-from estimation.presenting import chart_response
+from estimation.reports._presenting import chart_response
 from estimation.reports._rows import Rows
 from estimation.reports._statistics import CHARTED, topics
 from estimation.reports.counts import ROUNDED

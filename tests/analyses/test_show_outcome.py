@@ -4,10 +4,10 @@ import pytest
 from django.template import Context, Template
 from django.utils import translation
 
-from estimation import charts
 from estimation.actions.runs import publish_run, start_run
 from estimation.methods.outcome import Chart, Column, Figure, Outcome, Series, Table
-from estimation.presenting import chart_svg, spell
+from estimation.reports import _charts
+from estimation.reports._presenting import chart_svg, spell
 from jobs.messages import message
 from registry.models import Site
 from tests.analyses import steady
@@ -41,7 +41,7 @@ def test_a_name_stays_text_and_a_rate_says_its_unit():
 def test_a_chart_and_its_table_write_the_same_persian_digits():
     with translation.override("fa"):
         text = page(Outcome({}, charts=[CHART]))
-        axes = charts.draw(CHART, str, rtl=True, spell=spell).axes[0]
+        axes = _charts.draw(CHART, str, rtl=True, spell=spell).axes[0]
         ticks = [label.get_text() for label in (*axes.get_xticklabels(), *axes.get_yticklabels())]
     for written in ("۰-۴", "St. 5", "۰٫۲۵"):
         assert written in text and written in ticks
@@ -49,7 +49,9 @@ def test_a_chart_and_its_table_write_the_same_persian_digits():
 
 def test_a_chart_is_drawn_once_for_each_language(monkeypatch):
     drawn = []
-    monkeypatch.setattr(charts, "render_svg", lambda *_, rtl, spell: drawn.append(rtl) or b"<svg/>")
+    monkeypatch.setattr(
+        _charts, "render_svg", lambda *_, rtl, spell: drawn.append(rtl) or b"<svg/>"
+    )
     chart = Chart(message("Drawn once"), RATE, RATE, CHART.series)
     for language in ("en", "fa", "en", "fa"):
         with translation.override(language):

@@ -4,8 +4,8 @@ from xml.etree import ElementTree
 
 import pytest
 
-from estimation.charts import COLOURS, chart_table, draw, render_svg
 from estimation.methods.outcome import Chart, Series
+from estimation.reports._charts import COLOURS, chart_table, draw, render_svg
 from jobs.messages import message
 
 pytestmark = pytest.mark.filterwarnings("error")

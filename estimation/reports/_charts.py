@@ -28,7 +28,7 @@ from jobs.messages import Message, message
 Translate = Callable[[str], str]
 Spell = Callable[[Cell, Format], str]
 
-FONT = Path(__file__).resolve().parent.parent / "shomar/static/fonts/Vazirmatn-Regular.ttf"
+FONT = Path(__file__).resolve().parent / "fonts/Vazirmatn-Regular.ttf"
 # Teal, then colours of Okabe and Ito and of Paul Tol that stay apart for colour-blind readers.
 COLOURS = ("#0b6e75", "#e69f00", "#332288", "#cc79a7", "#56b4e9", "#d55e00", "#555555", "#999933")
 MARKERS = "osD^vPX"

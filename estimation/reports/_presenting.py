@@ -96,7 +96,7 @@ def _gathering_charts(charts: dict[str, Chart]) -> Iterator[None]:
 
 
 def _shown_chart(chart: Chart, url: str, number: int) -> dict[str, Any]:
-    from estimation.charts import chart_table, size_of
+    from estimation.reports._charts import chart_table, size_of
 
     if (gathered := _GATHERED.get()) is not None:
         gathered[source := fingerprint(chart)] = chart
@@ -121,7 +121,7 @@ def fingerprint(chart: Chart) -> str:
 
 def chart_svg(chart: Chart) -> bytes:
     """Kept under its content, so a viewer's rounded chart is never taken for the exact one."""
-    from estimation.charts import render_svg
+    from estimation.reports._charts import render_svg
 
     key = f"chart:{fingerprint(chart)}"
     if (svg := cache.get(key)) is None:
@@ -131,7 +131,7 @@ def chart_svg(chart: Chart) -> bytes:
 
 
 def _chart_png(chart: Chart) -> bytes:
-    from estimation.charts import draw
+    from estimation.reports._charts import draw
 
     figure = draw(chart, gettext, rtl=get_language_bidi(), spell=_without_isolates)
     figure.savefig(png := io.BytesIO(), format="png", dpi=180)
