@@ -21,6 +21,9 @@ OLD_NAMES: dict[str, tuple[str, dict[str, str]]] = {
         "linkage.engine._posterior",
         {"Doubts": "Posterior", "weigh_doubts": "weigh_links"},
     ),
+    "linkage.stages.counting": ("linkage.tallies._counting_rules", {}),
+    "linkage.stages.snapshot": ("linkage._snapshot", {}),
+    "linkage.stages.tallying": ("linkage.tallies._tallying", {}),
 }
 
 

@@ -8,10 +8,10 @@ from django.db.models import Exists, OuterRef, Q
 
 from jobs.attempts import Attempt
 from jobs.messages import Message, message
+from linkage._snapshot import in_batches
 from linkage.models import Case, Death, Decision, Linkage, Member, Pair
 from linkage.models.common import touching
 from linkage.periods import MARGIN
-from linkage.stages.snapshot import in_batches
 from registry.bulk import select_frame
 from registry.models import Area, ErasedYear, Notification, Site, Upload
 from registry.reading.calendars import year_of

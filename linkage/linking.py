@@ -10,6 +10,7 @@ from jobs.attempts import Attempt
 from jobs.messages import Message, Refusal, message
 from jobs.queue import enqueue
 from linkage._erasing import taken_warnings
+from linkage._snapshot import Snapshot, erased_year, in_batches, take_snapshot
 from linkage.freshness import (
     _sources_without_duplicates,
     is_erased,
@@ -21,12 +22,11 @@ from linkage.freshness import (
 from linkage.models import Change, Death, Decision, Linkage, Member, Pair, Tally
 from linkage.periods import as_text
 from linkage.search import search_keys
-from linkage.stages._counted import count_deaths, link_records
 from linkage.stages.casework import Casework
-from linkage.stages.counting import UNKNOWN_AGE
 from linkage.stages.pairing import pairs_to_store
 from linkage.stages.rulings import place_decisions, record_fates
-from linkage.stages.snapshot import Snapshot, erased_year, in_batches, take_snapshot
+from linkage.tallies._counted import count_deaths, link_records
+from linkage.tallies._counting_rules import UNKNOWN_AGE
 from registry.access import audit, subject_of
 from registry.bulk import insert_frame
 from registry.models import Area

@@ -9,11 +9,11 @@ from django.utils import timezone
 from jobs.attempts import Attempt
 from jobs.queue import enqueue
 from linkage._erasing import forget_days
+from linkage._snapshot import in_batches
 from linkage.actions.linking import queue_link
 from linkage.freshness import STRAY, is_erased, is_outdated, measure_uploads, note_upload
 from linkage.models import Case, CaseExport, Death, Linkage, Member, Pair, Span
 from linkage.models.common import touching
-from linkage.stages.snapshot import in_batches
 from registry.bulk import BATCH_ROWS, delete_rows
 from registry.models import Area, Upload
 

@@ -17,8 +17,8 @@ from estimation._labels import UNKNOWN
 from estimation._tallied import cells
 from estimation.methods._causes.classify import classify
 from estimation.running.capture import Capture
-from linkage.stages._profiles import CIVIL, LEADING, SHARED
 from linkage.tallies import Tallies
+from linkage.tallies._profiles import CIVIL, LEADING, SHARED
 from registry._holdings import all_sources
 
 CROSSED = ("age", "sex", "residence")

@@ -22,8 +22,8 @@ from estimation.running._statistics import add_statistics
 from estimation.running.areas import NEEDS_DATES, AreaResults, blank_result
 from estimation.running.methods import census_records, log_linear_records
 from jobs.messages import Message, message
-from linkage.stages._profiles import SHARED
 from linkage.tallies import Tallies
+from linkage.tallies._profiles import SHARED
 from registry._holdings import all_sources, areas_within, is_held
 from registry.models import Area, Site, Source
 

@@ -20,8 +20,8 @@ from estimation.methods.capture._dependence import ASSUMED, OddsRatios, sample_t
 from estimation.methods.capture._disputes import dispute_margins
 from estimation.methods.capture._modelled import ModelledEstimate
 from estimation.methods.capture.two_lists import chao_bound, chapman_missed
-from linkage.stages._profiles import SHARED
 from linkage.tallies import Tallies
+from linkage.tallies._profiles import SHARED
 from registry.models import Source
 
 Part = dict[str, Any]

@@ -14,11 +14,11 @@ from django.utils.translation import get_language
 
 from jobs.messages import Refusal, message
 from jobs.queue import enqueue
+from linkage._snapshot import in_batches
 from linkage.actions.linking import queue_link
 from linkage.freshness import note_change
 from linkage.models import Case, CaseExport, Linkage
 from linkage.models.cases import CaseQuerySet
-from linkage.stages.snapshot import in_batches
 from registry.access import audit, require, subject_of
 from registry.models import Area, Notice, Role, Site, User
 from registry.reading.calendars import year_of

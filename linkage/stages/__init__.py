@@ -1,1 +1,1 @@
-"""The stages by which `linkage.linking` turns stored records into counted deaths."""
+"""The stages of `linkage.linking` that concern reviewers: their decisions, pairs and cases."""

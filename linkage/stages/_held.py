@@ -11,11 +11,11 @@ import pandas as pd
 from django.utils.text import capfirst
 from django.utils.translation import gettext
 
+from linkage._snapshot import MOSTLY, TYPES, Snapshot, read_areas
 from linkage.comparison import field_text
 from linkage.models import Linkage
 from linkage.periods import middle_days, window, years_and_months
 from linkage.stages.casework import _deaths_to_chase
-from linkage.stages.snapshot import MOSTLY, TYPES, Snapshot, read_areas
 from registry._holdings import all_sources, areas_within
 from registry.display import say
 from registry.models import Notification

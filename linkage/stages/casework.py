@@ -9,12 +9,12 @@ import pandas as pd
 from django.db import connection
 
 from jobs.attempts import Attempt
+from linkage._snapshot import Snapshot, in_batches
 from linkage.models import Case, Death
 from linkage.models.common import touching
 from linkage.periods import as_text, between, window
-from linkage.stages.counting import counted, kind_bits
-from linkage.stages.snapshot import Snapshot, in_batches
 from linkage.stages.tracing import trace
+from linkage.tallies._counting_rules import counted, kind_bits
 from registry.bulk import insert_frame, plain_rows, select_frame
 from registry.models import Site, Source
 from registry.reading.calendars import column_bounds

@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 
 from linkage import engine
+from linkage._snapshot import IDENTITY, Snapshot
 from linkage.models import Death
-from linkage.stages.counting import counted, describe_deaths, kind_bits
 from linkage.stages.rulings import Rulings
-from linkage.stages.snapshot import IDENTITY, Snapshot
+from linkage.tallies._counting_rules import counted, describe_deaths, kind_bits
 from registry.models import Source
 from registry.reading._identical import MANY_IDENTICAL
 

@@ -8,11 +8,11 @@ from django.urls import reverse
 from django.utils import timezone
 
 from jobs.messages import message
+from linkage._snapshot import Snapshot, rows_by_key
 from linkage.engine import Contradiction
 from linkage.models import Decision
 from linkage.models.common import touching
 from linkage.periods import window
-from linkage.stages.snapshot import Snapshot, rows_by_key
 from linkage.stages.tracing import ELSEWHERE, GONE, trace
 from registry.access import audit
 from registry.models import Notice

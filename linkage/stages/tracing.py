@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from django.db.models import Q
 
-from linkage.stages.snapshot import IDENTITY, Snapshot, in_batches, read_rows, rows_by_key
+from linkage._snapshot import IDENTITY, Snapshot, in_batches, read_rows, rows_by_key
 
 GONE = -1
 ELSEWHERE = -2  # the record still counts, but lies outside the snapshot

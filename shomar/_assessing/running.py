@@ -19,9 +19,9 @@ from estimation.running.inputs import _describe_upload
 from jobs.messages import Message, Refusal, message
 from linkage.linking import summary_warnings
 from linkage.models import Linkage
-from linkage.stages._counted import count_deaths, link_records
 from linkage.stages._held import chase_list, hold_snapshot
 from linkage.tallies import Tallies, _unpack
+from linkage.tallies._counted import count_deaths, link_records
 from registry._holdings import holding
 from registry._proposing.areas import count_places, propose_areas
 from registry._proposing.period import (

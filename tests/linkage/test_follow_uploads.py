@@ -7,11 +7,11 @@ from django.urls import reverse
 
 from jobs import attempts
 from jobs.messages import Refusal
+from linkage._snapshot import take_snapshot
 from linkage.actions.cases import export_cases
 from linkage.actions.decisions import merge_deaths, split_record
 from linkage.freshness import is_outdated
 from linkage.models import Case, CaseExport, Decision, Member, Span
-from linkage.stages.snapshot import take_snapshot
 from registry.actions.areas import map_area_name
 from registry.actions.records import correct_record
 from registry.actions.uploads import receive_file, withdraw_upload

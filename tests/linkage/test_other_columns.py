@@ -1,7 +1,7 @@
 import pytest
 
+from linkage._snapshot import rows_by_key, take_snapshot
 from linkage.freshness import stored_lists
-from linkage.stages.snapshot import rows_by_key, take_snapshot
 from registry.reading._other_columns import names_a_cause
 
 

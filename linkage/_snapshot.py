@@ -14,10 +14,10 @@ from django.db.models import Q, Sum
 
 from jobs.memory import collector_paused
 from jobs.messages import Refusal
+from linkage._other_columns import filled_from, spread
 from linkage.freshness import measure_uploads
 from linkage.models import Linkage, Span
 from linkage.periods import between, middle_days, window
-from linkage.stages._other_columns import filled_from, spread
 from registry._holdings import areas_within
 from registry.bulk import BATCH_ROWS, select_frame
 from registry.models import Area, Notification, Source, Upload

@@ -8,11 +8,11 @@ import pandas as pd
 
 from jobs.messages import Message
 from linkage import engine
-from linkage.stages._copies import copy_warnings
-from linkage.stages.counting import dated_by_links, describe_deaths, describe_rows
-from linkage.stages.snapshot import Snapshot
-from linkage.stages.tallying import Counter
+from linkage._snapshot import Snapshot
 from linkage.tallies import pack
+from linkage.tallies._copies import copy_warnings
+from linkage.tallies._counting_rules import dated_by_links, describe_deaths, describe_rows
+from linkage.tallies._tallying import Counter
 
 
 @dataclass(frozen=True)

@@ -4,14 +4,14 @@ import numpy as np
 import pandas as pd
 
 from jobs.messages import Message, message
+from linkage._snapshot import Snapshot
 from linkage.engine import Alternatives
 from linkage.models import Death
 from linkage.periods import years_and_months
-from linkage.stages._profiles import find_profiles, leading_causes
-from linkage.stages._vital_events import cause_counts, early_deaths
-from linkage.stages.counting import UNKNOWN_AGE, counted, describe_deaths, source_bits
-from linkage.stages.snapshot import Snapshot
 from linkage.tallies import _PERIODS, AGE_GROUPS, AGE_STARTS, CELL, UNKNOWN, Tallies
+from linkage.tallies._counting_rules import UNKNOWN_AGE, counted, describe_deaths, source_bits
+from linkage.tallies._profiles import find_profiles, leading_causes
+from linkage.tallies._vital_events import cause_counts, early_deaths
 from registry._holdings import all_sources
 from registry.models import Area, Source
 from registry.reading._cut_off import cut_off_day

@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 
 from jobs.messages import Message, message
-from linkage.stages.counting import counted
-from linkage.stages.snapshot import TEXTS, Snapshot
+from linkage._snapshot import TEXTS, Snapshot
+from linkage.tallies._counting_rules import counted
 from registry._holdings import all_sources, areas_within
 from registry.reading._identical import MANY_IDENTICAL
 

@@ -7,9 +7,9 @@ move matched deaths, and only those, out of "unknown", and so overstate the over
 import numpy as np
 import pandas as pd
 
+from linkage._snapshot import IDENTITY, Snapshot
 from linkage.models import Death
 from linkage.periods import between, middle_days, years_and_months
-from linkage.stages.snapshot import IDENTITY, Snapshot
 from registry.models import Source
 from registry.reading._age_at_death import UNKNOWN_AGE as UNKNOWN_AGE
 from registry.reading._age_at_death import ages

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from linkage.stages.snapshot import Snapshot
+from linkage._snapshot import Snapshot
 from registry.models import Source
 from registry.reading._cause_codes import read_causes
 from registry.reading._other_columns import names_a_cause
