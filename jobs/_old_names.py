@@ -10,6 +10,23 @@ from types import ModuleType
 # Each old module: the one that took its place, and the new name of whatever was renamed in it.
 OLD_NAMES: dict[str, tuple[str, dict[str, str]]] = {
     "estimation.charts": ("estimation.reports._charts", {}),
+    "estimation.methods.life_tables.entries": (
+        "estimation.methods._life_table_methods.entries",
+        {},
+    ),
+    "estimation.methods.life_tables.joined": ("estimation.methods._life_table_methods.joined", {}),
+    "estimation.methods.life_tables.modelled": (
+        "estimation.methods._life_table_methods.modelled",
+        {},
+    ),
+    "estimation.methods.life_tables.observed": (
+        "estimation.methods._life_table_methods.observed",
+        {},
+    ),
+    "estimation.methods.life_tables.survivors": (
+        "estimation.methods._life_table_methods.survivors",
+        {},
+    ),
     "estimation.presenting": ("estimation.reports._presenting", {}),
     "estimation.reports.labels": ("estimation._labels", {}),
     "estimation.running.ages": ("estimation._tallied.ages", {}),

@@ -7,10 +7,10 @@ import numpy as np
 
 from estimation.methods._causes import entries as causes
 from estimation.methods._expected import entries as expected
+from estimation.methods._life_table_methods import entries as life_tables
 from estimation.methods.adult import entries as adult
 from estimation.methods.capture import entries as capture
 from estimation.methods.child import entries as child
-from estimation.methods.life_tables import entries as life_tables
 from estimation.methods.method import Input, Method
 from estimation.methods.options import resolve_options
 from estimation.methods.outcome import Outcome

@@ -2,8 +2,8 @@
 
 from dataclasses import replace
 
+from estimation.methods._life_table_methods import joined, modelled, observed
 from estimation.methods.child import entries as child
-from estimation.methods.life_tables import joined, modelled, observed
 from estimation.methods.life_tables.names import INDEX_AGES, INDICES, SEXES
 from estimation.methods.method import Input, Method, Option
 from jobs.messages import message

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from estimation.methods._life_table_methods.observed import Basis, corrected
 from estimation.methods.cells import Floats, age_bounds, numbers, row_number
 from estimation.methods.life_tables.abridged import abridged_ages, closed_groups, position
 from estimation.methods.life_tables.logit import AGES
-from estimation.methods.life_tables.observed import Basis, corrected
 from estimation.methods.life_tables.selection import rows_of
 from jobs.messages import Message, Refusal, message
 

@@ -8,17 +8,22 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from estimation.methods._life_table_methods import observed
+from estimation.methods._life_table_methods.modelled import (
+    BRASS_LOGIT,
+    LOG_QUADRATIC,
+    MODIFIED_LOGIT,
+)
 from estimation.methods.cells import Floats
 from estimation.methods.child import _sampling
 from estimation.methods.child.census import Settings, analyse, has_each_sex, require_headline
 from estimation.methods.child.completeness import other_date
 from estimation.methods.child.conversion import for_one_sex
 from estimation.methods.child.dates import When, decimal_year, is_bare_year
-from estimation.methods.life_tables import display, log_quadratic, logit, modified_logit, observed
+from estimation.methods.life_tables import display, log_quadratic, logit, modified_logit
 from estimation.methods.life_tables.abridged import LifeTable
 from estimation.methods.life_tables.correction import infant_share
 from estimation.methods.life_tables.families import ModelTables, look_up
-from estimation.methods.life_tables.modelled import BRASS_LOGIT, LOG_QUADRATIC, MODIFIED_LOGIT
 from estimation.methods.life_tables.names import (
     COALE_DEMENY,
     FAMILIES,

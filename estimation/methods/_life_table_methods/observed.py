@@ -7,8 +7,9 @@ import numpy as np
 import pandas as pd
 
 from estimation.methods._grades import grave
+from estimation.methods._life_table_methods import _sampling
 from estimation.methods.child._sampling import check_design, interval_name
-from estimation.methods.life_tables import _sampling, display
+from estimation.methods.life_tables import display
 from estimation.methods.life_tables.abridged import LifeTable, group_labels
 from estimation.methods.life_tables.correction import Schedule, correct
 from estimation.methods.life_tables.names import FAMILIES, INDICES

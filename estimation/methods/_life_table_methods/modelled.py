@@ -7,6 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from estimation.methods._life_table_methods.observed import Basis
+from estimation.methods._life_table_methods.survivors import Observed, read_observed
 from estimation.methods.cells import Floats, optionals
 from estimation.methods.life_tables import display, families, log_quadratic, logit, modified_logit
 from estimation.methods.life_tables.abridged import LifeTable
@@ -18,8 +20,6 @@ from estimation.methods.life_tables.names import (
     check_indices,
     check_probability,
 )
-from estimation.methods.life_tables.observed import Basis
-from estimation.methods.life_tables.survivors import Observed, read_observed
 from estimation.methods.outcome import Chart, Figure, Outcome, Series
 from jobs.messages import Message, Refusal, message
 
