@@ -29,6 +29,14 @@ OLD_NAMES: dict[str, tuple[str, dict[str, str]]] = {
     ),
     "estimation.presenting": ("estimation.reports._presenting", {}),
     "estimation.reports.labels": ("estimation._labels", {}),
+    "estimation.reports.shown": (
+        "estimation.reports._disclosed",
+        {
+            "ShownRun": "DisclosedRun",
+            "ShownArea": "DisclosedArea",
+            "ShownMethod": "DisclosedMethod",
+        },
+    ),
     "estimation.running.ages": ("estimation._tallied.ages", {}),
     "estimation.running.cells": ("estimation._tallied.cells", {}),
     "estimation.running.delivery": ("estimation._tallied.delivery", {}),
@@ -41,6 +49,11 @@ OLD_NAMES: dict[str, tuple[str, dict[str, str]]] = {
     "linkage.stages.counting": ("linkage.tallies._counting_rules", {}),
     "linkage.stages.snapshot": ("linkage._snapshot", {}),
     "linkage.stages.tallying": ("linkage.tallies._tallying", {}),
+    "linkage.upkeep": ("linkage._automatic_jobs", {}),
+    "registry.reading.furniture": (
+        "registry.reading._non_data_rows",
+        {"find_furniture": "find_non_data_rows"},
+    ),
 }
 
 

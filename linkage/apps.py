@@ -8,9 +8,9 @@ from registry import signals
 
 # These import on first need, so that commands without jobs start quickly.
 def on_upload_changed(upload: Any, **details: Any) -> None:
-    from linkage import upkeep
+    from linkage import _automatic_jobs
 
-    upkeep.upload_changed(upload)
+    _automatic_jobs.upload_changed(upload)
 
 
 def _on_erasure_planned(record: Any, first: Any, last: Any, keys: set[int], **details: Any) -> None:
@@ -20,9 +20,9 @@ def _on_erasure_planned(record: Any, first: Any, last: Any, keys: set[int], **de
 
 
 def on_identifiers_erased(attempt: Any, country: Any, **details: Any) -> None:
-    from linkage import upkeep
+    from linkage import _automatic_jobs
 
-    upkeep.forget_erased(attempt, country)
+    _automatic_jobs.forget_erased(attempt, country)
 
 
 class LinkageConfig(AppConfig):

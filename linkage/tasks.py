@@ -1,13 +1,13 @@
 from jobs.attempts import Attempt
 from jobs.kinds import every_tick, job_kind
 from jobs.messages import message
-from linkage import upkeep
+from linkage import _automatic_jobs
 from linkage.linking import refresh
 from linkage.models import CaseExport, Linkage
 from linkage.sheets import write_export
 from registry.models import Area
 
-every_tick(upkeep.delete_old_exports)
+every_tick(_automatic_jobs.delete_old_exports)
 
 
 @job_kind("linkage.link", message("Linking the lists"))
@@ -17,17 +17,17 @@ def link(attempt: Attempt, country: int, year: int, calendar: str) -> None:
 
 @job_kind("linkage.follow_upload", message("Checking the follow-up list"))
 def follow_upload(attempt: Attempt, upload: int) -> None:
-    upkeep.follow_upload(attempt, upload)
+    _automatic_jobs.follow_upload(attempt, upload)
 
 
 @job_kind("linkage.prune", message("Removing an old linkage"))
 def prune(attempt: Attempt, linkage: int) -> None:
-    upkeep.prune(attempt, Linkage.objects.get(pk=linkage))
+    _automatic_jobs.prune(attempt, Linkage.objects.get(pk=linkage))
 
 
 @job_kind("linkage.forget", message("Erasing names and IDs"))
 def forget(attempt: Attempt, country: int) -> None:
-    upkeep.forget_erased(attempt, Area.objects.get(pk=country))
+    _automatic_jobs.forget_erased(attempt, Area.objects.get(pk=country))
 
 
 @job_kind("linkage.export", message("Writing the follow-up list"))

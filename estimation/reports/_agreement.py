@@ -15,8 +15,8 @@ from estimation.methods.adult.report import ADULT_COMPLETENESS
 from estimation.methods.outcome import Figure, Format
 from estimation.models import Run
 from estimation.reports import side_by_side
+from estimation.reports._disclosed import DisclosedArea, DisclosedMethod
 from estimation.reports.counts import Ratio
-from estimation.reports.shown import ShownArea, ShownMethod
 from jobs.messages import Message, message
 from registry.years import gregorian_year
 
@@ -162,7 +162,7 @@ class Agreement:
 
 
 def agreement(
-    area: ShownArea, year: int, label: str, methods: Sequence[ShownMethod]
+    area: DisclosedArea, year: int, label: str, methods: Sequence[DisclosedMethod]
 ) -> Agreement | None:
     """None unless the lists and a census speak of the same thing. `year` is Gregorian."""
     if area.headline is None or area.headline.plausible_low is None:
@@ -175,7 +175,7 @@ def agreement(
     return Agreement(found) if found else None
 
 
-def of_run(run: Run, area: ShownArea, methods: Sequence[ShownMethod]) -> Agreement | None:
+def of_run(run: Run, area: DisclosedArea, methods: Sequence[DisclosedMethod]) -> Agreement | None:
     return agreement(area, gregorian_year(run.year, run.calendar), run.year_label, methods)
 
 
@@ -204,7 +204,7 @@ def _quoted(subject: Message) -> Message:
     return message("“%(name)s”", name=subject)
 
 
-def _adults(area: ShownArea, year: int, methods: list[ShownMethod]) -> Iterator[Comparison]:
+def _adults(area: DisclosedArea, year: int, methods: list[DisclosedMethod]) -> Iterator[Comparison]:
     if area.headline is None or area.headline.under_age:
         return
     by_sex = {each.group: each.completeness for each in area.groups("sex")}
@@ -218,7 +218,9 @@ def _adults(area: ShownArea, year: int, methods: list[ShownMethod]) -> Iterator[
                 yield _compare(sex, _of_lists(ratio, "percent", kind), method, figure, year)
 
 
-def _children(area: ShownArea, year: int, methods: list[ShownMethod]) -> Iterator[Comparison]:
+def _children(
+    area: DisclosedArea, year: int, methods: list[DisclosedMethod]
+) -> Iterator[Comparison]:
     deaths, rate = area.children("under_five"), area.rate("under_five")
     kind = _RANGES["lists_children"]
     for method in (each for each in methods if each.variant == each.period):
@@ -245,7 +247,7 @@ def _widened(figure: Figure) -> Figure:
 
 
 def _compare(
-    key: str, lists: Reading, method: ShownMethod, figure: Figure, year: int
+    key: str, lists: Reading, method: DisclosedMethod, figure: Figure, year: int
 ) -> Comparison:
     census = Reading(method.name, method.period, figure, is_unfit=method.is_unfit)
     finding: Finding = "not_compared"

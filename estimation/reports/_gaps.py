@@ -4,16 +4,16 @@ from collections.abc import Iterator
 from typing import Any
 
 from estimation.reports._breakdowns import Breakdown, Group
+from estimation.reports._disclosed import DisclosedArea
 from estimation.reports.counts import Deaths
 from estimation.reports.findings import AMONG_MANY, is_lower, percentage
-from estimation.reports.shown import ShownArea
 from jobs.messages import Message, message
 
 # Standard deviations. Crossed tables have some hundreds of groups.
 AMONG_CROSSED = 3.2
 
 
-def breakdown_tables(area: ShownArea) -> dict[str, Any]:
+def breakdown_tables(area: DisclosedArea) -> dict[str, Any]:
     """For the page: a crossed table is `telling` if it shows a gap that no single one does."""
     shown = [each for each in area.breakdowns if each.has_figures]
     crossed = {id(each): bool(_lower(area, each)) for each in shown if each.by[1:]}
@@ -25,7 +25,7 @@ def breakdown_tables(area: ShownArea) -> dict[str, Any]:
     }
 
 
-def real_gaps(area: ShownArea) -> Iterator[Message]:
+def real_gaps(area: DisclosedArea) -> Iterator[Message]:
     for breakdown in area.breakdowns:
         for group in _lower(area, breakdown):
             yield message(
@@ -36,7 +36,7 @@ def real_gaps(area: ShownArea) -> Iterator[Message]:
             )
 
 
-def _lower(area: ShownArea, breakdown: Breakdown) -> list[Group]:
+def _lower(area: DisclosedArea, breakdown: Breakdown) -> list[Group]:
     deviations = AMONG_CROSSED if breakdown.by[1:] else AMONG_MANY
     return [
         group
@@ -49,7 +49,7 @@ def _lower(area: ShownArea, breakdown: Breakdown) -> list[Group]:
     ]
 
 
-def _wholes(area: ShownArea, breakdown: Breakdown, group: Group) -> Iterator[Deaths | None]:
+def _wholes(area: DisclosedArea, breakdown: Breakdown, group: Group) -> Iterator[Deaths | None]:
     """What a group must fall below: the whole, or each of the two groups that it crosses."""
     if not breakdown.by[1:]:
         yield breakdown.listed_with() if breakdown.note else area.headline

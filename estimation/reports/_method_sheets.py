@@ -9,10 +9,10 @@ from estimation.methods.capture import wording
 from estimation.methods.serialize import with_unit
 from estimation.models import Run
 from estimation.reports._agreement import FINDINGS, of_run
-from estimation.reports.shown import ShownArea, ShownMethod
+from estimation.reports._disclosed import DisclosedArea, DisclosedMethod
 from jobs.messages import Message, message
 
-Results = Sequence[tuple[ShownArea, ShownMethod]]
+Results = Sequence[tuple[DisclosedArea, DisclosedMethod]]
 SCALES = {"percent": 100, "per_1000": 1000}
 AGREEMENT_COLUMNS = {
     "period": message("Period"),
@@ -33,7 +33,9 @@ def _joined(first: Message, second: Message) -> Message:
     return message("%(name)s: %(what)s", name=first, what=second)
 
 
-def agreement_rows(run: Run, areas: Iterable[ShownArea], results: Results) -> Iterator[list[Any]]:
+def agreement_rows(
+    run: Run, areas: Iterable[DisclosedArea], results: Results
+) -> Iterator[list[Any]]:
     methods = defaultdict(list)
     for area, method in results:
         methods[area.area_id].append(method)
@@ -47,7 +49,7 @@ def agreement_rows(run: Run, areas: Iterable[ShownArea], results: Results) -> It
                 yield [area.code, area.name, item, reading.period, *numbers, finding]
 
 
-def table_rows(top: ShownArea, results: Results) -> Iterator[list[Any]]:
+def table_rows(top: DisclosedArea, results: Results) -> Iterator[list[Any]]:
     """A cell a row, for the report's own area."""
     for area, method in results:
         if area.area_id != top.area_id or method.slug not in _WITH_TABLES or not method.outcome:

@@ -6,8 +6,8 @@ from typing import Any
 
 from estimation._labels import listing
 from estimation.models import Run
+from estimation.reports._disclosed import DisclosedMethod
 from estimation.reports._statistics.topic import Topic
-from estimation.reports.shown import ShownMethod
 from jobs.messages import Message, message
 from registry.reading.fields import FIELD_LABELS
 
@@ -141,7 +141,7 @@ def _estimating(run: Run) -> Iterator[Message]:
         )
 
 
-def _of_tables(methods: list[ShownMethod]) -> Iterator[Step]:
+def _of_tables(methods: list[DisclosedMethod]) -> Iterator[Step]:
     done = [each for each in methods if each.outcome and each.slug != STRATA]
     for slug in dict.fromkeys(each.slug for each in done):
         results = [each for each in done if each.slug == slug]

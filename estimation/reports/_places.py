@@ -5,11 +5,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from estimation._counts import known
+from estimation.reports._disclosed import DisclosedArea
 from estimation.reports.findings import AMONG_MANY, BETWEEN_TWO
-from estimation.reports.shown import ShownArea
 
 
-def possible_places(ranked: Sequence[ShownArea]) -> dict[int, tuple[int, int]]:
+def possible_places(ranked: Sequence[DisclosedArea]) -> dict[int, tuple[int, int]]:
     """By area, counted from the least complete: `findings.is_lower`, for every pair at once.
 
     It takes the lists to depend on each other alike in every area.

@@ -14,8 +14,8 @@ from matplotlib.path import Path
 
 from estimation.reports import maps
 from estimation.reports._charts import FONT, INK, WIDTH
+from estimation.reports._disclosed import DisclosedArea
 from estimation.reports.counts import VERDICTS
-from estimation.reports.shown import ShownArea
 from registry._holdings import areas_within, is_held
 from registry.display import say
 from registry.models import Area
@@ -36,10 +36,10 @@ TALLEST = 4.6  # inches
 @dataclass(frozen=True)
 class PrintedMap:
     drawing: maps.Drawing
-    parts: Sequence[ShownArea]  # the least complete first
+    parts: Sequence[DisclosedArea]  # the least complete first
     target: float
 
-    def verdict(self, part: ShownArea) -> str:
+    def verdict(self, part: DisclosedArea) -> str:
         return part.headline.verdict(self.target) if part.headline else "none"
 
     def picture(self, format: str) -> bytes:
@@ -72,7 +72,7 @@ class PrintedMap:
         return output.getvalue()
 
 
-def printed_map(top: Area, parts: Sequence[ShownArea], target: float) -> PrintedMap | None:
+def printed_map(top: Area, parts: Sequence[DisclosedArea], target: float) -> PrintedMap | None:
     keys = {part.area_id for part in parts}
     if is_held():
         drawing = maps.draw(

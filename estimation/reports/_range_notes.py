@@ -6,12 +6,14 @@ from typing import Any
 from estimation._counts import Count
 from estimation._labels import listing
 from estimation.reports._breakdowns import trait_name
+from estimation.reports._disclosed import DisclosedArea
 from estimation.reports.counts import Deaths
-from estimation.reports.shown import ShownArea
 from jobs.messages import Message, message
 
 
-def range_notes(area: ShownArea, target: float, options: Mapping[str, Any]) -> Iterator[Message]:
+def range_notes(
+    area: DisclosedArea, target: float, options: Mapping[str, Any]
+) -> Iterator[Message]:
     """None for a run that has no plausible range."""
     deaths = area.headline
     if deaths is None or deaths.dependence is None or deaths.total is None:

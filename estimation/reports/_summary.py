@@ -7,10 +7,10 @@ from typing import Any
 from estimation._counts import known
 from estimation._labels import listing
 from estimation.methods._grades import gravest_first, is_grave
+from estimation.reports._disclosed import DisclosedArea
 from estimation.reports._range_notes import _count
 from estimation.reports.counts import Deaths, Ratio
 from estimation.reports.findings import AMONG_MANY, is_lower
-from estimation.reports.shown import ShownArea
 from jobs.messages import Message, message
 
 MOST_AREAS = 3
@@ -114,7 +114,7 @@ def _of_lists(lists: list[dict[str, Any]]) -> Iterator[Message]:
             )
 
 
-def _of_areas(ranked: list[ShownArea], whole: Deaths) -> Iterator[Message]:
+def _of_areas(ranked: list[DisclosedArea], whole: Deaths) -> Iterator[Message]:
     """Those that clearly lag, so that a small area is not named for its bad luck."""
     usual = whole.completeness.value if whole.completeness else 0
     lower = [a for a in ranked if a.completeness and a.completeness.value < usual - SLIGHT / 2]

@@ -11,10 +11,10 @@ from estimation._counts import LIMITS
 from estimation._labels import DIMENSIONS
 from estimation.models import AreaResult, MethodRecord, Run
 from estimation.reports import _agreement
+from estimation.reports._disclosed import DisclosedArea, DisclosedMethod, DisclosedRun
 from estimation.reports._statistics import statistics_values
 from estimation.reports.counts import Deaths, Ratio
 from estimation.reports.disclosure import disclose, sees_exact_counts
-from estimation.reports.shown import ShownArea, ShownMethod, ShownRun
 from jobs.messages import Message
 from registry.display import say
 from registry.models import User
@@ -34,7 +34,7 @@ def _row_json(
     """
     disclosed = disclose(user, row)
     shown = as_json(disclosed)
-    if isinstance(disclosed, ShownArea):
+    if isinstance(disclosed, DisclosedArea):
         shown |= _against_target(disclosed.headline, row.run.options["target_percent"] / 100)
         shown |= plain(statistics_values(user, disclosed))
         methods = [disclose(user, each) for each in records if each.slug in _agreement.SLUGS]
@@ -60,8 +60,8 @@ def _against_target(deaths: Deaths | None, target: float) -> dict[str, Any]:
     }
 
 
-def as_json(shown: ShownRun | ShownArea | ShownMethod) -> dict[str, Any]:
-    if not isinstance(shown, ShownArea):
+def as_json(shown: DisclosedRun | DisclosedArea | DisclosedMethod) -> dict[str, Any]:
+    if not isinstance(shown, DisclosedArea):
         return plain(shown)
     children = {name: shown.children(name) for name in ("infant", "under_five")}
     return plain(

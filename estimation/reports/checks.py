@@ -4,8 +4,8 @@ from estimation._counts import known
 from estimation.methods.capture import wording
 from estimation.methods.capture.from_counts import dependence
 from estimation.methods.outcome import Cell, Column, Outcome, Table
+from estimation.reports._disclosed import DisclosedArea
 from estimation.reports.counts import SMALLEST_BASE
-from estimation.reports.shown import ShownArea
 from jobs.messages import message
 
 CHECKS = {
@@ -16,7 +16,7 @@ CHECKS = {
 }
 
 
-def sensitivity(shown: ShownArea) -> Outcome | None:
+def sensitivity(shown: DisclosedArea) -> Outcome | None:
     deaths = shown.headline
     if deaths is None or deaths.total is None:
         return None

@@ -9,10 +9,10 @@ from estimation.methods.capture import wording
 from estimation.methods.outcome import Format
 from estimation.methods.serialize import with_unit
 from estimation.models import AreaResult
+from estimation.reports._disclosed import DisclosedArea, DisclosedMethod
 from estimation.reports.counts import ROUNDED, Ratio
 from estimation.reports.disclosure import disclose
 from estimation.reports.sections import methods_of, parts_of
-from estimation.reports.shown import ShownArea, ShownMethod
 from jobs.messages import Message, message
 from registry.models import User
 
@@ -62,7 +62,7 @@ def value(ratio: Ratio | None) -> float | None:
     return ratio.value if ratio else None
 
 
-def own_values(area: ShownArea) -> Values:
+def own_values(area: DisclosedArea) -> Values:
     deaths = area.headline
     if deaths is None:
         return {}
@@ -83,7 +83,7 @@ def own_values(area: ShownArea) -> Values:
     return {("", label, format): number for label, format, number in rows}
 
 
-def method_values(methods: list[ShownMethod]) -> Values:
+def method_values(methods: list[DisclosedMethod]) -> Values:
     return {
         (
             (method.slug, method.variant),

@@ -25,8 +25,8 @@ from estimation.methods.outcome import Cell, Chart, Figure, Outcome, Series, Tab
 from estimation.methods.serialize import outcome_from_json
 from estimation.models import AreaResult, MethodRecord, Run
 from estimation.reports import _veil
+from estimation.reports._disclosed import DisclosedArea, DisclosedMethod, DisclosedRun
 from estimation.reports.counts import Deaths
-from estimation.reports.shown import ShownArea, ShownMethod, ShownRun
 from jobs.messages import Message, message
 from registry.models import Role, User
 
@@ -58,14 +58,14 @@ def sees_exact_counts(user: User) -> bool:
 
 
 @overload
-def disclose(user: User, row: Run) -> ShownRun: ...
+def disclose(user: User, row: Run) -> DisclosedRun: ...
 @overload
-def disclose(user: User, row: AreaResult) -> ShownArea: ...
+def disclose(user: User, row: AreaResult) -> DisclosedArea: ...
 @overload
-def disclose(user: User, row: MethodRecord) -> ShownMethod: ...
+def disclose(user: User, row: MethodRecord) -> DisclosedMethod: ...
 def disclose(
     user: User, row: Run | AreaResult | MethodRecord
-) -> ShownRun | ShownArea | ShownMethod:
+) -> DisclosedRun | DisclosedArea | DisclosedMethod:
     """What this user may see of a row that `visible_to` gave them."""
     masked = not sees_exact_counts(user)
     if isinstance(row, Run):
@@ -75,12 +75,12 @@ def disclose(
     return _method(row, masked)
 
 
-def _run(run: Run, masked: bool, with_files: bool) -> ShownRun:
+def _run(run: Run, masked: bool, with_files: bool) -> DisclosedRun:
     inputs = [each if with_files else each | {"name": "", "sha256": ""} for each in run.inputs]
-    return ShownRun(inputs, run.options, _sentences(run.warnings, masked))
+    return DisclosedRun(inputs, run.options, _sentences(run.warnings, masked))
 
 
-def _area(result: AreaResult, masked: bool, with_causes: bool) -> ShownArea:
+def _area(result: AreaResult, masked: bool, with_causes: bool) -> DisclosedArea:
     """Rankings defer `details` and `warnings`, and are then given neither."""
     deferred = result.get_deferred_fields()
     headline, reason = result.headline, _sentence(result.reason, masked)
@@ -98,7 +98,7 @@ def _area(result: AreaResult, masked: bool, with_causes: bool) -> ShownArea:
     deaths = Deaths.of(headline, masked) if headline else None
     if deaths and deaths.total is not None and "plausible_low" not in result.headline:
         warnings.insert(0, NO_WIDER_RANGE)
-    return ShownArea(
+    return DisclosedArea(
         area_id=result.area_id,
         parent_id=result.parent_id,
         run_id=result.run_id,
@@ -113,7 +113,7 @@ def _area(result: AreaResult, masked: bool, with_causes: bool) -> ShownArea:
     )
 
 
-def _method(record: MethodRecord, masked: bool) -> ShownMethod:
+def _method(record: MethodRecord, masked: bool) -> DisclosedMethod:
     outcome = outcome_from_json(record.outcome) if record.outcome else None
     method = METHODS.get(record.slug)
     family = method.family if method else ""
@@ -125,7 +125,7 @@ def _method(record: MethodRecord, masked: bool) -> ShownMethod:
             # As in a run made before there was a second outcome.
             outcome, safe = _without_rates(outcome), False
         outcome = _outcome(outcome, of_lists=family == "capture_recapture", safe=safe)
-    return ShownMethod(
+    return DisclosedMethod(
         area_id=record.area_id,
         slug=record.slug,
         family=family,

@@ -5,8 +5,8 @@ from collections.abc import Iterator, Sequence
 
 from estimation._counts import known
 from estimation._labels import DIMENSIONS, group_name
+from estimation.reports._disclosed import DisclosedArea
 from estimation.reports.counts import Deaths
-from estimation.reports.shown import ShownArea
 from jobs.messages import Message, message
 from registry.reading.calendars import year_label
 
@@ -34,7 +34,7 @@ def percentage(deaths: Deaths) -> str:
     return f"{ratio.value:.{ratio.decimals}%}" if ratio else ""
 
 
-def lagging(parts: Sequence[ShownArea], whole: Deaths | None, level: str) -> Iterator[Message]:
+def lagging(parts: Sequence[DisclosedArea], whole: Deaths | None, level: str) -> Iterator[Message]:
     for part in parts:
         if whole and part.headline and is_lower(part.headline, whole, AMONG_MANY, is_part=True):
             yield message(
@@ -45,7 +45,7 @@ def lagging(parts: Sequence[ShownArea], whole: Deaths | None, level: str) -> Ite
             )
 
 
-def most_missed(area: ShownArea, calendar: str) -> Iterator[Message]:
+def most_missed(area: DisclosedArea, calendar: str) -> Iterator[Message]:
     whole = area.headline
     if whole is None:
         return

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from estimation.reports import findings, side_by_side
-from estimation.reports.shown import ShownMethod
+from estimation.reports._disclosed import DisclosedMethod
 from jobs.messages import Message
 
 MOST_FINDINGS = 3  # about areas, and as many about groups
@@ -32,14 +32,14 @@ def main_findings(sections: dict[str, Any]) -> list[Message]:
     return [*areas[:MOST_FINDINGS], *groups, *sections.get("vital_findings", ())]
 
 
-def by_method(results: Sequence[ShownMethod]) -> list[list[ShownMethod]]:
+def by_method(results: Sequence[DisclosedMethod]) -> list[list[DisclosedMethod]]:
     found = defaultdict(list)
     for result in results:
         found[result.slug].append(result)
     return list(found.values())
 
 
-def gathered_warnings(results: Sequence[ShownMethod]) -> list[tuple[Message, list[Message]]]:
+def gathered_warnings(results: Sequence[DisclosedMethod]) -> list[tuple[Message, list[Message]]]:
     """Each warning once, with its results. A fault in a census troubles every method alike."""
     found = defaultdict(list)
     for result in results:

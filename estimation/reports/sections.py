@@ -10,6 +10,7 @@ from estimation.methods.outcome import Figure
 from estimation.models import AreaResult, MethodRecord, Run
 from estimation.reports import findings, side_by_side
 from estimation.reports._agreement import agreement
+from estimation.reports._disclosed import DisclosedArea, DisclosedMethod
 from estimation.reports._gaps import breakdown_tables, real_gaps
 from estimation.reports._places import possible_places
 from estimation.reports._range_notes import range_notes
@@ -17,7 +18,6 @@ from estimation.reports._rows import Rows
 from estimation.reports.counts import ROUNDED
 from estimation.reports.disclosure import disclose
 from estimation.reports.scales import Scale, composition
-from estimation.reports.shown import ShownArea, ShownMethod
 from jobs.messages import Message
 from registry._holdings import current_parts
 from registry.models import Site, Source, Table, User
@@ -83,13 +83,13 @@ def sections(
     }
 
 
-def methods_of(user: User, result: AreaResult) -> list[ShownMethod]:
+def methods_of(user: User, result: AreaResult) -> list[DisclosedMethod]:
     return [disclose(user, record) for record in Rows(user).methods_of(result)]
 
 
 def census_headlines(
     user: User, results: Mapping[int, AreaResult]
-) -> dict[int, list[tuple[ShownMethod, Figure]]]:
+) -> dict[int, list[tuple[DisclosedMethod, Figure]]]:
     """For each area, from its own result's run, in one query."""
     records = MethodRecord.objects.visible_to(user).filter(
         run__in={result.run_id for result in results.values()},
@@ -103,7 +103,9 @@ def census_headlines(
     return {area: side_by_side.census_headline(methods) for area, methods in found.items()}
 
 
-def not_run(methods: Sequence[ShownMethod]) -> list[tuple[Message | None, list[ShownMethod]]]:
+def not_run(
+    methods: Sequence[DisclosedMethod],
+) -> list[tuple[Message | None, list[DisclosedMethod]]]:
     """The methods without a result, gathered under what they need or why they failed."""
     found = defaultdict(list)
     for method in methods:
@@ -112,17 +114,17 @@ def not_run(methods: Sequence[ShownMethod]) -> list[tuple[Message | None, list[S
     return list(found.items())
 
 
-def headlines(user: User, run: Run, **where: Any) -> list[ShownArea]:
+def headlines(user: User, run: Run, **where: Any) -> list[DisclosedArea]:
     results = AreaResult.objects.visible_to(user).filter(run=run, **where)
     return [disclose(user, each) for each in results.defer("details", "warnings")]
 
 
-def parts_of(user: User, result: AreaResult) -> list[ShownArea]:
+def parts_of(user: User, result: AreaResult) -> list[DisclosedArea]:
     return [disclose(user, part) for part in Rows(user).parts_of(result)]
 
 
 def ranking(
-    whole: ShownArea, parts: Sequence[ShownArea], site: Site, target: float
+    whole: DisclosedArea, parts: Sequence[DisclosedArea], site: Site, target: float
 ) -> dict[str, Any] | None:
     """The least complete first, and those with no estimate last."""
     if not parts:
@@ -143,7 +145,7 @@ def ranking(
     }
 
 
-def remainder(whole: ShownArea, parts: Iterable[ShownArea]) -> dict[str, float] | None:
+def remainder(whole: DisclosedArea, parts: Iterable[DisclosedArea]) -> dict[str, float] | None:
     """What the parts with an estimate leave of the whole. Of rounded counts it would be noise."""
     if whole.is_rounded or whole.headline is None or whole.headline.total is None:
         return None

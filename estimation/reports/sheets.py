@@ -13,6 +13,7 @@ from estimation.methods.capture import wording
 from estimation.methods.outcome import Cell, Format
 from estimation.models import AreaResult
 from estimation.reports import _method_sheets
+from estimation.reports._disclosed import DisclosedArea, DisclosedMethod
 from estimation.reports._rows import Rows
 from estimation.reports._statistics import statistics_values
 from estimation.reports._statistics.sheets import LONG_SHEETS, MOST_AREAS, SHEETS, remarks
@@ -20,7 +21,6 @@ from estimation.reports.checks import CHECKS
 from estimation.reports.comparison import flattened
 from estimation.reports.counts import ROUNDED, STATUSES, VERDICTS, Deaths, Ratio
 from estimation.reports.disclosure import disclose
-from estimation.reports.shown import ShownArea, ShownMethod
 from jobs.messages import Message, message
 from registry.models import Area, Upload, User
 from registry.reading.calendars import NEW_YEAR
@@ -161,7 +161,7 @@ class Download:
         }
         return ([shown.code, shown.name, name, fact] for name, fact in facts.items())
 
-    def _each(self) -> Iterator[tuple[Row, ShownArea]]:
+    def _each(self) -> Iterator[tuple[Row, DisclosedArea]]:
         return (([area.code, area.name], area) for area in self.areas.values())
 
     def _areas(self) -> Iterator[Row]:
@@ -171,7 +171,7 @@ class Download:
             cells += [None] * (len(DEATH_COLUMNS) - len(cells))
             yield [*start, level, *cells, *map(area.checks.get, CHECKS), *self._verdict(area)]
 
-    def _verdict(self, area: ShownArea) -> Row:
+    def _verdict(self, area: DisclosedArea) -> Row:
         deaths, target = area.headline, self.run.options["target_percent"] / 100
         if deaths is None or deaths.total is None:
             return [None] * len(VERDICT_COLUMNS)
@@ -274,7 +274,7 @@ class Download:
                 yield [area.code, area.name, f"{method_title(method)}: {name}", str(value)]
 
 
-def method_title(method: ShownMethod) -> str:
+def method_title(method: DisclosedMethod) -> str:
     title = words(method.title)
     return title if method.period in title else f"{title} ({method.period})"
 

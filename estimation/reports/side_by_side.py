@@ -6,8 +6,8 @@ from typing import Any
 
 from estimation._labels import listing
 from estimation.methods.outcome import Figure
+from estimation.reports._disclosed import DisclosedArea, DisclosedMethod
 from estimation.reports.counts import Ratio
-from estimation.reports.shown import ShownArea, ShownMethod
 from jobs.messages import Message, message
 from registry.years import gregorian_year
 
@@ -19,7 +19,7 @@ _ANSWER = "adult"
 GROUPS = {"female": "F", "male": "M", "urban": "urban", "rural": "rural"}
 
 
-def latest(methods: Sequence[ShownMethod]) -> list[ShownMethod]:
+def latest(methods: Sequence[DisclosedMethod]) -> list[DisclosedMethod]:
     """Each method's results for its most recent period."""
     found = [method for method in methods if method.figure]
     ends: dict[str, int] = defaultdict(int)
@@ -28,23 +28,23 @@ def latest(methods: Sequence[ShownMethod]) -> list[ShownMethod]:
     return [method for method in found if method.last_year == ends[method.slug]]
 
 
-def completeness_of(method: ShownMethod) -> float | None:
+def completeness_of(method: DisclosedMethod) -> float | None:
     figure = method.figure
     is_share = method.family == "adult" and figure is not None and figure.format == "percent"
     return figure.value if figure and is_share else None
 
 
-def _answers(methods: Sequence[ShownMethod]) -> list[ShownMethod]:
+def _answers(methods: Sequence[DisclosedMethod]) -> list[DisclosedMethod]:
     """The one answer for each population and period, or why there is none. The latest first."""
     tried = [method for method in methods if method.slug == _ANSWER and method.variant]
     return sorted(tried, key=lambda each: -each.last_year)
 
 
-def adult_grid(methods: Sequence[ShownMethod]) -> dict[str, Any] | None:
+def adult_grid(methods: Sequence[DisclosedMethod]) -> dict[str, Any] | None:
     """A row for each population and period, and a column for each published method."""
     adult = [m for m in methods if completeness_of(m) is not None and m.slug != _ANSWER]
     columns = {method.slug: method for method in adult}
-    rows: dict[str, dict[str, ShownMethod]] = defaultdict(dict)
+    rows: dict[str, dict[str, DisclosedMethod]] = defaultdict(dict)
     for method in sorted(adult, key=lambda each: -each.last_year):
         rows[method.variant][method.slug] = method
     cells = [
@@ -56,7 +56,7 @@ def adult_grid(methods: Sequence[ShownMethod]) -> dict[str, Any] | None:
     return grid if adult else None
 
 
-def other_results(methods: Sequence[ShownMethod]) -> list[ShownMethod]:
+def other_results(methods: Sequence[DisclosedMethod]) -> list[DisclosedMethod]:
     """Child results by sex or residence are left to the report's further results."""
     recent = latest([method for method in methods if method.family != "expected"])
     whole = {m.slug for m in recent if m.family == "child" and m.variant == m.period}
@@ -68,7 +68,7 @@ def other_results(methods: Sequence[ShownMethod]) -> list[ShownMethod]:
     ]
 
 
-def census_headline(methods: Sequence[ShownMethod]) -> list[tuple[ShownMethod, Figure]]:
+def census_headline(methods: Sequence[DisclosedMethod]) -> list[tuple[DisclosedMethod, Figure]]:
     """For an area without an estimate from lists: the leading adult method, and the child rates."""
     recent = latest(methods)
     found = [(m, m.figure) for m in _leading(methods, recent) if m.figure]
@@ -78,7 +78,9 @@ def census_headline(methods: Sequence[ShownMethod]) -> list[tuple[ShownMethod, F
     return found
 
 
-def _leading(methods: Sequence[ShownMethod], recent: list[ShownMethod]) -> list[ShownMethod]:
+def _leading(
+    methods: Sequence[DisclosedMethod], recent: list[DisclosedMethod]
+) -> list[DisclosedMethod]:
     """The strongest evidence there is. No method stands in for an answer that was refused."""
     if _answers(methods):
         return [m for m in recent if m.slug == _ANSWER and len(m.variant.split()) == 2]
@@ -87,12 +89,14 @@ def _leading(methods: Sequence[ShownMethod], recent: list[ShownMethod]) -> list[
     return expected[:1] or [method for method in adult if method.slug == adult[0].slug]
 
 
-def brass(methods: Sequence[ShownMethod]) -> list[ShownMethod]:
+def brass(methods: Sequence[DisclosedMethod]) -> list[DisclosedMethod]:
     """The estimates of child mortality for all children together."""
     return [m for m in methods if m.slug == "child" and m.variant == m.period and m.figure]
 
 
-def disagreements(area: ShownArea, year: int, methods: Sequence[ShownMethod]) -> Iterator[Message]:
+def disagreements(
+    area: DisclosedArea, year: int, methods: Sequence[DisclosedMethod]
+) -> Iterator[Message]:
     """For a run that was made before there were ranges to compare."""
     near = [
         m for m in latest(methods) if abs(m.last_year - gregorian_year(year)) <= COMPARABLE_YEARS
@@ -121,7 +125,7 @@ def is_outside(value: float, ours: Ratio, margin: float) -> bool:
     return not (low or 0) - margin <= value <= (high or 1) + margin
 
 
-def is_apart(method: ShownMethod, area: ShownArea) -> bool:
+def is_apart(method: DisclosedMethod, area: DisclosedArea) -> bool:
     """Compare like with like: a result for women with the completeness for women."""
     if area.headline and area.headline.under_age:
         return False
@@ -137,7 +141,7 @@ def is_apart(method: ShownMethod, area: ShownArea) -> bool:
     return theirs is not None and same is not None and is_outside(theirs, same, NOTABLE_GAP)
 
 
-def rivalries(methods: Sequence[ShownMethod]) -> Iterator[Message]:
+def rivalries(methods: Sequence[DisclosedMethod]) -> Iterator[Message]:
     shares = defaultdict(list)
     for method in methods:
         if (share := completeness_of(method)) is not None:

@@ -12,9 +12,9 @@ from estimation._labels import DELAYS, group_name
 from estimation.methods._digits import decimals_for
 from estimation.methods.outcome import Format
 from estimation.methods.serialize import format_value
+from estimation.reports._disclosed import DisclosedArea
 from estimation.reports.counts import VERDICTS, Deaths, Ratio
 from estimation.reports.scales import Scale
-from estimation.reports.shown import ShownArea
 from registry.display import NO_VALUE, day, number, numerals, percent, say
 from registry.models import Upload
 
@@ -94,7 +94,7 @@ def group_label(dimension: str, deaths: Deaths, calendar: str) -> str:
 
 
 @register.simple_tag
-def places(possible: dict[int, tuple[int, int]], area: ShownArea) -> str:
+def places(possible: dict[int, tuple[int, int]], area: DisclosedArea) -> str:
     if area.area_id not in possible:
         return ""
     first, last = map(number, possible[area.area_id])

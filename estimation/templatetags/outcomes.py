@@ -11,8 +11,8 @@ from estimation.methods.adult._diagnosis import WIDTH_TITLE
 from estimation.methods.outcome import Cell, Figure, Outcome
 from estimation.methods.serialize import with_unit
 from estimation.reports._agreement import Panel, Reading
+from estimation.reports._disclosed import DisclosedMethod
 from estimation.reports._presenting import present, spell
-from estimation.reports.shown import ShownMethod
 
 register = template.Library()
 register.filter(spell)
@@ -35,7 +35,7 @@ def figure_span(figure: Figure) -> str:
 
 
 @register.filter
-def main_doubt(method: ShownMethod) -> Cell:
+def main_doubt(method: DisclosedMethod) -> Cell:
     """The first row of the table of why the range is wide, which a viewer may not be given."""
     tables = method.outcome.tables if method.outcome else []
     return next((each.rows[0][0] for each in tables if each.title == WIDTH_TITLE), None)

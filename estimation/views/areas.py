@@ -12,10 +12,10 @@ from django.utils.html import format_html_join
 from estimation._labels import level_name
 from estimation.models import AreaResult, Run
 from estimation.reports import findings, maps
+from estimation.reports._disclosed import DisclosedArea
 from estimation.reports.disclosure import disclose
 from estimation.reports.scales import trend_plot
 from estimation.reports.sections import census_headlines, headlines, ranking, sections
-from estimation.reports.shown import ShownArea
 from estimation.templatetags.figures import share
 from estimation.views.shared import result_in, whole_number
 from registry.access import Request, for_roles
@@ -108,7 +108,7 @@ def trend(
 def smaller_areas(
     request: Request,
     result: AreaResult,
-    whole: ShownArea,
+    whole: DisclosedArea,
     parts: dict[str, Any] | None,
     target: float,
 ) -> dict[str, Any]:
@@ -122,7 +122,7 @@ def smaller_areas(
     if level is not None and level not in Area.Level.values[Area.Level.DISTRICT :]:
         raise Http404
 
-    def at(level: int) -> list[ShownArea]:
+    def at(level: int) -> list[DisclosedArea]:
         return headlines(request.user, result.run, level=level, area__in=within)
 
     tabs = [(None, parts["level"]), *((each, level_name(each, request.site)) for each in lower)]
@@ -141,7 +141,7 @@ def smaller_areas(
     }
 
 
-def draw_map(parts: list[ShownArea], target: float) -> dict[str, Any] | None:
+def draw_map(parts: list[DisclosedArea], target: float) -> dict[str, Any] | None:
     drawing = maps.drawing_of([part.area_id for part in parts])
     if drawing is None:
         return None

@@ -9,12 +9,12 @@ import numpy as np
 
 from jobs.messages import Message, message
 from registry.reading._facets import BOTH, Target, facets_of, is_facet
+from registry.reading._non_data_rows import _TOTAL
 from registry.reading._totals import is_trusted, misfits
 from registry.reading.ages import AgeGroup, read_age_group
 from registry.reading.body import Body, _position
 from registry.reading.choices import Dialogue
 from registry.reading.figures import read_both_ways, scale_in
-from registry.reading.furniture import _TOTAL
 from registry.reading.grid import Column, combine
 
 _SUBHEADING = message("Subheading")

@@ -9,12 +9,12 @@ import numpy as np
 
 from jobs.messages import Message, message
 from registry.reading._calendar_table import CALENDARS
+from registry.reading._non_data_rows import _ABOVE
 from registry.reading._totals import is_trusted
 from registry.reading.body import Body
 from registry.reading.calendars import to_date
 from registry.reading.choices import Dialogue
 from registry.reading.consistency import _days
-from registry.reading.furniture import _ABOVE
 from registry.reading.headings import Headings
 from registry.reading.parsed import Parsed
 from registry.reading.text import clean

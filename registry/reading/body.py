@@ -8,11 +8,11 @@ import numpy as np
 
 from jobs.messages import Message, Refusal, message
 from registry.reading._ditto import fill_dittos
+from registry.reading._non_data_rows import EMPTY, find_non_data_rows
 from registry.reading._skipped import Runs, Skipped
 from registry.reading.choices import YES_OR_NO, Dialogue, not_allowed
 from registry.reading.export import REJECTION_HEADINGS
 from registry.reading.formats import empty_file
-from registry.reading.furniture import EMPTY, find_furniture
 from registry.reading.grid import Column, Grid, Sheet, column_letter
 from registry.reading.header_rows import SEARCHED_ROWS, Header, find_header
 from registry.reading.headings import Headings
@@ -210,7 +210,9 @@ def gather(
         reasons = (
             {}
             if bare
-            else find_furniture(page.sheet, page.header, page.filled, known, label_columns(page))
+            else find_non_data_rows(
+                page.sheet, page.header, page.filled, known, label_columns(page)
+            )
         )
         is_data = (np.arange(len(page.sheet)) > 0) if bare else page.filled > 0
         is_data[[*reasons, *page.header.rows]] = False

@@ -10,12 +10,12 @@ import pandas as pd
 from jobs.messages import message
 from registry.reading import limits
 from registry.reading._column_checks import check_columns
+from registry.reading._non_data_rows import EMPTY
 from registry.reading._unmatched import unmatched_choices
 from registry.reading.body import Body, Page, gather, make_page, open_pages
 from registry.reading.choices import Choices, Dialogue, Rules
 from registry.reading.fields import FIELD_LABELS, FIELD_TABLE, FIELDS
 from registry.reading.formats import empty_file, open_grid
-from registry.reading.furniture import EMPTY
 from registry.reading.grid import Column, Grid, Sheet, as_frame
 from registry.reading.header_rows import Header
 from registry.reading.identifiers import choose_rule

@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from estimation.methods._digits import figure_texts
 from estimation.methods.outcome import Figure, Outcome
 from estimation.models import AreaResult, MethodRecord, Run
+from estimation.reports._disclosed import DisclosedArea, DisclosedMethod
 from estimation.reports.disclosure import disclose
-from estimation.reports.shown import ShownArea, ShownMethod
 from registry.models import Role, User
 from shomar.demo.folder import Logins
 
@@ -34,7 +34,7 @@ def headlines() -> Iterator[str]:
         yield from _census_tables([each for each in shown if each.outcome])
 
 
-def _census_tables(methods: list[ShownMethod]) -> Iterator[str]:
+def _census_tables(methods: list[DisclosedMethod]) -> Iterator[str]:
     adults: dict[str, dict[str, str]] = defaultdict(dict)
     children = []
     for shown in methods:
@@ -59,7 +59,7 @@ def _table(rows: list[list[str]]) -> Iterator[str]:
         yield ("  " + "   ".join(map(str.ljust, row, widths))).rstrip()
 
 
-def _list_cells(shown: ShownArea) -> tuple[str, str]:
+def _list_cells(shown: DisclosedArea) -> tuple[str, str]:
     deaths, share = shown.headline, shown.completeness
     if not (deaths and share):
         return str(shown.reason), ""
@@ -73,7 +73,7 @@ def _figure_cell(figure: Figure, with_range: bool = True) -> str:
     return f"{value} ({low} to {high})" if figure.high and with_range else value
 
 
-def from_lists(shown: ShownArea) -> str:
+def from_lists(shown: DisclosedArea) -> str:
     """A row of the table as a sentence."""
     deaths, share = _list_cells(shown)
     return f"{deaths} deaths, {share} registered" if share else deaths

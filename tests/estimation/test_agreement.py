@@ -6,8 +6,8 @@ from estimation.methods._grades import grave
 from estimation.methods.outcome import Figure, Outcome
 from estimation.reports import side_by_side
 from estimation.reports._agreement import agreement
+from estimation.reports._disclosed import DisclosedArea, DisclosedMethod
 from estimation.reports.counts import Deaths
-from estimation.reports.shown import ShownArea, ShownMethod
 from jobs.messages import message
 
 LABEL = message("Completeness")
@@ -25,7 +25,7 @@ DETAILS = {
     "children": {"under_five": deaths(100, 200)},
     "births": 10_000,
 }
-AREA = ShownArea(
+AREA = DisclosedArea(
     1, None, 1, "Oak", "O", 0, False, Deaths.of(deaths(1500, 2000), False), DETAILS, None, []
 )
 
@@ -35,7 +35,9 @@ def result(slug, variant, *numbers, format="percent", warnings=()):
     outcome = Outcome({}, figures, warnings=list(warnings)) if numbers else None
     family = {"child": "child", "expected-deaths": "expected"}.get(slug, "adult")
     period, title = variant.split()[-1], message("%(name)s", name=f"{slug} {variant}")
-    return ShownMethod(1, slug, family, variant, title, None, period, {}, [], outcome, None, None)
+    return DisclosedMethod(
+        1, slug, family, variant, title, None, period, {}, [], outcome, None, None
+    )
 
 
 def judged(*results):

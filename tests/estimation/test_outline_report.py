@@ -1,8 +1,8 @@
 from types import SimpleNamespace
 
 from estimation.methods.outcome import Figure
+from estimation.reports._disclosed import DisclosedMethod
 from estimation.reports.outline import outline
-from estimation.reports.shown import ShownMethod
 from jobs.messages import Message
 
 MIGRATION, HEAPING = Message("Migration.", {}), Message("Heaping.", {})
@@ -12,7 +12,9 @@ def result(slug, period, *warnings):
     outcome = SimpleNamespace(figures=[Figure(Message("Share", {}), 0.8, "percent")])
     outcome.warnings = list(warnings)
     title = Message(f"{slug} {period}", {})
-    return ShownMethod(1, slug, "adult", period, title, None, period, {}, [], outcome, None, None)
+    return DisclosedMethod(
+        1, slug, "adult", period, title, None, period, {}, [], outcome, None, None
+    )
 
 
 def outline_of(leader, *others):

@@ -9,10 +9,10 @@ from django.core.files.storage import default_storage
 from django.utils import timezone
 
 from jobs.messages import Refusal
+from linkage._automatic_jobs import delete_old_exports
 from linkage.actions.cases import assign_cases, close_case, export_cases, print_cases, reopen_case
 from linkage.actions.decisions import merge_deaths
 from linkage.models import Case, CaseExport, Linkage
-from linkage.upkeep import delete_old_exports
 
 
 @pytest.fixture

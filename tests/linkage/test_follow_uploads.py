@@ -108,6 +108,6 @@ def test_an_erased_year_keeps_its_counts_and_nothing_that_finds_a_person(
 def test_a_large_first_list_is_measured_by_a_job_and_not_by_the_next_page(
     desk, office, send, monkeypatch
 ):
-    monkeypatch.setattr("linkage.upkeep.BATCH_ROWS", 2)
+    monkeypatch.setattr("linkage._automatic_jobs.BATCH_ROWS", 2)
     upload = send(office.health_clerk, desk.people(range(3)))
     assert Span.objects.filter(upload=upload).exists()

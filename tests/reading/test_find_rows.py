@@ -20,7 +20,7 @@ def test_titles_blanks_repeats_and_totals_are_skipped(
     assert list(reading.origins["row"]) == [5, 10, 11]
 
 
-def test_people_named_like_furniture_are_kept(save, read):
+def test_people_named_like_totals_are_kept(save, read):
     rows = "surname,given name,age\nTotal,Ann,\nPage,Sam,4\nSum,Li,50\nSource,Day,3\n"
     assert list(read(save(rows)).records["last_name"]) == ["Total", "Page", "Sum", "Source"]
 

@@ -6,18 +6,18 @@ Each topic's module gives `values`, the same for the API and the workbook, and a
 from typing import Any
 
 from estimation.models import AreaResult
+from estimation.reports._disclosed import DisclosedArea
 from estimation.reports._rows import Rows
 from estimation.reports._statistics import causes, mortality, mortality_page, timeliness
 from estimation.reports._statistics.topic import Topic
 from estimation.reports.disclosure import disclose
-from estimation.reports.shown import ShownArea
 from registry.models import User
 
 # The topics whose charts are served like those of a method's result. One detail of each has any.
 CHARTED = ("timeliness", "mortality")
 
 
-def statistics_values(user: User, shown: ShownArea) -> dict[str, Any]:
+def statistics_values(user: User, shown: DisclosedArea) -> dict[str, Any]:
     """Each topic has `needs`: None, or one line on why it has nothing else."""
     return {
         "timeliness": timeliness.values(shown),

@@ -17,10 +17,10 @@ from estimation.methods._causes.report import (
 from estimation.methods._vital.chance import gamma_limits
 from estimation.methods.capture import wording
 from estimation.methods.outcome import Figure, Outcome
+from estimation.reports._disclosed import DisclosedArea
 from estimation.reports._statistics.mortality import counted_rate, schedule_of
 from estimation.reports._statistics.mortality_page import WITH_CHANCE
 from estimation.reports._statistics.topic import Topic, smallest_base, stored_topic
-from estimation.reports.shown import ShownArea
 from jobs.messages import Message, message
 from linkage.tallies import AGE_STARTS
 
@@ -33,7 +33,7 @@ PER_100_000 = 100_000
 LEAST_CODED = 0.5
 
 
-def values(shown: ShownArea) -> dict[str, Any]:
+def values(shown: DisclosedArea) -> dict[str, Any]:
     stored = stored_topic(shown, "causes")
     if isinstance(stored, Message):
         return {"needs": stored}
@@ -49,7 +49,7 @@ def values(shown: ShownArea) -> dict[str, Any]:
     }
 
 
-def _usable(totals: dict[str, Any], shown: ShownArea) -> dict[str, Any] | None:
+def _usable(totals: dict[str, Any], shown: DisclosedArea) -> dict[str, Any] | None:
     """The lower limit leaves out the codes that are too short to decide."""
     usable = known(totals["usable"])
     if usable is None or shown.headline is None:
@@ -61,7 +61,7 @@ def _usable(totals: dict[str, Any], shown: ShownArea) -> dict[str, Any] | None:
     return {"value": share.value, "low": least.limits[0], "high": share.limits[1]}
 
 
-def _maternal(totals: dict[str, Any], shown: ShownArea) -> dict[str, Any] | None:
+def _maternal(totals: dict[str, Any], shown: DisclosedArea) -> dict[str, Any] | None:
     """Women's deaths without a code, and those missed, are maternal as often as the coded ones."""
     listed, coded = known(totals["maternal"]), known(totals["childbearing_icd10"])
     births, mortality = known(shown.details.get("births")), stored_topic(shown, "mortality")

@@ -12,9 +12,9 @@ from estimation.methods._grades import grave
 from estimation.methods._vital import rates
 from estimation.methods._vital.rates import Measure, Schedule
 from estimation.methods.life_tables.abridged import abridged_ages, group_labels
+from estimation.reports._disclosed import DisclosedArea
 from estimation.reports._statistics.topic import stored_topic
 from estimation.reports.counts import Deaths
-from estimation.reports.shown import ShownArea
 from jobs.messages import Message, Refusal, message
 from linkage.tallies import AGE_GROUPS, AGE_STARTS
 
@@ -66,7 +66,7 @@ INCREDIBLE = message(
 )
 
 
-def values(shown: ShownArea) -> dict[str, Any]:
+def values(shown: DisclosedArea) -> dict[str, Any]:
     stored = stored_topic(shown, "mortality")
     if isinstance(stored, Message):
         return {"needs": stored}
@@ -89,7 +89,9 @@ def values(shown: ShownArea) -> dict[str, Any]:
     }
 
 
-def schedule_of(counts: list[Count], shown: ShownArea, seen: list[Count] | None = None) -> Schedule:
+def schedule_of(
+    counts: list[Count], shown: DisclosedArea, seen: list[Count] | None = None
+) -> Schedule:
     """With `seen`, the counts are estimates, and share in the doubt about the area's total."""
 
     def filled(each: list[Count]) -> np.ndarray:
@@ -109,7 +111,7 @@ def schedule_of(counts: list[Count], shown: ShownArea, seen: list[Count] | None 
     return replace(schedule, rounding=shown.headline.slack * ~hidden, unseen=HIDDEN_MIDDLE * hidden)
 
 
-def _emphasis(shown: ShownArea) -> np.ndarray:
+def _emphasis(shown: DisclosedArea) -> np.ndarray:
     """How much wider than usual each age band's own range is, for the deaths missed in it."""
     widths, weights = {}, {}
     for band in shown.groups("age"):
@@ -124,7 +126,9 @@ def _emphasis(shown: ShownArea) -> np.ndarray:
     return np.clip(found, 1 / MOST_EMPHASIS, MOST_EMPHASIS)
 
 
-def _schedules(deaths: Mapping[str, Any], shown: ShownArea, by_age: bool) -> dict[str, Schedule]:
+def _schedules(
+    deaths: Mapping[str, Any], shown: DisclosedArea, by_age: bool
+) -> dict[str, Schedule]:
     def counts(name: str) -> list[Count]:
         return deaths[name]["by_age"] if by_age else [deaths[name]["all"]]
 
@@ -141,7 +145,7 @@ def _pair(measures: Mapping[str, Measure | None]) -> dict[str, Any] | None:
 
 
 def _of_sex(
-    deaths: Mapping[str, Any], people: Mapping[str, Any] | None, sex: str, shown: ShownArea
+    deaths: Mapping[str, Any], people: Mapping[str, Any] | None, sex: str, shown: DisclosedArea
 ) -> dict[str, Any]:
     names = [name for name in KINDS.values() if name in deaths]
     blank = dict.fromkeys(KINDS.values())
@@ -227,7 +231,7 @@ def _summaries(
     }
 
 
-def _per_birth(shown: ShownArea, name: str) -> dict[str, Any] | None:
+def _per_birth(shown: DisclosedArea, name: str) -> dict[str, Any] | None:
     """Over live births; stillbirths over all births."""
     deaths, births = shown.children(name), known(shown.details.get("births"))
     if not (deaths and births):
@@ -254,7 +258,9 @@ def counted_rate(count: float, limits: tuple[Count, Count], base: float, whole: 
     return rates.crude_rate(schedule, np.array([base]))
 
 
-def _lacks(found: dict[str, Any], stored: dict[str, Any], shown: ShownArea) -> Iterator[Message]:
+def _lacks(
+    found: dict[str, Any], stored: dict[str, Any], shown: DisclosedArea
+) -> Iterator[Message]:
     both = found["sexes"]["both"]
     if both["deaths"]["estimated"] is None:
         yield message("Corrected figures need an estimate of all deaths.")

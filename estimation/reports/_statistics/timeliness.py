@@ -9,8 +9,8 @@ from estimation._labels import DELAYS
 from estimation.methods.capture import wording
 from estimation.methods.outcome import Cell, Chart, Column, Figure, Outcome, Series, Table
 from estimation.methods.serialize import format_value
+from estimation.reports._disclosed import DisclosedArea
 from estimation.reports._statistics.topic import Topic, share_of, stored_topic
-from estimation.reports.shown import ShownArea
 from jobs.messages import Message, message
 from registry.reading.calendars import format_date
 
@@ -48,7 +48,7 @@ TABLED_DAYS = (7, 30, 90, 180)
 DEATHS, SHARE = Column(wording.DEATHS, "count"), Column(message("Share"), "percent")
 
 
-def values(shown: ShownArea) -> dict[str, Any]:
+def values(shown: DisclosedArea) -> dict[str, Any]:
     stored = stored_topic(shown, "timeliness")
     if isinstance(stored, Message):
         return {"needs": stored}
@@ -80,7 +80,7 @@ def values(shown: ShownArea) -> dict[str, Any]:
     }
 
 
-def _completeness(expected: dict[str, Any] | None, shown: ShownArea) -> dict[str, Any] | None:
+def _completeness(expected: dict[str, Any] | None, shown: DisclosedArea) -> dict[str, Any] | None:
     """Where no end to late registration is in sight, there is only `low`."""
     if not (expected and shown.headline):
         return None
@@ -95,7 +95,10 @@ def _completeness(expected: dict[str, Any] | None, shown: ShownArea) -> dict[str
 
 
 def topic(
-    found: dict[str, Any], shown: ShownArea, years: Sequence[tuple[str, ShownArea]], calendar: str
+    found: dict[str, Any],
+    shown: DisclosedArea,
+    years: Sequence[tuple[str, DisclosedArea]],
+    calendar: str,
 ) -> Topic:
     if found["needs"]:
         return Topic(TITLE, [found["needs"]])
@@ -125,7 +128,7 @@ def topic(
     return Topic(TITLE, lead, Outcome({}, figures), notes, details, findings)
 
 
-def _findings(found: dict[str, Any], shown: ShownArea) -> Iterator[Message]:
+def _findings(found: dict[str, Any], shown: DisclosedArea) -> Iterator[Message]:
     """The headline counts the registrations still to come as missed."""
     now = shown.completeness
     year, end = (found["completeness"][name] for name in ("year", "end"))
@@ -138,7 +141,7 @@ def _findings(found: dict[str, Any], shown: ShownArea) -> Iterator[Message]:
         )
 
 
-def _lead(found: dict[str, Any], shown: ShownArea, calendar: str) -> Iterator[Message]:
+def _lead(found: dict[str, Any], shown: DisclosedArea, calendar: str) -> Iterator[Message]:
     if (share := found["on_time"]["share"]) is not None:
         yield message(
             "Of the registrations so far, %(share)s came within the deadline of %(days)s days.",
@@ -180,7 +183,7 @@ def _notes(found: dict[str, Any]) -> Iterator[Message]:
         )
 
 
-def _by_year(years: Sequence[tuple[str, ShownArea]]) -> Table:
+def _by_year(years: Sequence[tuple[str, DisclosedArea]]) -> Table:
     rows: list[list[Cell]] = []
     for year, shown in years:
         if counts := values(shown).get("by_year_of_registration"):

@@ -6,8 +6,8 @@ from typing import Any
 from estimation._counts import Count, known
 from estimation.methods._digits import format_within
 from estimation.methods.outcome import Format, Outcome
+from estimation.reports._disclosed import DisclosedArea
 from estimation.reports.counts import SMALLEST_BASE
-from estimation.reports.shown import ShownArea
 from jobs.messages import Message, message
 
 NEEDS_NEW_RUN = message("This needs a new run, on lists linked by this version of Shomar.")
@@ -26,7 +26,7 @@ class Topic:
     findings: list[Message] = field(default_factory=list)  # for the head of the report
 
 
-def stored_topic(shown: ShownArea, name: str) -> dict[str, Any] | Message:
+def stored_topic(shown: DisclosedArea, name: str) -> dict[str, Any] | Message:
     """The counts, or why there are none."""
     if shown.headline is None:
         return shown.reason or TOO_FEW
@@ -36,11 +36,11 @@ def stored_topic(shown: ShownArea, name: str) -> dict[str, Any] | Message:
     return NEEDS_NEW_RUN if found and found.get("needs") == "linking" else found or TOO_FEW
 
 
-def smallest_base(shown: ShownArea) -> int:
+def smallest_base(shown: DisclosedArea) -> int:
     return SMALLEST_BASE if shown.is_rounded else 1
 
 
-def share_of(part: Count, whole: Count, shown: ShownArea) -> float | None:
+def share_of(part: Count, whole: Count, shown: DisclosedArea) -> float | None:
     count, base = known(part), known(whole)
     if count is None or base is None or base < smallest_base(shown):
         return None

@@ -44,7 +44,7 @@ _IS_NOTE_MARK = re.compile(
 )
 
 
-def find_furniture(
+def find_non_data_rows(
     sheet: Sheet,
     header: Header,
     filled: np.ndarray,

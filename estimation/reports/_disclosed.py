@@ -18,14 +18,14 @@ from registry.years import gregorian_year, is_year
 
 
 @dataclass(frozen=True)
-class ShownRun:
+class DisclosedRun:
     inputs: list[dict[str, Any]]
     options: dict[str, Any]
     warnings: list[Message]
 
 
 @dataclass(frozen=True)
-class ShownMethod:
+class DisclosedMethod:
     area_id: int
     slug: str
     family: str
@@ -80,7 +80,7 @@ class ShownMethod:
 
 
 @dataclass(frozen=True)
-class ShownArea:
+class DisclosedArea:
     area_id: int
     parent_id: int | None
     run_id: int
