@@ -9,7 +9,7 @@ from django.utils.text import capfirst
 from jobs.messages import Message, message
 from registry.models import Area, Site
 from registry.reading._levels import LEVELS
-from registry.reading.calendars import month_label
+from registry.reading.calendars import _month_label
 
 UNKNOWN = "unknown"
 DIMENSIONS = {
@@ -48,7 +48,7 @@ DELAYS = {
 
 def month_name(month: int, calendar: str) -> Message:
     """By its place in the year."""
-    return month_label(month, calendar)
+    return _month_label(month, calendar)
 
 
 def month_spans(months: Sequence[int], calendar: str) -> Message:

@@ -12,7 +12,7 @@ from persiantools.jdatetime import JalaliDate
 from jobs.messages import Message
 from registry.models import Site
 from registry.reading.calendars import format_date
-from registry.years import label_of
+from registry.years import _label_of
 
 PERSIAN_NUMERALS = str.maketrans("0123456789.,%", "۰۱۲۳۴۵۶۷۸۹٫٬٪")
 NUMERIC = re.compile(r"[-+]?\d[\d.,%/:–-]*")
@@ -104,7 +104,7 @@ def in_calendar(value: dt.date | str | None, site: Site) -> str:
 
 def year_named(year: int, calendar: str) -> str:
     """As the office names it, such as 2022/23."""
-    return digits(label_of(year, calendar))
+    return digits(_label_of(year, calendar))
 
 
 def digits(text: str) -> str:

@@ -37,7 +37,7 @@ def days_of(year: int, own: str = "") -> tuple[date, date]:
     return year_bounds(year, calendar_of(year, own))
 
 
-def label_of(year: int, own: str) -> str:
+def _label_of(year: int, own: str) -> str:
     return year_label(year, calendar_of(year, own))
 
 

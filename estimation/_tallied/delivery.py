@@ -10,7 +10,7 @@ from scipy.special import pdtr
 
 from estimation._labels import month_spans
 from estimation._tallied.tree import Tree
-from estimation.methods.capture.wording import empty_areas
+from estimation.methods.capture.wording import _empty_areas
 from jobs.messages import Message, message
 from registry.models import Area
 
@@ -144,7 +144,7 @@ def delivery_warnings(
             )
         )
     if empty := [leaf for leaf in below if leaf.pk in delivery.empty]:
-        warnings.append(empty_areas(some_names(empty)))
+        warnings.append(_empty_areas(some_names(empty)))
     return warnings
 
 

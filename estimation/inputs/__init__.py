@@ -6,7 +6,7 @@ from dataclasses import replace
 import pandas as pd
 
 from estimation.inputs.cases import Feed, MethodResult, Options, run_variant, stopped
-from estimation.inputs.feeds import feed_of, is_in_runs, rests_on_registered_deaths
+from estimation.inputs.feeds import _rests_on_registered_deaths, feed_of, is_in_runs
 from estimation.inputs.saved import saved_options
 from estimation.inputs.stored import Stored
 from estimation.methods.catalog import METHODS
@@ -44,7 +44,7 @@ def estimate_area(
 def _with_viewers_outcome(result: MethodResult, rounded: Stored) -> MethodResult:
     method = METHODS[result.slug]
     feed = feed_of(method)
-    if feed and result.outcome and rests_on_registered_deaths(method):
+    if feed and result.outcome and _rests_on_registered_deaths(method):
         for variant in feed.variants(rounded):
             if variant.key == result.variant:
                 second = run_variant(method, variant, rounded.options(method.slug, variant.key))

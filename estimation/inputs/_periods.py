@@ -27,7 +27,7 @@ def _with_data(stored: Stored, sex: str) -> Iterator[Interval]:
 def _case(stored: Stored, intervals: list[Interval], sex: str, options: Options) -> Case:
     case, tables, fewest = Case({}, {"sex": sex}, []), [], []
     for interval in intervals:
-        result = intercensal.result_of(stored, "extended-seg", interval, sex)
+        result = intercensal._result_of(stored, "extended-seg", interval, sex)
         if result.outcome is None:
             why = result.failure or result.needs
             case.warnings.append(message("%(method)s: %(why)s", method=result.title, why=why))
@@ -48,7 +48,7 @@ def _case(stored: Stored, intervals: list[Interval], sex: str, options: Options)
 
 
 def _doubts(stored: Stored, interval: Interval, sex: str, share: float) -> Iterator[Message]:
-    answer = intercensal.result_of(stored, "adult", interval, sex)
+    answer = intercensal._result_of(stored, "adult", interval, sex)
     found = answer.outcome
     if (
         not found

@@ -53,7 +53,7 @@ def free_options(method: Method) -> list[Option]:
     ]
 
 
-def rests_on_registered_deaths(method: Method) -> bool:
+def _rests_on_registered_deaths(method: Method) -> bool:
     """Whether its rates or shares, times a known total, would give back an exact count."""
     return feed_of(method) in (
         children.REGISTERED,

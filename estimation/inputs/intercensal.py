@@ -222,7 +222,7 @@ def variant_of(stored: Stored, interval: Interval, sex: str, residence: str = BO
     return Variant(str(interval), partial(_case, stored, interval, sex, residence), sex, residence)
 
 
-def result_of(stored: Stored, slug: str, interval: Interval, sex: str) -> MethodResult:
+def _result_of(stored: Stored, slug: str, interval: Interval, sex: str) -> MethodResult:
     """What a two-census method gives, with the options saved for it."""
     variant = variant_of(stored.exact, interval, sex)
     if (slug, variant.key) not in stored.results:

@@ -113,7 +113,7 @@ def _adult_case(stored: Stored, rates: Rates) -> Case:
 def _completeness(stored: Stored, interval: Interval, sex: str) -> MethodResult:
     """The one answer, unless an analyst has saved options for Extended SEG to be used."""
     is_chosen = stored.options(ADULT_METHOD, intercensal.variant_of(stored, interval, sex).key)
-    return intercensal.result_of(stored, ADULT_METHOD if is_chosen else "adult", interval, sex)
+    return intercensal._result_of(stored, ADULT_METHOD if is_chosen else "adult", interval, sex)
 
 
 def _corrected_case(stored: Stored, rates: Rates, options: Options) -> Case:

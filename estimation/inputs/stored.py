@@ -24,7 +24,7 @@ from registry.models import Area, Source, Table
 from registry.reading._calendar_table import CALENDARS
 from registry.reading.calendars import NEW_YEAR, _solar_years, name_of, start_of
 from registry.tables import Period, Tables
-from registry.years import calendar_of, days_of, gregorian_year, label_of
+from registry.years import _label_of, calendar_of, days_of, gregorian_year
 
 SEX_CODES = {"female": "F", "male": "M", BOTH: BOTH}
 # Lists with fewer of their deaths at older ages than this were kept for children alone.
@@ -74,7 +74,7 @@ class YearDeaths:
 
     @property
     def source(self) -> Message:
-        year = label_of(self.year, self.calendar)
+        year = _label_of(self.year, self.calendar)
         if self.from_records:
             return message("Civil registration records of %(year)s, linked", year=year)
         return message("Table of registered deaths in %(year)s", year=year)
@@ -118,7 +118,7 @@ class Stored:
         return days_of(year, self.calendar)
 
     def label(self, year: int) -> str:
-        return label_of(year, self.calendar)
+        return _label_of(year, self.calendar)
 
     def period(self, year: int) -> str:
         """For a result's name, where it stands beside censuses: no number may pass for theirs."""

@@ -18,7 +18,7 @@ from dataclasses import replace
 from typing import Any, overload
 
 from estimation._counts import FOR_VIEWERS, HIDDEN, known, rounded
-from estimation.inputs.feeds import rests_on_registered_deaths
+from estimation.inputs.feeds import _rests_on_registered_deaths
 from estimation.methods.capture import wording
 from estimation.methods.catalog import METHODS
 from estimation.methods.outcome import Cell, Chart, Figure, Outcome, Series, Table
@@ -39,7 +39,7 @@ NOT_COUNTS = {
     *("floor", "row", "passes", "rounds", "low_ratio", "high_ratio", "ratio", "column"),
 }
 # These would tell none from a few.
-SAYS_NONE = {wording.CONTAINED.template, wording.empty_areas("").template}
+SAYS_NONE = {wording.CONTAINED.template, wording._empty_areas("").template}
 NONE_OR_FEW = message(
     "Capture-recapture needs the death lists of two sources. They hold no deaths of this area and "
     "year, or too few to show."
@@ -121,7 +121,7 @@ def _method(record: MethodRecord, masked: bool) -> DisclosedMethod:
         safe = (record.smallest_count or 0) >= SMALLEST_SHOWN
         if second := record.outcome.get(FOR_VIEWERS):
             outcome = outcome_from_json(second)
-        elif method and rests_on_registered_deaths(method):
+        elif method and _rests_on_registered_deaths(method):
             # As in a run made before there was a second outcome.
             outcome, safe = _without_rates(outcome), False
         outcome = _outcome(outcome, of_lists=family == "capture_recapture", safe=safe)

@@ -215,7 +215,7 @@ class Download:
             for name, label in labels.items():
                 if deaths := area.children(name):
                     births, rate = area.details["births"], area.rate(name)
-                    ranges = [*limits(rate, 1000), *plausible_limits(rate, 1000)]
+                    ranges = [*limits(rate, 1000), *_plausible_limits(rate, 1000)]
                     yield [*start, label, deaths.total, births, *ranges, None]
                     for own in area.list_rates(name):
                         item = f"{words(label)}: {self.names[own['source']]}"
@@ -288,11 +288,11 @@ def death_cells(deaths: Deaths) -> Row:
         *limits(deaths.completeness, 100),
         deaths.plausible_low,
         deaths.plausible_high,
-        *plausible_limits(deaths.completeness, 100),
+        *_plausible_limits(deaths.completeness, 100),
     ]
 
 
-def plausible_limits(ratio: Ratio | None, scale: int) -> Sequence[float | None]:
+def _plausible_limits(ratio: Ratio | None, scale: int) -> Sequence[float | None]:
     values = (ratio.plausible_low, ratio.plausible_high) if ratio else (None, None)
     return [value and scale * value for value in values]
 

@@ -39,7 +39,7 @@ class Capture:
     ) -> None:
         self.tree, self.sources = tree, sources
         self.civil = cells.civil_places(sources)
-        self.leaving, self.arriving = disputed_deaths(tree, tallies.disputed)
+        self.leaving, self.arriving = _disputed_deaths(tree, tallies.disputed)
         self._headings = {key: heading for heading, key in cells.column_keys(tallies).items()}
         counts = cells.with_columns(tallies.counts, tallies)
         self.estimate = self._modelled(counts, tallies, ratios)
@@ -293,7 +293,7 @@ def patterns_of(lists: int) -> list[str]:
     return sorted(patterns, key=lambda pattern: pattern.count("1"))
 
 
-def disputed_deaths(tree: Tree, disputed: pd.DataFrame) -> tuple[Counter[int], Counter[int]]:
+def _disputed_deaths(tree: Tree, disputed: pd.DataFrame) -> tuple[Counter[int], Counter[int]]:
     """For each area, the deaths that another list would move out of it, and into it."""
     leaving: Counter[int] = Counter()
     arriving: Counter[int] = Counter()

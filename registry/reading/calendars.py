@@ -177,7 +177,7 @@ def month_bounds(year: int, month: int, calendar: str) -> tuple[date, date]:
     return first, date.fromordinal(_month_starts(year, calendar)[month] - 1)
 
 
-def month_label(place: int, calendar: str) -> Message:
+def _month_label(place: int, calendar: str) -> Message:
     """The name of the month that `year_and_month` puts in this place."""
     months = _entry(calendar).months
     index = (place + _start(calendar)[0] - 2) % _MONTHS

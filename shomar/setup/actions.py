@@ -6,11 +6,11 @@ from django.forms import model_to_dict
 from jobs.messages import Refusal
 from registry.access import audit, require
 from registry.models import ErasedYear, Site, Source, User
-from registry.years import days_of, label_of
+from registry.years import _label_of, days_of
 from shomar.accounts.actions import take_turn
 
 
-def check_calendar(calendar: str) -> None:
+def _check_calendar(calendar: str) -> None:
     """An erased year is known by its number, which must go on meaning the same days."""
     before = Site.current().calendar
     for year in ErasedYear.objects.values_list("year", flat=True):
@@ -18,7 +18,7 @@ def check_calendar(calendar: str) -> None:
             raise Refusal(
                 "The identifiers of %(year)s have been erased, so the days that its year covers "
                 "can no longer change.",
-                year=label_of(year, before),
+                year=_label_of(year, before),
             )
 
 
@@ -26,7 +26,7 @@ def check_calendar(calendar: str) -> None:
 def save_conventions(*, by: User, site: Site) -> None:
     require(by)
     take_turn(Site)
-    check_calendar(site.calendar)
+    _check_calendar(site.calendar)
     site.pk = 1
     site.save()
     audit(by, "site.change", site, **model_to_dict(site, exclude=["id"]))

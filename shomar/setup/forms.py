@@ -13,7 +13,7 @@ from registry.models._calendars import calendar_choices
 from registry.reading._levels import NAMING
 from registry.reading.calendars import starting_on
 from shomar.accounts.forms import PASSWORD_RULES
-from shomar.setup.actions import check_calendar
+from shomar.setup.actions import _check_calendar
 from shomar.setup.code import setup_code
 
 
@@ -94,7 +94,7 @@ class ConventionsForm(forms.ModelForm):
         try:
             if {"calendar", "year_starts"} <= given.keys():
                 given["calendar"] = starting_on(given["calendar"], given["year_starts"])
-                check_calendar(given["calendar"])
+                _check_calendar(given["calendar"])
         except Refusal as refusal:
             self.add_error("year_starts", say(refusal.message))
 

@@ -41,7 +41,7 @@ TOO_LITTLE_DATA = message(
 )
 
 
-def empty_areas(areas: Message | str) -> Message:
+def _empty_areas(areas: Message | str) -> Message:
     return message(
         "No list holds a death in %(areas)s. Any deaths there are missing from the total.",
         areas=areas,
