@@ -77,10 +77,6 @@ def erase_identifiers(attempt: Attempt, *, country: Area, year: int, by: User) -
     return count
 
 
-def erase_rows(attempt: Attempt, rows: QuerySet[Notification], **more: object) -> int:
-    return _erase_keys(attempt, list(rows.filter(erased=False).values_list("pk", flat=True)), more)
-
-
 def _erase_keys(attempt: Attempt, keys: list[int], more: Mapping[str, object]) -> int:
     count = 0
     for start in range(0, len(keys), BATCH_ROWS):

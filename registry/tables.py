@@ -59,10 +59,6 @@ class Period:
         """A census day; the middle of the month or year if no more is known."""
         return middle(self.first_day, self.last_day)
 
-    @property
-    def is_exact(self) -> bool:
-        return self.first_day == self.last_day
-
 
 class Tables:
     """The current tables of an area and of all within it. `uploads_used` says what was read.

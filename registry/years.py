@@ -12,7 +12,6 @@ from django.utils.translation import gettext_lazy as _
 from registry.reading._calendar_table import CALENDARS
 from registry.reading.calendars import GREGORIAN, SOLAR_HIJRI, name_of, year_bounds, year_label
 
-SOLAR_YEARS = CALENDARS[SOLAR_HIJRI].counted
 GREGORIAN_YEARS = CALENDARS[GREGORIAN].counted
 
 

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 
 from estimation.methods._digits import figure_texts
-from estimation.methods.outcome import Figure, Outcome
+from estimation.methods.outcome import Figure
 from estimation.models import AreaResult, MethodRecord, Run
 from estimation.reports._disclosed import DisclosedArea, DisclosedMethod
 from estimation.reports.disclosure import disclose
@@ -71,20 +71,6 @@ def _list_cells(shown: DisclosedArea) -> tuple[str, str]:
 def _figure_cell(figure: Figure, with_range: bool = True) -> str:
     value, low, high = figure_texts(figure)
     return f"{value} ({low} to {high})" if figure.high and with_range else value
-
-
-def from_lists(shown: DisclosedArea) -> str:
-    """A row of the table as a sentence."""
-    deaths, share = _list_cells(shown)
-    return f"{deaths} deaths, {share} registered" if share else deaths
-
-
-def from_tables(outcome: Outcome, count: int) -> str:
-    """The leading figures as a sentence."""
-    return "; ".join(
-        f"{figure.label} {_figure_cell(figure)}" + " per 1,000" * (figure.format == "per_1000")
-        for figure in outcome.figures[:count]
-    )
 
 
 def login_table(logins: Logins) -> Iterator[str]:
