@@ -23,11 +23,9 @@ import pandas as pd
 
 from registry._holdings import areas_within, current_parts
 from registry.models import Area, Table, TablePart
+from registry.reading._facets import BOTH, RESIDENCES, SEXES
 from registry.years import days_of, gregorian_year, middle
 
-BOTH = "both"
-SEXES = ("M", "F")
-RESIDENCES = ("urban", "rural")
 # PostgreSQL keeps the keys of stored JSON in an order of its own.
 LEADING_COLUMNS = (
     "indicator",

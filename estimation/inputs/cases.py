@@ -3,11 +3,11 @@
 import logging
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
-from functools import reduce
 from typing import TYPE_CHECKING, Any
 
 from django.db import Error as DatabaseTrouble
 
+from estimation._labels import listing
 from estimation.methods.catalog import run_method
 from estimation.methods.life_tables.names import SEXES
 from estimation.methods.life_tables.selection import RESIDENCES
@@ -69,7 +69,7 @@ class Variant:
         groups += [self.breakdown] if self.breakdown else []
         names = [name for key, name in groups if key != BOTH]
         names.append(message("%(period)s", period=self.period))
-        return reduce(lambda a, b: message("%(first)s, %(second)s", first=a, second=b), names)
+        return listing(names)
 
 
 def variant_key(*parts: str) -> str:

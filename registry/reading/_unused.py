@@ -7,7 +7,8 @@ from jobs.messages import Message, message
 from registry.reading import codes
 from registry.reading._facets import SEXES
 from registry.reading.body import Page
-from registry.reading.headings import _CAMEL, _PEOPLE, taken_as
+from registry.reading.date_forms import _CAMEL
+from registry.reading.headings import _PEOPLE, taken_as
 from registry.reading.text import words
 
 # Our assumption: the rest may be slips, or words for "not stated".

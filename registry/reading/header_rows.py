@@ -5,7 +5,7 @@ from collections import Counter
 from dataclasses import dataclass
 
 from jobs.messages import Refusal
-from registry.reading._facets import facets_of, is_facet
+from registry.reading._facets import _YEAR, facets_of, is_facet
 from registry.reading._header_paths import paths_of
 from registry.reading.choices import Dialogue
 from registry.reading.date_forms import take_apart
@@ -18,7 +18,6 @@ _MOST_HEADER_ROWS = 4
 _COMPARED_CELLS = 7
 _COMPARED_COLUMNS = 200
 _NUMERIC = re.compile(r"[-+]?\d[\d\s/.,:+-]*")
-_YEAR = re.compile(r"(?:1[349]|20)\d\d")
 _UNIT = re.compile(
     r"[(\[](?:\d\d? (?:رقم|digit))?\D*(?:0{3}s?)?[)\]]|(?:روز|ماه|سال)(?: ?/ ?(?:روز|ماه|سال)){2}|"
     r"(?:مرد|زن|male|female|شهری|روستایی|urban|rural) ?/ ?[^\W\d]+|"

@@ -13,13 +13,11 @@ from rapidfuzz.distance import OSA
 from jobs.messages import Message, Refusal, message
 from registry.reading.aliases import _OTHER_THINGS, OTHER_PEOPLE, RATES
 from registry.reading.choices import Dialogue, not_allowed
-from registry.reading.date_forms import _named_in, _without_marks
+from registry.reading.date_forms import _CAMEL, _LETTER, _named_in, _without_marks
 from registry.reading.text import fold, words
 
-_CAMEL = re.compile(r"(?<=[a-z])(?=[A-Z])")
 _REMARK = re.compile(r"\(.*?\)|\[.*?\]|\b[dmy]{2,4}[-/.][dmy]{2,4}[-/.][dmy]{2,4}\b", re.I)
 _CALENDAR_WORDS = frozenset(words("هجری hijri"))  # of two calendars, so the mark of neither
-_LETTER = re.compile(r"[^\W\d_]")
 _GROUP_MARK = re.compile(r"[./:>|\\]+|__| ?- ?")
 _QUESTION_NUMBER = re.compile(r"(?:[a-z]{1,2} ?\d{1,4}[a-z]?[-_.:) ]|\d{1,2}[a-z]?[_.:)])+ ?", re.I)
 _PEOPLE = frozenset(form for word in words(OTHER_PEOPLE) for form in (word, f"{word}s"))

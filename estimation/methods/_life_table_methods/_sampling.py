@@ -8,8 +8,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from estimation.methods.capture.two_lists import Z
 from estimation.methods.cells import Floats, optional
-from estimation.methods.child._sampling import Z
 from estimation.methods.life_tables.abridged import LifeTable
 from estimation.methods.life_tables.correction import Schedule
 from estimation.methods.life_tables.names import INDICES

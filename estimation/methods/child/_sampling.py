@@ -9,6 +9,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from estimation.methods.capture.two_lists import Z
 from estimation.methods.cells import Floats, optional
 from estimation.methods.child.census import (
     _FEWEST_DEAD_CHILDREN,
@@ -21,7 +22,6 @@ from estimation.methods.child.census import (
 from estimation.methods.life_tables.names import FAMILIES
 from jobs.messages import Message, Refusal, message
 
-Z = 1.96
 INDICES = ("q1", "q1_4", "q5", "e0")
 Limits = dict[str, float | None]
 
