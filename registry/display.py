@@ -23,6 +23,7 @@ _DECIMAL_COMMA_LANGUAGES = {"es", "fr"}
 _DECIMAL_COMMA_MARKS = str.maketrans({",": "\u00a0", ".": ",", "%": "\u00a0%"})
 # A whole number as Python writes it, so not part of 12.03.2020 or of a list such as 1,2,3.
 _FORMATTED = re.compile(r"(?<![\d.,])(?:\d{1,3}(?:,\d{3})+|\d+)(?:\.\d+)?%?(?![.,]?\d)")
+_VERBATIM = {"code", "codes", "example", "name"}  # places that quote a user without marks
 
 
 def in_persian() -> bool:
@@ -48,13 +49,18 @@ def say(said: Message | Mapping[str, Any] | str | None) -> str:
         said = Message.from_json(said)
     values = {name: in_sentence(value) for name, value in said.params.items()}
     if get_language() in _DECIMAL_COMMA_LANGUAGES:
-        # A quoted value is what a file holds, and the reader will look for it there.
+        # The reader will look for these in a file, written as they are there.
         values |= {
             name: value
             for name, value in said.params.items()
-            if isinstance(value, str) and re.search(rf"""[“"']%\({name}\)s""", said.template)
+            if isinstance(value, str) and (name in _VERBATIM or f"“%({name})s" in said.template)
         }
     return Message(said.template, values).render(gettext)
+
+
+def _say_in_cell(said: Message) -> str:
+    """For a spreadsheet, which keeps Latin digits. A French reader takes 1,250 for 1.25."""
+    return said.render(gettext) if in_persian() else say(said)
 
 
 def in_sentence(value: Message | str | float) -> str:

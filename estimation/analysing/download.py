@@ -10,6 +10,7 @@ from estimation.methods.outcome import Cell, Format, Outcome, Table
 from estimation.methods.serialize import outcome_from_json, script_values, with_unit
 from estimation.models import Analysis
 from jobs.messages import Message
+from registry.display import _say_in_cell
 from registry.reading.export import write_xlsx
 
 _SCALES: dict[Format, int] = {"percent": 100, "per_1000": 1000}
@@ -89,7 +90,7 @@ def _cell(cell: Cell, format: Format) -> Any:
 
 
 def _words(said: Message) -> str:
-    return said.render(gettext)
+    return _say_in_cell(said)
 
 
 def _english(stored: dict[str, Any]) -> str:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import IO, Any
 
-from django.utils.translation import get_language_bidi, gettext
+from django.utils.translation import get_language_bidi
 
 from estimation._labels import DELAYS, DIMENSIONS, group_name
 from estimation.methods.capture import wording
@@ -22,6 +22,7 @@ from estimation.reports.comparison import flattened
 from estimation.reports.counts import ROUNDED, STATUSES, VERDICTS, Deaths, Ratio
 from estimation.reports.disclosure import disclose
 from jobs.messages import Message, message
+from registry.display import _say_in_cell
 from registry.models import Area, Upload, User
 from registry.reading.calendars import NEW_YEAR
 from registry.reading.export import write_csv, write_xlsx
@@ -303,7 +304,7 @@ def limits(ratio: Ratio | None, scale: int) -> Sequence[float | None]:
 
 
 def words(said: Message) -> str:
-    return said.render(gettext)
+    return _say_in_cell(said)
 
 
 def plain(cell: Cell) -> Cell:

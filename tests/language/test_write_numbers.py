@@ -7,6 +7,7 @@ from django.http import QueryDict
 from django.utils import translation
 
 from estimation.methods.method import Option
+from estimation.reports.sheets import words
 from estimation.views.method_forms import OptionsForm
 from jobs.messages import message
 from registry.display import day, number, percent, say
@@ -47,6 +48,14 @@ def test_a_number_in_a_stored_sentence(value, shown):
 
 def test_a_quoted_value_stays_as_it_was_written():
     assert say(message("“%(text)s”, not %(sum)s", text="1.5", sum="1.5")) == "“1.5”, not 1,5"
+
+
+def test_an_example_from_a_file_stays_as_it_was_written():
+    assert say(message("Is %(example)s whole?", example="1,250")) == "Is 1,250 whole?"
+
+
+def test_a_sentence_in_a_workbook_has_the_languages_marks():
+    assert words(message("Of %(count)s", count="1,250")) == spaced("Of 1_250")
 
 
 def typed(text):
