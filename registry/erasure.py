@@ -11,6 +11,7 @@ from jobs.attempts import Attempt
 from jobs.messages import message
 from jobs.models import Job, LogLine
 from jobs.queue import cancel
+from registry import _search_index
 from registry._erasing.database import rewrite_files
 from registry._erasing.files import Signs
 from registry._erasing.rows import plan_erasure
@@ -83,6 +84,7 @@ def _erase_keys(attempt: Attempt, keys: list[int], more: Mapping[str, object]) -
         with attempt.writing():
             batch = Notification.objects.filter(pk__in=keys[start : start + BATCH_ROWS])
             count += batch.filter(erased=False).update(**ERASED, **more)
+            _search_index.forget(keys[start : start + BATCH_ROWS])
         attempt.progress(0.8 * start / len(keys), message("Erasing names and IDs"))
     return count
 

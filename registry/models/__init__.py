@@ -1,3 +1,4 @@
+from registry.models._postings import Posting as _Posting  # noqa: F401
 from registry.models.areas import Area as Area
 from registry.models.areas import AreaAlias as AreaAlias
 from registry.models.audit import AuditEntry as AuditEntry

@@ -71,7 +71,7 @@ def record_search(request: Request) -> HttpResponse:
     form = SearchForm(request.POST if request.method == "POST" else None)
     context: dict[str, Any] = {"form": form}
     if form.is_valid():
-        rows = listed(request, search(request.user, **form.cleaned_data))
+        rows = listed(request, search(request.user, **form.cleaned_data, most=PAGE_ROWS + 1))
         context |= {"searched": True, "rows": rows[:PAGE_ROWS], "more": len(rows) > PAGE_ROWS}
         audit(request.user, "record.search", records=[row["record"].pk for row in context["rows"]])
     return render(request, "registry/record_search.html", context)

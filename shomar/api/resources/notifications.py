@@ -152,7 +152,7 @@ class Notifications(Endpoint):
     def search(self, request: Request) -> Response:
         """A clerk's search by name, national ID or record number. Reviewers search deaths."""
         require(self.user, Role.CLERK)
-        records = search(self.user, **self.given(Search))[: MOST_FOUND + 1]
+        records = search(self.user, **self.given(Search), most=MOST_FOUND + 1)
         return found(self, [*records], more=False)
 
 
