@@ -20,18 +20,20 @@ class Score:
     false_pairs: int
     missed_pairs: int
     chapman_error: float | None  # against the estimate from the true links; two sources only
+    true_total: float | None = None  # that estimate
 
     def __str__(self) -> str:
-        error = "" if self.chapman_error is None else f", Chapman {self.chapman_error:+.2%}"
+        error = "" if self.chapman_error is None else f", accepted links {self.chapman_error:+.2%}"
         return f"F1 {self.f1:.4f} ({self.false_pairs} false, {self.missed_pairs} missed){error}"
 
 
 def score(clusters: np.ndarray, people: np.ndarray, sources: np.ndarray) -> Score:
     found, real, right = _pairs(clusters), _pairs(people), _pairs(clusters, people)
-    error = None
+    error = true = None
     if len(pd.unique(sources)) == 2:
-        error = chapman(clusters, sources) / chapman(people, sources) - 1
-    return Score(2 * right / max(found + real, 1), found - right, real - right, error)
+        true = chapman(people, sources)
+        error = chapman(clusters, sources) / true - 1
+    return Score(2 * right / max(found + real, 1), found - right, real - right, error, true)
 
 
 def score_file(clusters: Path, truth: Path) -> Score:

@@ -10,6 +10,7 @@ from jobs.messages import Refusal
 from linkage.engine import _priors as priors
 from linkage.engine._cells import Cells
 from linkage.engine.arrays import run_starts, scramble
+from linkage.engine.decisions import Decisions, apply_decisions
 from linkage.engine.table import BIRTH_ORDER, CHANCE_AGREEMENT, NEWBORN, Table, encode
 from linkage.engine.time_scales import Dates
 from linkage.engine.weights import Frequencies
@@ -65,6 +66,16 @@ def encode_once(
     table = replace(table._take(taken), positions=positions, bare_copies=bare_copies)
     table.kept_copies = kept_copies
     return table, rows, joined
+
+
+def with_copies_joined(rulings: Decisions, copies: np.ndarray, same: np.ndarray) -> Decisions:
+    """Copies are bound together as if a reviewer had said so, unless one has said otherwise."""
+    decided = np.isin(copies, np.append(same, rulings.different)).any(axis=1)
+    decided = np.isin(copies[:, 0], copies[decided, 0])
+    joined = np.concatenate([same, copies[decided]])
+    decisions = apply_decisions(len(rulings.groups), joined, rulings.different.T)[0]
+    decisions.groups[copies[~decided, 1]] = copies[~decided, 0]
+    return decisions
 
 
 def too_bare(table: Table) -> np.ndarray:

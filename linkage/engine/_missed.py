@@ -12,7 +12,7 @@ import numpy as np
 from linkage.engine import _priors as priors
 from linkage.engine._posterior import Posterior
 from linkage.engine.arrays import pack_unordered, unpack
-from linkage.engine.blocking import _Reach
+from linkage.engine.blocking import _BOTH_NAMES, _Reach
 from linkage.engine.decisions import Decisions
 from linkage.engine.evidence import Evidence
 from linkage.engine.model import bits
@@ -70,6 +70,7 @@ def choose_lesson(evidence: Evidence, searches: Sequence[_Reach], chances: np.nd
     for _ in range(_ROUNDS):
         dealt = {hand: _deal(stands_for[hand][grades[hand][some]], random, count) for hand in worth}
         own = {name: dealt[hand] for name, hand in hands.items()}
+        own[_BOTH_NAMES] = own.get("first_name", dealt[next(iter(dealt))])
         found = np.full(count, not searches)
         for search, readings in zip(searches, read, strict=True):
             found |= search.finds(readings, own)

@@ -3,10 +3,12 @@
 from collections.abc import Callable
 
 import numpy as np
+import pandas as pd
 
 from linkage.engine import _priors as priors
 from linkage.engine._words import Words
-from linkage.engine.arrays import spread
+from linkage.engine.arrays import scramble, spread
+from linkage.engine.scales import number_values
 from linkage.engine.table import Column
 
 Scorer = Callable[[np.ndarray, np.ndarray], np.ndarray]
@@ -53,7 +55,7 @@ def word_scorer(codes: np.ndarray) -> Scorer:
 def column_scorer(column: Column) -> Scorer:
     scale, codes = column.scale, column.codes
     bits = bits_of(codes[None])
-    hashes = [part.astype(np.int32) for part in scale.rough_hashes()]
+    hashes = [part.astype(np.int32, copy=False) for part in scale.rough_hashes()]
     if scale.positions is not None and scale.density is not None:
         positions = np.nan_to_num(scale.positions).astype(np.int32)
         rarity = (-np.log2(scale.density)).round().astype(np.int8)
@@ -65,14 +67,31 @@ def column_scorer(column: Column) -> Scorer:
     def score(left: np.ndarray, right: np.ndarray) -> np.ndarray:
         first, second = codes[left], codes[right]
         worth = bits[first]
-        if scale.positions is None:
-            alike = (hashes[0][first] == hashes[0][second]) | (
-                hashes[1][first] == hashes[1][second]
-            )
-            near = np.where(alike, worth // 3, np.int8(-priors.SCREEN_DIFFERENT))
-        else:
+        bits_of_pair = worth * ((first == second) & (first > 0))
+        lines = np.flatnonzero((first != second) & (np.minimum(first, second) > 0))
+        first, second = first[lines], second[lines]
+        alike = (hashes[0][first] == hashes[0][second]) | (hashes[1][first] == hashes[1][second])
+        near = np.where(alike, worth[lines] // 3, np.int8(-priors.SCREEN_DIFFERENT))
+        if scale.positions is not None:
             gap = np.minimum(abs(positions[first] - positions[second]), priors.SCREEN_WIDEST_GAP)
-            near = np.maximum(by_gap[gap] + rarity[first], np.int8(-priors.SCREEN_DIFFERENT))
-        return np.where(first == second, worth, near) * (np.minimum(first, second) > 0)
+            near = np.maximum(by_gap[gap] + rarity[first], near)
+        bits_of_pair[lines] = near
+        return bits_of_pair
 
     return score
+
+
+def either_way(first: Column, last: Column) -> tuple[np.ndarray, Scorer]:
+    """A code for two names in either order, and a scorer for where they are crossed."""
+    names = scramble(number_values([*first.scale.values, *last.scale.values]))
+    codes = pd.factorize(names[first.codes] + names[len(first.scale.values) + last.codes])[0] + 1
+    codes = (codes * ((first.codes > 0) & (last.codes > 0))).astype(np.int32)
+    bits = bits_of(codes[None]) + np.int8(2 * priors.SCREEN_DIFFERENT)
+
+    def score(left: np.ndarray, right: np.ndarray) -> np.ndarray:
+        own = codes[left]
+        return bits[own] * (
+            (own == codes[right]) & (own > 0) & (last.codes[left] != last.codes[right])
+        )
+
+    return codes, score

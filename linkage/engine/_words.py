@@ -9,13 +9,13 @@ import pandas as pd
 
 from linkage.engine import _priors as priors
 from linkage.engine._exchanges import Exchange, respelt, romanised
-from linkage.engine.arrays import pack, run_starts, spread, unpack
+from linkage.engine._word_frequencies import Census, Company
+from linkage.engine.arrays import pack, spread, unpack
 from linkage.engine.scales import Texts
 from linkage.engine.spelling import LOOKALIKE_NAMES
 
 MOST_WORDS = 15  # of one row: a word's place must fit in four bits
 _MOST_IN_A_FIELD = 6
-_SEXES, _LISTS = 3, 8  # not given is one; and the lists whose words are counted apart
 
 
 @dataclass(frozen=True)
@@ -62,23 +62,12 @@ class Words:
         self.written = self._in_one_script(np.bincount(spelling, weights[texts]))
         self.key_of, keys = pd.factorize(np.array(respelt(self.written, habits.exchanges), object))
         texts, spelling = self._part_compounds(texts, spelling, weights, keys)
-        rows = self._lay_out(texts, spelling, len(weights))
-        self.key = self.key_of.astype(np.int32)[self.spelling]
-        self.scale = Texts(keys, keys, np.bincount(self.key, minlength=len(keys)))
+        self.scale = Texts(
+            keys, keys, np.bincount(self.key_of[spelling], weights[texts], len(keys))
+        )
         self.scale.attested[self.key_of[pd.Index(self.spellings).isin(LOOKALIKE_NAMES)]] = True
-        self.title = np.zeros(len(rows), dtype=bool)
-        for name, word in habits.titles:
-            key = self.key_of[self.spellings == word]
-            self.title |= (self.field == self.names.index(name)) & np.isin(self.key, key)
-        cells = rows.astype(np.int64) * len(fields) + self.field
-        # For each row and field, its words but for titles.
-        self.counts = np.bincount(cells[~self.title], minlength=len(sexes) * len(fields))
-        self.counts = self.counts.astype(np.int8).reshape(-1, len(fields))
-        self.filled = sum((field.codes > 0) << place for place, field in enumerate(fields))
-        self.frequency = self._frequency(self.key, rows)
-        self.spelling_frequency = self._frequency(self.spelling, rows)
-        self._raise_for_company(rows)
-        self.misplaced = np.bincount(rows[self._misplaced()], minlength=len(sexes)) > 0  # by row
+        self.filled = sum((it.codes > 0).astype("u1") << place for place, it in enumerate(fields))
+        self._lay_out(texts, spelling, len(weights))
 
     def taught(self, habits: Habits) -> "Words":
         return Words(self.fields, self.sources, self.sexes, self.places, habits)
@@ -118,86 +107,59 @@ class Words:
         parts[:, 0] = np.where(parts[:, 0] < 0, spelling, parts[:, 0])
         return np.repeat(texts, 2)[parts.ravel() >= 0], parts[parts >= 0]
 
-    def _lay_out(self, texts: np.ndarray, spelling: np.ndarray, count: int) -> np.ndarray:
-        """From the words of each distinct text to those of each row. Gives each word's row."""
+    def _lay_out(self, texts: np.ndarray, spelling: np.ndarray, count: int) -> None:
+        """From the words of each distinct text to those of each row, a field at a time."""
+        fields, size = self.fields, len(self.sexes)
         sizes = np.bincount(texts, minlength=count)
-        firsts = np.cumsum([0, *(len(field.texts) for field in self.fields)])
-        cells = np.column_stack([f.codes + at for f, at in zip(self.fields, firsts, strict=False)])
-        ends = np.minimum(np.minimum(sizes, _MOST_IN_A_FIELD)[cells].cumsum(axis=1), MOST_WORDS)
-        owners, offsets = spread(np.diff(ends, prepend=0).ravel())
-        words = (np.cumsum(sizes) - sizes)[cells.ravel()][owners] + offsets
-        self.spelling = spelling.astype(np.int32)[words]
-        self.field = (owners % len(self.fields)).astype(np.int8)
-        self.lengths = ends[:, -1].astype(np.int32)  # of each row
-        self.starts = np.cumsum(self.lengths) - self.lengths  # of each row
-        self.width = int(self.lengths.max(initial=0))
-        return (owners // len(self.fields)).astype(np.int32)
-
-    def _frequency(self, codes: np.ndarray, rows: np.ndarray) -> np.ndarray:
-        """The chance that a stranger has this word, given the list, field, length and sex."""
-        size = int(codes.max(initial=0)) + 1
-        lengths = np.where(self.title, 1, self.counts[rows, self.field])
-        shape = (len(self.fields), 2, _SEXES, min(int(self.sources.max(initial=0)) + 1, _LISTS))
-        kinds = (self.field.astype(np.int32) * 2 + (lengths > 1)) * _SEXES + self.sexes[rows]
-        kinds = kinds * shape[3] + self.sources[rows] % _LISTS
-        totals = np.bincount(kinds[~self.title], minlength=np.prod(shape)).reshape(shape)
-        # From here on, each distinct word of each kind is worked on once.
-        index, cells = pd.factorize(kinds.astype(np.int64) * size + codes)
-        counts, (kinds, word) = np.bincount(index), np.divmod(cells, size)
-        usual = np.array([field.chance_agreement for field in self.fields])
-        usual = usual[kinds // np.prod(shape[1:])]
-        shares = np.zeros(len(cells))
-        for dropped, share in enumerate(priors.WORD_FREQUENCY_MIX):
-            wider = kinds // int(np.prod(shape[4 - dropped :]))
-            same = pd.factorize(wider * size + word)[0]
-            total = totals.sum(axis=tuple(range(4 - dropped, 4))).ravel()[wider]
-            # The rows being compared are no witnesses that a word is common.
-            others = np.maximum(np.bincount(same, counts)[same] - (2 if dropped else 1), 0)
-            others += np.minimum(priors.UNSEEN_WORD_COUNT, total * usual) * (dropped > 0)
-            weight = priors.USUAL_RATE_ROWS
-            shares += share * (others + weight * usual) / (total + weight)
-        frequency = shares.astype(np.float32)[index]
-        # An initial stands for any word that begins with it.
-        initials = np.flatnonzero(self.scale.lengths[self.key] == 1)
-        if len(initials):
-            letters = pd.factorize(np.array([key[0] for key in self.scale.values], object))[0]
-            shares = np.bincount(letters, self.scale.counts) / len(codes)
-            lettered = ~np.array([key.isdigit() for key in self.scale.values])[self.key[initials]]
-            frequency[initials] = np.maximum(
-                frequency[initials], shares[letters[self.key[initials]]] * lettered
+        firsts, beginnings = (
+            np.cumsum([0, *(len(it.texts) for it in fields)]),
+            np.cumsum(sizes) - sizes,
+        )
+        self.lengths = np.zeros(size, np.int32)  # of each row
+        taken = []
+        for field, first in zip(fields, firsts, strict=False):
+            wanted = np.minimum(sizes[first:], _MOST_IN_A_FIELD).astype(np.int8)[field.codes]
+            taken.append(np.minimum(wanted, MOST_WORDS - self.lengths).astype(np.int8))
+            self.lengths += taken[-1]
+        self.starts = (np.cumsum(self.lengths) - self.lengths).astype(np.int32)  # of each row
+        self.width, total = int(self.lengths.max(initial=0)), int(self.lengths.sum())
+        self.spelling, self.key = np.empty((2, total), np.int32)
+        self.field, self.title = np.empty(total, np.int8), np.empty(total, bool)
+        self.frequency, self.spelling_frequency = np.empty((2, total), np.float32)
+        self.counts = np.empty((size, len(fields)), np.int8)  # by row and field; titles aside
+        self.misplaced = np.zeros(size, dtype=bool)  # by row
+        owners = np.searchsorted(firsts, texts, side="right") - 1
+        times = np.concatenate([np.bincount(it.codes, minlength=len(it.texts)) for it in fields])
+        census = Census(self.scale, self.key_of, owners, spelling, times[texts], len(fields))
+        ends = self.starts.copy()
+        for place, field in enumerate(fields):
+            rows, offsets = spread(taken[place])
+            words, own = (
+                ends[rows] + offsets,
+                spelling[beginnings[firsts[place] :][field.codes][rows] + offsets],
             )
-        return np.minimum(frequency * lengths, 1)
-
-    def _misplaced(self) -> np.ndarray:
-        """Words that are far more usual in another field, as a given name among surnames is."""
-        size = len(self.scale.values)
-        cells = self.field.astype(np.int32) * size + self.key
-        counts = np.bincount(cells, minlength=len(self.fields) * size).reshape(-1, size)
-        totals = np.maximum(counts.sum(axis=1, keepdims=True), 1)
-        elsewhere = (np.maximum(counts - 2, 0) / totals).max(axis=0)
-        return (counts / totals < priors.MISPLACED_BELOW * elsewhere).ravel()[cells] & ~self.title
-
-    def _raise_for_company(self, rows: np.ndarray) -> None:
-        """A word may be far commoner in one district, or after one other word, than elsewhere."""
-        follows = np.flatnonzero(~run_starts(pack(rows, self.field)))
-        placed = np.flatnonzero(self.places[rows])
-        before = self.frequency.copy()
-        for words, company in (
-            (follows, self.key[follows - 1]),
-            (placed, self.places[rows[placed]]),
-        ):
-            company = company * len(self.fields) + self.field[words]
-            index = pd.factorize(pack(company, self.key[words]))[0]
-            rows_in = (
-                None
-                if words is follows
-                else 1 / np.maximum(self.counts[rows[words], self.field[words]], 1)
+            ends += taken[place]
+            titles = [word for name, word in self.habits.titles if name == field.name]
+            key = self.key_of[own]
+            title = np.isin(key, self.key_of[pd.Index(self.spellings).isin(titles)])
+            self.spelling[words], self.key[words], self.field[words], self.title[words] = (
+                own,
+                key,
+                place,
+                title,
             )
-            # The low end of what the count allows, lest chance make rare words common.
-            least = np.maximum(np.sqrt(np.maximum(np.bincount(index) - 2, 0)) - 1, 0) ** 2
-            local = least.astype("f4")[index] / np.bincount(company, rows_in).astype("f4")[company]
-            self.frequency[words] = np.maximum(self.frequency[words], local)
-        self.spelling_frequency *= self.frequency / before
+            self.counts[:, place] = np.bincount(rows[~title], minlength=size)
+            company = Company(
+                lengths=np.where(title, 1, self.counts[rows, place]),
+                title=title,
+                sexes=self.sexes[rows],
+                sources=self.sources[rows],
+                places=self.places[rows],
+                follows=offsets > 0,
+            )
+            found = census.frequencies(own, company, field.chance_agreement)
+            self.frequency[words], self.spelling_frequency[words] = found
+            self.misplaced[rows[census.misplaced[place][key] & ~title]] = True
 
 
 def made_of(texts: Sequence[str] | np.ndarray, known: Container[str]) -> bool:

@@ -16,12 +16,20 @@ from threading import Lock
 import numpy as np
 
 from linkage.engine import _priors as priors
-from linkage.engine._screen import Scorer, bits_of, column_scorer, word_codes, word_scorer
+from linkage.engine._screen import (
+    Scorer,
+    bits_of,
+    column_scorer,
+    either_way,
+    word_codes,
+    word_scorer,
+)
 from linkage.engine.arrays import distinct, in_parallel, pack, run_starts, spread, unpack
 from linkage.engine.table import BIRTH_ORDER, Column, Table
 
 _DEPTH = 4  # keys combined, at most
 _MOST_KEYS = 14
+_BOTH_NAMES = ""  # in place of a field's name, for first and last name in either order
 _ALL_PAIRS_BELOW = 150  # rows
 _QUICK_FROM = 50_000  # rows, from which pairs with nothing else in common are not even screened
 _Readings = dict[str, tuple[np.ndarray, np.ndarray]]
@@ -113,6 +121,9 @@ def _keys(table: Table, wide: bool) -> tuple[list[_Key], dict[str, Scorer]]:
                 (part + start) * (part > 0) for part, start in zip(parts, starts, strict=False)
             ]
             keys.append(_Key(name, np.array(lines, np.int32)[:, column.codes] * (column.codes > 0)))
+    if {"first_name", "last_name"} <= columns.keys():
+        codes, scorers[_BOTH_NAMES] = either_way(columns["first_name"], columns["last_name"])
+        keys.append(_Key(_BOTH_NAMES, codes[None]))
     keys.sort(key=lambda key: -key.worth)
     telling = [key for key in keys if key.worth > (0.5 if wide else 2.5)]
     return (telling or keys)[:_MOST_KEYS], scorers
@@ -222,7 +233,9 @@ class _Search:
         self.partners = np.full(4 * size, -1, np.int32)
         self.quick = size >= _QUICK_FROM and unmatched is None
         if self.quick:
-            self.hashes = _rough_hashes([table.columns[key.field] for key in self.keys[:8]], size)
+            self.hashes = _rough_hashes(
+                [table.columns[key.field] for key in self.keys if key.field][:8], size
+            )
 
     def start_from(self, index: int) -> None:
         nothing = np.zeros(self.size, np.int32)
@@ -254,6 +267,7 @@ class _Search:
             later
             for later in range(used[-1], len(self.keys))
             if self.keys[later].field not in fields or (later == used[-1] and key.repeats)
+            if _BOTH_NAMES not in (key.field, self.keys[later].field)
         ]
         if len(used) < _DEPTH:
             for later in further:

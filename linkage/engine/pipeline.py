@@ -9,13 +9,13 @@ import pandas as pd
 
 from jobs.messages import Message, message
 from linkage.engine._columns import choose_columns
-from linkage.engine._identical import encode_once
+from linkage.engine._identical import encode_once, with_copies_joined
 from linkage.engine._missed import stand_ins
 from linkage.engine._posterior import Posterior
 from linkage.engine._priors import FIRM, SURE
 from linkage.engine._word_groups import word_groups
 from linkage.engine.alternatives import Variations, choose_questions
-from linkage.engine.arrays import chance_from_bits, pack_unordered, unpack
+from linkage.engine.arrays import _release_memory, chance_from_bits, pack_unordered, unpack
 from linkage.engine.blocking import find_candidates
 from linkage.engine.cautions import _why_unsupported, cautions
 from linkage.engine.comparing import compare_rows
@@ -58,16 +58,18 @@ def link(
     table, rows, copies = encode_once(
         records, columns.added, ignore, no_duplicates, np.append(joined, parted)
     )
-    table.words = word_groups(table)
     rulings, clashes = apply_decisions(len(table), rows[joined], rows[parted])
-    # Copies are bound together as if a reviewer had said so, unless one has said otherwise.
-    decisions = apply_decisions(len(table), np.concatenate([rows[joined], copies]), rows[parted])[0]
+    decisions = with_copies_joined(rulings, copies, rows[joined])
     contradictions = [
         Contradiction(tuple(parted[kept].tolist()), tuple(joined[dropped].tolist()))
         for dropped, kept in clashes
     ]
 
+    _release_memory()
     candidates = find_candidates(table, partial(report, 0.15, comparing))
+    _release_memory()
+    table.words = word_groups(table)
+    _release_memory()
     report(0.4, comparing)
     evidence = Evidence(Model(table), candidates.pairs)
     grouping = message("Grouping records into deaths")

@@ -234,12 +234,18 @@ class Numbers(Scale):
         return graded
 
     def rough_hashes(self) -> list[np.ndarray]:
+        return self._both_ends
+
+    @cached_property
+    def _both_ends(self) -> list[np.ndarray]:
         return _ends(self.values, 3)
 
 
 def _ends(values: np.ndarray, length: int) -> list[np.ndarray]:
-    starts, ends = [value[:length] for value in values], [value[-length:] for value in values]
-    return [pd.factorize(np.array(parts, dtype=object))[0] for parts in (starts, ends)]
+    texts = values.astype(np.dtypes.StringDType())
+    parts = np.strings.slice(texts, length), np.strings.slice(texts, -length, None)
+    letters = (part.astype(f"U{length}").view(np.uint32).reshape(-1, length) for part in parts)
+    return [pd.factorize(each @ (1 << 21 * np.arange(length)))[0].astype("i4") for each in letters]
 
 
 def _numbers(texts: np.ndarray) -> np.ndarray:

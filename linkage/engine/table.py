@@ -138,12 +138,15 @@ def _name_columns(first: Cells, last: Cells, mother: Cells) -> tuple[dict[str, C
     first, last = first.replaced(exchanged, last), last.replaced(exchanged, first)
     read = [read_first_name(text) for text in first.texts]
     first, last = Cells(first.index, [each.name for each in read]), last.map(name_words)
+    # Words may move between fields anyway, but the plain search takes each field whole.
+    exchanged = _look_exchanged(first, last)
+    given, family = first.replaced(exchanged, last), last.replaced(exchanged, first)
     mother = mother.map(name_words)
     mother = mother.replaced(~mother.test(bool), Cells(first.index, [r.mother for r in read]))
     orders, values = Cells(first.index, [each.birth_order for each in read]).numbered()
     columns = [
-        _text_column("first_name", first, FirstNames),
-        _text_column("last_name", last),
+        _text_column("first_name", given, FirstNames),
+        _text_column("last_name", family),
         _text_column("mother_name", mother),
         Column(BIRTH_ORDER, orders, BirthOrders(values)),
     ]
@@ -157,6 +160,19 @@ def _attest_across_sources(column: Column, sources: np.ndarray) -> None:
         somewhere = np.zeros(len(column.scale.values), sources.dtype)
         somewhere[column.codes] = sources
         column.scale.attested[column.codes[somewhere[column.codes] != sources]] = True
+
+
+def _look_exchanged(first: Cells, last: Cells) -> np.ndarray:
+    """The rows whose first name others use as a last name, and the other way round."""
+    codes, names = pd.factorize(np.array([*first.texts, *last.texts], dtype=object))
+    given, family = codes[: len(first.texts)][first.index], codes[len(first.texts) :][last.index]
+    as_given, as_family = (
+        np.bincount(each, minlength=len(names)) + 0.5 for each in (given, family)
+    )
+    # Above 1 for a first name. A row is no witness for itself, and an empty cell for nothing.
+    first_fits = np.where(names == "", 1, np.maximum(as_given - 1, 0.5) / as_family)[given]
+    last_fits = np.where(names == "", 1, np.maximum(as_family - 1, 0.5) / as_given)[family]
+    return first_fits * last_fits < priors.EXCHANGED_BELOW
 
 
 def _column(name: str, cells: Cells) -> Column:

@@ -16,7 +16,7 @@ from linkage.engine._missed import choose_lesson, stand_ins
 from linkage.engine._posterior import Posterior, weigh_links
 from linkage.engine._reassigning import corrected
 from linkage.engine.alternatives import Variations
-from linkage.engine.arrays import best_of_each, distinct, pack_unordered, unpack
+from linkage.engine.arrays import _release_memory, best_of_each, distinct, pack_unordered, unpack
 from linkage.engine.blocking import Candidates, find_candidates
 from linkage.engine.clustering import _by_first_row, build_clusters
 from linkage.engine.comparing import compare_rows
@@ -105,6 +105,7 @@ def _expect(
     groupings: list[np.ndarray] | None = None,
 ) -> tuple[Posterior, list[np.ndarray]]:
     """The E step, and the groups of rows at rising doubt from which it started."""
+    _release_memory()
     odds = evidence.of_pairs()[1]
     links, odds = evidence.pairs[odds > UNLIKELY], odds[odds > UNLIKELY]
     groupings = groupings or build_clusters(evidence, links, odds, decisions, tick)
@@ -120,6 +121,8 @@ def _unmatched(evidence: Evidence, posterior: Posterior) -> np.ndarray:
 
 
 def _learn_spelling(evidence: Evidence, chances: np.ndarray) -> bool:
+    if chances @ (1 - chances) < priors.LITTLE_DOUBT * chances.sum():
+        return False  # comparing all the pairs again would change next to nothing
     sure = np.flatnonzero(chances > priors.SURE_MATCH)
     sure = sure[:: len(sure) // priors.SURE_MATCHES_READ + 1]
     if not evidence.model._learn_habits(*unpack(evidence.pairs[sure]), evidence.levels[sure]):
@@ -135,6 +138,7 @@ def _maximise(
     decisions: Decisions,
     searches: list[Candidates],
 ) -> float:
+    _release_memory()
     model, clusters = evidence.model, posterior.clusters
     _learn_relatives(evidence, posterior, chances)
     lesson = choose_lesson(evidence, [search.reach for search in searches if search.reach], chances)

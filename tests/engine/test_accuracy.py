@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 from django.core.management import call_command
 
-from benchmarks.linkage_accuracy import CASES
+from benchmarks.linkage_accuracy import CASES, results
 from benchmarks.linkage_scoring import score_file
 from linkage.engine import link
 from shomar.synthetic.slips import mistype
@@ -17,13 +17,14 @@ def test_the_command_reaches_its_targets_on_the_reference_lists(name, tmp_path):
     case = CASES[name]
     folder = reference("linkage", case.folder)
     call_command(*case.arguments(folder, tmp_path))
-    score = score_file(tmp_path / "clusters.csv", folder / "truth.csv")
-    assert case.holds(score), str(score)
+    score, summary = results(tmp_path, folder)
+    assert case.holds(score, summary), (str(score), summary.get("total"))
 
 
 def test_a_dirty_list_of_names_and_birth_dates_does_not_snowball(tmp_path):
     folder = reference("linkage", "febrl3")
-    call_command("link", folder / "a.csv", "--ignore=soc_sec_id", "--ignore=state", out=tmp_path)
+    unused = "soc_sec_id state street_number address_1 address_2 suburb postcode"
+    call_command("link", folder / "a.csv", ignore=unused.split(), out=tmp_path)
     assert score_file(tmp_path / "clusters.csv", folder / "truth.csv").f1 > 0.95
 
 
