@@ -72,8 +72,12 @@ def source_warnings(run: Run) -> Iterator[Message]:
         )
 
 
-def lacks_dates(run: Run) -> bool:
-    return bool(run.linkage and run.linkage.summary.get("undated_sources"))
+def why_no_total(run: Run) -> Message | None:
+    if run.linkage and run.linkage.summary.get("undated_sources"):
+        return NEEDS_DATES
+    if run.linkage and run.linkage.summary.get("unsupported"):
+        return Message.from_json(run.linkage.warnings[0])
+    return None
 
 
 def capture_results(
@@ -81,8 +85,8 @@ def capture_results(
 ) -> tuple[list[AreaResult], list[MethodRecord]]:
     if tallies is None:
         return [blank_result(run, area) for area in areas], []
-    if lacks_dates(run):
-        return [blank_result(run, area, NEEDS_DATES) for area in areas], []
+    if reason := why_no_total(run):
+        return [blank_result(run, area, reason) for area in areas], []
     step = message("Estimating the deaths that every list missed")
     progress(0.05, step)
     tallies = expected(tallies)
@@ -112,7 +116,7 @@ def method_records(
         if done % 10 == 0:
             progress(done / len(areas), message("Estimating %(area)s", area=area.name))
         deaths = deaths_within(area, counts, paths)
-        if deaths is not None and len(run.sources) >= 3 and not lacks_dates(run):
+        if deaths is not None and len(run.sources) >= 3 and not why_no_total(run):
             records += log_linear_records(run, area, deaths, inputs.sources_of(run), shared)
         records += census_records(run, area, deaths)
     return records

@@ -44,15 +44,15 @@ def align(words: Words, left: np.ndarray, right: np.ndarray) -> np.ndarray:
     # With a slip in it, a compound written as one word is not known for two.
     joined = _joined_with_a_slip(words, left, right)
     if joined.any():
-        chosen = []
+        rarest = []
         for pairs, own, still_free in ((pair, word, free), (other_pair, other_word, other_free)):
             lines = np.flatnonzero(joined[pairs, words.field[own]] & ~cut[pairs])
             cells = pack(pairs[lines], words.field[own[lines]])
-            chosen.append(lines[best_of_each(cells, -words.frequency[own[lines]])])
+            rarest.append(lines[best_of_each(cells, -words.frequency[own[lines]])])
             still_free[lines] = False
-        if len(chosen[0]) == len(chosen[1]):
-            alignment[pair[chosen[0]], place[chosen[0]]] = (
-                other_place[chosen[1]] << 4 | LEVELS["slip"]
+        if len(rarest[0]) == len(rarest[1]):
+            alignment[pair[rarest[0]], place[rarest[0]]] = (
+                other_place[rarest[1]] << 4 | LEVELS["slip"]
             )
 
     ones, others = np.flatnonzero(free), np.flatnonzero(other_free)

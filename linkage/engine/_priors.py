@@ -243,4 +243,5 @@ DECISIONS_THAT_TEACH = 10
 REVIEWER_ERROR = 0.02  # the share of reviewers' verdicts that are wrong
 MANY_DOUBTS = 0.05  # links expected to be wrong or missing, for each cluster
 MOST_UNSURE, MOST_MISSED = 0.3, 0.1  # shares of the links between lists that a total can bear
+JUDGED_FROM = 100  # rows; with fewer, chance alone widens the range until it says as much
 FEWEST_LINKS = 0.01  # between the lists, for each person in the shorter one

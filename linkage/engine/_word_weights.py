@@ -141,15 +141,15 @@ class WordWeights:
             lines = (2 * words.field[side.word].astype(int) + contexts % 2) * len(LEVELS)
             spellings += np.bincount(lines + side.level, kept, len(spellings))
             spellings += np.bincount(lines + RESPELT, respelt, len(spellings))
-        fates = fates.reshape(len(self._prior_fate), _MISPLACEMENTS, -1, count + 1)
+        by_context = fates.reshape(len(self._prior_fate), _MISPLACEMENTS, -1, count + 1)
         fate = self._prior_fate[:, None, None]
-        fate = _leaning(fates.sum(axis=(1, 2), keepdims=True), fate)
-        for narrower in (fates.sum(axis=2, keepdims=True), fates):
+        fate = _leaning(by_context.sum(axis=(1, 2), keepdims=True), fate)
+        for narrower in (by_context.sum(axis=2, keepdims=True), by_context):
             fate = _leaning(narrower, fate, priors.CONTEXT_MATCHES)
         self.fate = np.maximum(fate, priors.RAREST_ERROR).reshape(self.fate.shape).astype("f4")
-        spellings = spellings.reshape(self.spelling.shape)
-        by_field = _leaning(spellings.sum(axis=1, keepdims=True), self._prior_spelling)
-        self.spelling = _leaning(spellings, by_field, priors.CONTEXT_MATCHES)
+        by_source = spellings.reshape(self.spelling.shape)
+        by_field = _leaning(by_source.sum(axis=1, keepdims=True), self._prior_spelling)
+        self.spelling = _leaning(by_source, by_field, priors.CONTEXT_MATCHES)
 
     def habits(self, left: np.ndarray, right: np.ndarray, alignment: np.ndarray) -> Habits:
         """The exchanges of letters and the titles that some sure matches show."""
@@ -242,7 +242,9 @@ def _neighbours(words: Words) -> np.ndarray:
             own, (2, min(priors.STRANGERS_A_ROW * len(own), priors.STRANGERS))
         )
         first, second = words.key[one], words.key[other]
-        near = words.scale._may_be_alike(first, second, np.False_) & (first != second)
+        near = words.scale._may_be_alike(first, second, np.zeros(len(one), bool)) & (
+            first != second
+        )
         commoner = np.maximum(words.frequency[one[near]], words.frequency[other[near]])
         levels = words.scale.grade(first[near], second[near])
         hits = np.bincount(levels, 1 / np.maximum(commoner, 1 / len(one)), len(usual))

@@ -66,7 +66,8 @@ class Words:
             keys, keys, np.bincount(self.key_of[spelling], weights[texts], len(keys))
         )
         self.scale.attested[self.key_of[pd.Index(self.spellings).isin(LOOKALIKE_NAMES)]] = True
-        self.filled = sum((it.codes > 0).astype("u1") << place for place, it in enumerate(fields))
+        # For each row, a bit for each field that it has.
+        self.filled = np.packbits([it.codes > 0 for it in fields], axis=0, bitorder="little")[0]
         self._lay_out(texts, spelling, len(weights))
 
     def taught(self, habits: Habits) -> "Words":
@@ -165,11 +166,12 @@ class Words:
 def made_of(texts: Sequence[str] | np.ndarray, known: Container[str]) -> bool:
     """Whether most words of the texts are among the known ones, as a husband's are among names."""
     found = [word in known for text in texts[:: len(texts) // 2000 + 1] for word in text.split()]
-    return bool(found) and np.mean(found) > priors.MADE_OF_NAMES_FROM
+    return sum(found) > priors.MADE_OF_NAMES_FROM * len(found)
 
 
 def _cut(fields: Sequence[WordField]) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """For each word of the fields' distinct texts, its text and its spelling; and the spellings."""
     parts = [text.split() for field in fields for text in field.texts]
     words = np.array([word for each in parts for word in each], dtype=object)
-    return np.repeat(np.arange(len(parts)), [len(each) for each in parts]), *pd.factorize(words)
+    codes, spellings = pd.factorize(words)
+    return np.repeat(np.arange(len(parts)), [len(each) for each in parts]), codes, spellings

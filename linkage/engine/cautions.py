@@ -19,7 +19,7 @@ _TELLING = (
 
 def _why_unsupported(table: Table, training: Training) -> Message | None:
     """Why the overlap of these lists cannot be measured, if it cannot."""
-    if len(table.source_names) < 2:
+    if len(table.source_names) < 2 or len(table) < priors.JUDGED_FROM:
         return None
     posterior = training.posterior
     sources, people = unpack(distinct(pack(table.sources, posterior.clusters)))
@@ -36,9 +36,9 @@ def _why_unsupported(table: Table, training: Training) -> Message | None:
     unsure = (matched * (1 - matched)).sum() / 2 / max(links, 1)
     if too_bare(table).mean() > 0.5:
         cause = message("most records say too little to tell one person from another")
-    elif links < priors.FEWEST_LINKS * np.bincount(sources).min():
+    elif links + 1 < priors.FEWEST_LINKS * np.sort(np.bincount(sources))[-2]:
         cause = message("hardly any death was found in more than one list")
-    elif unsure > priors.MOST_UNSURE or not training.converged:
+    elif unsure > priors.MOST_UNSURE:
         cause = message("too many of the links between them are uncertain")
     elif training.missed_share > priors.MOST_MISSED:
         cause = message("the records of one death are often too unlike to be found")

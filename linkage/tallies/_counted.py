@@ -47,4 +47,6 @@ def count_deaths(
     counter = Counter(snapshot, traits, result.clusters, deaths)
     packed = pack(counter.tallies(result.alternatives))
     warnings = [*copy_warnings(snapshot, traits, deaths), *result.warnings, *counter.warnings()]
-    return Counted(traits, deaths, packed, counter.summary(), warnings)
+    warnings.sort(key=lambda warning: warning != result.unsupported)
+    summary = counter.summary() | ({"unsupported": 1} if result.unsupported else {})
+    return Counted(traits, deaths, packed, summary, warnings)

@@ -11,8 +11,29 @@ from shomar.synthetic.slips import mistype
 from tests.engine.frames import accuracy, synthetic
 from tests.needs import reference
 
+# These take a minute or so each, so the benchmark links them whole and a test links a part.
+LONG = ("bangladesh", "cross_script", "east_africa", "anonymous_age")
 
-@pytest.mark.parametrize("name", CASES)
+
+@pytest.mark.parametrize("name", LONG)
+def test_a_few_districts_of_the_long_reference_lists_reach_the_same_targets(name, tmp_path):
+    case = CASES[name]
+    folder = reference("linkage", case.folder)
+    truth, deaths = (pd.read_csv(folder / f"{it}.csv", dtype=str) for it in ("truth", "totals"))
+    lists = {it: pd.read_csv(folder / f"{it}.csv", dtype=str) for it in ("health", "civil")}
+    homes = pd.concat(lists, names=["source"]).reset_index().merge(truth)
+    homes = homes.groupby("person_id")["district"].last()
+    truth = truth[truth["person_id"].map(homes).isin(sorted(set(deaths["district"]))[::7])]
+    truth.to_csv(tmp_path / "truth.csv", index=False)
+    for source, rows in lists.items():
+        own = truth["record_id"][truth["source"] == source]
+        rows[rows["record_id"].isin(own)].to_csv(tmp_path / f"{source}.csv", index=False)
+    call_command(*case.arguments(tmp_path, tmp_path / "out"))
+    score, summary = results(tmp_path / "out", tmp_path)
+    assert case.holds(score, summary), (str(score), summary["total"], score.true_total)
+
+
+@pytest.mark.parametrize("name", [name for name in CASES if name not in LONG])
 def test_the_command_reaches_its_targets_on_the_reference_lists(name, tmp_path):
     case = CASES[name]
     folder = reference("linkage", case.folder)

@@ -1,11 +1,13 @@
 import json
+import subprocess
+import sys
 from io import StringIO
 
 import pandas as pd
 import pytest
 from django.core.management import CommandError, call_command
 
-from benchmarks.linkage_scoring import score_file
+from benchmarks.linkage_scoring import MANAGE, score_file
 from linkage.engine import files
 from shomar.synthetic import Plan, generate
 
@@ -119,3 +121,20 @@ def test_a_numbered_record_with_one_field_keeps_its_place(run):
 
 def test_a_record_number_with_a_comma_is_quoted(run):
     assert run(a=f'{HEADER}"1,2",{GRACE}')[0]["record_id"].tolist() == ["1,2"]
+
+
+def test_certificate_numbers_alone_give_a_total(run):
+    def numbered(step):
+        return "certificate number\n" + "".join(f"{7000 + n}\n" for n in range(600) if n % step)
+
+    _, summary = run("--no-duplicates=civil", health=numbered(3), civil=numbered(5))
+    assert summary["model"]["columns_used"] == ["record_id"]
+    assert summary["total"]["low"] < summary["total"]["estimate"] < summary["total"]["high"]
+    assert summary["total"]["estimate"] == pytest.approx(600, abs=5)
+
+
+@pytest.mark.processes
+def test_the_command_starts_with_no_site(tmp_path):
+    (tmp_path / "a.csv").write_text(f"{HEADER}1,{GRACE}")
+    command = [sys.executable, MANAGE, "link", tmp_path / "a.csv", "--out", tmp_path]
+    assert "1 people" in subprocess.run(command, check=True, capture_output=True, text=True).stdout
