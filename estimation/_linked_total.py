@@ -19,7 +19,9 @@ def linked_total(linkage: Linkage, in_second: np.ndarray) -> dict[str, float | N
     accepted = _counts(clusters, in_second)
     settled = accepted - _counts(clusters[rows], in_second[rows])
     drawn = [settled + _counts(labels, in_second[rows]) for labels in linkage.alternatives.draws]
-    tables = [pd.DataFrame([counts], columns=COUNTS) for counts in (accepted, *drawn)]
+    # The mean over the draws: the accepted links alone leave out the many that are less likely.
+    expected = np.rint(np.mean(drawn or [accepted], axis=0)).astype(int)
+    tables = [pd.DataFrame([counts], columns=COUNTS) for counts in (expected, *drawn)]
     whole = StratifiedEstimate(tables[0], draws=tables[1:]).breakdown(below_seen=True).iloc[0]
     if whole["status"] not in SHOWN:
         return nothing

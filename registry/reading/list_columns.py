@@ -37,6 +37,8 @@ _VAGUE_PLACE = frozenset(map(fold, ("area", "locality", "sector", "منطقه"))
 _COUNTING = frozenset(
     map(fold, ("count", "deaths", "number of deaths", "no of deaths", "تعداد", "تعداد فوت"))
 )
+# The number of a death certificate names a death, though it describes nobody.
+_CERTIFICATE = re.compile("^(death)?cert(ificate)?(no|num|number|id)?$|شمارهگواهی")
 # Persian that was opened as Western text and saved again.
 _GARBLED = re.compile("[\xc0-\xff]{4}|[ØÙÚÛ].[ØÙÚÛ]")
 
@@ -59,9 +61,13 @@ def choose_pages(pages: list[Page], grid: Grid, dialogue: Dialogue) -> list[Page
             used.append(carried_on)
         elif named:
             used.append(_refine(page))
-    if not best.targets & IDENTIFYING:
+    if not (best.targets & IDENTIFYING or any(map(_names_certificate, best.positions))):
         _ask_for_header(best, dialogue)
     return used
+
+
+def _names_certificate(heading: str) -> bool:
+    return bool(_CERTIFICATE.search(fold(heading)))
 
 
 def _promise(page: Page) -> tuple[bool, int, int]:

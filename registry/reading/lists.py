@@ -19,7 +19,12 @@ from registry.reading.formats import empty_file, open_grid
 from registry.reading.grid import Column, Grid, Sheet, as_frame
 from registry.reading.header_rows import Header
 from registry.reading.identifiers import choose_rule
-from registry.reading.list_columns import IDENTIFYING, choose_pages, list_headings
+from registry.reading.list_columns import (
+    IDENTIFYING,
+    _names_certificate,
+    choose_pages,
+    list_headings,
+)
 from registry.reading.notes import UNREAD_CODES
 from registry.reading.parsed import Parsed
 from registry.reading.records import FieldReader
@@ -114,8 +119,11 @@ def _sort_rows(body: Body) -> tuple[np.ndarray, np.ndarray]:
     by_target = {target: body.columns[heading] for heading, target in mapping.items()}
     filled, identifying = np.zeros((2, len(body)), dtype=np.int16)
     for heading, column in body.columns.items():
-        filled += column.filled & (mapping[heading] != "record_id")
-        identifying += column.filled & (mapping[heading] in IDENTIFYING)
+        only_certificates = len(mapping) == 1 and _names_certificate(heading)
+        filled += column.filled & (mapping[heading] != "record_id" or only_certificates)
+        identifying += column.filled & (
+            mapping[heading] in IDENTIFYING or _names_certificate(heading)
+        )
     nobody = filled <= (len(mapping) > _FEW_COLUMNS)
     numbers = by_target.get("record_id")
     if dated := by_target.get("death_date", by_target.get("death_year")):
