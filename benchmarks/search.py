@@ -58,6 +58,9 @@ def fill_years(years: int) -> None:
     from registry.bulk import refresh_statistics
     from registry.models import Notification, Upload
 
+    if connection.vendor == "postgresql":
+        with connection.cursor() as cursor:
+            cursor.execute("SET session_replication_role = replica")  # no checks of foreign keys
     last = Notification.objects.latest("pk").pk
     columns = [f'"{field.column}"' for field in Notification._meta.fields[1:]]
     originals = list(Upload.objects.filter(kind=Upload.Kind.DEATHS).values())

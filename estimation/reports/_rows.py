@@ -58,9 +58,12 @@ class HeldRows(Rows):
         super().__init__(User(role=Role.ADMINISTRATOR, sees_cause=True))
         self.results = sorted(results, key=lambda result: (result.level, alphabetical(result.name)))
         self.records = records
+        self._records_by_area: dict[int, list[MethodRecord]] = {}
+        for record in records:
+            self._records_by_area.setdefault(record.area_id, []).append(record)
 
     def methods_of(self, result: AreaResult) -> Iterable[MethodRecord]:
-        return [record for record in self.records if record.area_id == result.area_id]
+        return self._records_by_area.get(result.area_id, [])
 
     def parts_of(self, result: AreaResult) -> Iterable[AreaResult]:
         return [each for each in self.results if each.parent_id == result.area_id]

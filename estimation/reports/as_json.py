@@ -23,6 +23,7 @@ COUNTS = (
     "seen", "registered", "recovered", "total", "low", "high", "plausible_low", "plausible_high",
     "missed", "unregistered", "unregistered_low", "unregistered_high",
 )  # fmt: skip
+_ALREADY_PLAIN = {type(None), bool, int, float, str}
 
 
 def _row_json(
@@ -100,6 +101,8 @@ def as_json(shown: DisclosedRun | DisclosedArea | DisclosedMethod) -> dict[str, 
 
 
 def plain(value: Any) -> Any:
+    if type(value) in _ALREADY_PLAIN:  # as are nearly all of a country's million values
+        return value
     if isinstance(value, Message):
         return say(value)
     if isinstance(value, Ratio):

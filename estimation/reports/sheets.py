@@ -1,9 +1,11 @@
 """A report as tables to download. Every row begins with an area's code, its name and an item."""
 
+import codecs
+import io
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 from typing import IO, Any
 
 from django.utils.translation import get_language_bidi
@@ -24,8 +26,9 @@ from estimation.reports.disclosure import disclose
 from jobs.messages import Message, message
 from registry.display import _say_in_cell
 from registry.models import Area, Upload, User
+from registry.reading._xlsx import workbook_bytes
 from registry.reading.calendars import NEW_YEAR
-from registry.reading.export import write_csv, write_xlsx
+from registry.reading.export import EXCEL_ROWS, write_csv
 
 Row = list[Any]
 SCALES: dict[Format, int] = {"percent": 100, "per_1000": 1000}
@@ -82,22 +85,20 @@ class Download:
         self.names = {source["slug"]: source["name"] for source in self.run.sources}
 
     def write_xlsx(self, target: IO[bytes]) -> None:
+        target.writelines(workbook_bytes(self._tables(), EXCEL_ROWS, get_language_bidi()))
+
+    def _tables(self) -> Iterator[tuple[str, list[str], Iterator[Row]]]:
         first = [message("Code"), message("Area"), message("Item")]
-        sheets = {
-            words(sheet.title): (
-                [words(heading) for heading in (*first, *sheet.columns.values())],
-                ([plain(cell) for cell in row] for row in sheet.rows),
-            )
-            for sheet in self.sheets()
-        }
-        write_xlsx(target, sheets, right_to_left=get_language_bidi())
+        for sheet in self.sheets():
+            header = [words(heading) for heading in (*first, *sheet.columns.values())]
+            yield words(sheet.title), header, map(_plain_rows(), sheet.rows)
 
     def write_csv(self, target: IO[str]) -> None:
         """One value a line. `section` and `measure` are the same in every language."""
         rows = (
-            [sheet.key, *map(plain, row[:3]), measure, plain(cell)]
+            [sheet.key, *row[:3], measure, cell]
             for sheet in self.sheets()
-            for row in sheet.rows
+            for row in map(_plain_rows(), sheet.rows)
             for measure, cell in zip(sheet.columns, row[3:], strict=True)
             if cell is not None
         )
@@ -181,14 +182,15 @@ class Download:
         return [verdict, *ratios, deaths.tipping_point(target), deaths.direct]
 
     def _groups(self) -> Iterator[Row]:
+        said = cache(words)
         for start, area in self._each():
             for dimension, name in DIMENSIONS.items():
                 for deaths in area.groups(dimension):
                     group = group_name(dimension, deaths.group, self.run.calendar)
-                    yield [*start, f"{words(name)}: {words(group)}", *death_cells(deaths)]
+                    yield [*start, f"{said(name)}: {said(group)}", *death_cells(deaths)]
             for each in area.breakdowns:
                 for part in each.groups:
-                    item = f"{words(each.title)}: {words(part.label)}"
+                    item = f"{said(each.title)}: {said(part.label)}"
                     yield [*start, item, *death_cells(part.deaths)]
 
     def _lists(self) -> Iterator[Row]:
@@ -260,8 +262,9 @@ class Download:
             rows = remarks(found, with_needs=start[0] == self.top.code)
             yield from ([*start, *row] for row in rows)
         for area, method in self.methods:
-            for warning in method.outcome.warnings if method.outcome else []:
-                yield [area.code, area.name, method_title(method), warning]
+            if method.outcome and method.outcome.warnings:
+                start = [area.code, area.name, method_title(method)]
+                yield from ([*start, warning] for warning in method.outcome.warnings)
 
     def _inputs(self) -> Iterator[Row]:
         for each in self.record.inputs:
@@ -271,8 +274,37 @@ class Download:
     def _options(self) -> Iterator[Row]:
         yield from (["", "", name, str(value)] for name, value in flattened(self.record.options))
         for area, method in self.methods:
-            for name, value in flattened(method.options) if method.outcome else []:
-                yield [area.code, area.name, f"{method_title(method)}: {name}", str(value)]
+            if method.outcome:
+                title = method_title(method)
+                for name, value in flattened(method.options):
+                    yield [area.code, area.name, f"{title}: {name}", str(value)]
+
+
+def _in_pieces(user: User, top: AreaResult, format: str) -> Iterator[bytes]:
+    """A download whose first bytes come before any result is read.
+
+    Should the rest fail, what came cannot pass for the whole: half a workbook does not open, and
+    the lines of a CSV come all together.
+    """
+    if format == "xlsx":
+
+        def tables() -> Iterator[tuple[str, list[str], Iterator[Row]]]:
+            yield from Download(user, top)._tables()
+
+        yield from workbook_bytes(tables(), EXCEL_ROWS, get_language_bidi())
+        return
+    yield codecs.BOM_UTF8
+    Download(user, top).write_csv(text := io.StringIO())
+    yield text.getvalue().encode().removeprefix(codecs.BOM_UTF8)
+
+
+def _plain_rows() -> Callable[[Row], Row]:
+    """`plain` for whole rows, which translates each label once."""
+    label = cache(lambda template: words(Message(template)))
+    return lambda row: [
+        label(cell.template) if isinstance(cell, Message) and not cell.params else plain(cell)
+        for cell in row
+    ]
 
 
 def method_title(method: DisclosedMethod) -> str:

@@ -1,9 +1,10 @@
 """A run's report, or its progress while it has none; its downloads; and two runs compared."""
 
-import io
+from collections.abc import Iterator
 
-from django.http import HttpResponse
+from django.http import HttpResponse, HttpResponseBase, StreamingHttpResponse
 from django.shortcuts import get_object_or_404, render
+from django.utils import timezone, translation
 from django_htmx.http import HttpResponseClientRefresh
 
 from estimation.models import AreaResult, Run
@@ -13,14 +14,15 @@ from estimation.reports._rows import Rows
 from estimation.reports.checks import sensitivity
 from estimation.reports.comparison import compare
 from estimation.reports.disclosure import disclose
-from estimation.reports.sheets import Download
+from estimation.reports.sheets import _in_pieces
 from estimation.views.shared import result_in, whole_number
 from jobs.models import Job, LogLine
 from registry.access import Request, audit, for_roles
-from registry.models import Role
+from registry.models import Area, Role
 
 XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 _DOCX = "application/vnd.openxmlformats-officedocument.wordprocessingml.document"
+_MOST_AREAS_WHOLE = 12  # whose tables take about a fifth of a second
 
 
 @for_roles(Role.REVIEWER, Role.VIEWER)
@@ -71,20 +73,33 @@ def log_of(run: Run) -> list[dict[str, object]]:
     return [{"at": at, "job": job, "message": said} for at, job, said in entries]
 
 
+def _tables(request: Request, result: AreaResult, format: str) -> HttpResponseBase:
+    """A small download comes whole, with its length or with an error page."""
+    kind = XLSX if format == "xlsx" else "text/csv; charset=utf-8"
+    pieces = _in_pieces(request.user, result, format)
+    within = AreaResult.objects.filter(run=result.run_id, area__in=Area.objects.within(result.area))
+    if within.count() <= _MOST_AREAS_WHOLE:
+        return HttpResponse(b"".join(pieces), content_type=kind)
+    language, zone = translation.get_language(), timezone.get_current_timezone()
+
+    def after_the_view() -> Iterator[bytes]:
+        with translation.override(language), timezone.override(zone):
+            yield from filter(None, pieces)
+
+    return StreamingHttpResponse(after_the_view(), content_type=kind)
+
+
 @for_roles(Role.REVIEWER, Role.VIEWER)
-def run_download(request: Request, pk: int, format: str) -> HttpResponse:
+def run_download(request: Request, pk: int, format: str) -> HttpResponseBase:
+    response: HttpResponseBase
     result = result_in(request, pk, whole_number(request, "area"))
     if format == "docx":
         from estimation.reports._document import Document  # its libraries are slow to load
 
         document = Document(Rows(request.user), request.site, result)
         response = HttpResponse(document.word(), content_type=_DOCX)
-    elif format == "xlsx":
-        Download(request.user, result).write_xlsx(book := io.BytesIO())
-        response = HttpResponse(book.getvalue(), content_type=XLSX)
     else:
-        Download(request.user, result).write_csv(text := io.StringIO())
-        response = HttpResponse(text.getvalue(), content_type="text/csv; charset=utf-8")
+        response = _tables(request, result, format)
     audit(request.user, "run.export", result.run, area=result.area_id, format=format)
     name = f"shomar-{result.run.year}-run-{pk}.{format}"
     response["Content-Disposition"] = f'attachment; filename="{name}"'

@@ -2,15 +2,14 @@
 
 import csv
 import math
-import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from datetime import date
+from contextlib import ExitStack
 from itertools import chain
-from numbers import Real
 from pathlib import Path
 from typing import IO, Any
 
 from jobs.messages import gettext_noop
+from registry.reading._xlsx import workbook_bytes
 from registry.reading.formulas import guard_text
 from registry.reading.results import SetAside
 
@@ -48,54 +47,11 @@ def write_xlsx(
     right_to_left: bool = False,
 ) -> None:
     """Write {name: (header, rows)} in constant memory. Rows past Excel's last go on a new sheet."""
-    import xlsxwriter
-
-    with xlsxwriter.Workbook(target, {"constant_memory": True}) as book:
-        bold = book.add_format({"bold": True})
-        as_text = book.add_format({"num_format": "@"})
-
-        def start_sheet(name: str, header: Sequence[str]) -> Any:
-            sheet = book.add_worksheet(_sheet_name(name, [each.name for each in book.worksheets()]))
-            if right_to_left:
-                sheet.right_to_left()
-            sheet.freeze_panes(1, 0)
-            for column, heading in enumerate(header):
-                sheet.set_column(column, column, min(max(len(heading) + 2, 14), 50))
-                sheet.write_string(0, column, heading, bold)
-            return sheet
-
-        for name, (header, rows) in sheets.items():
-            sheet, line = start_sheet(name, header), 1
-            for row in rows:
-                if line == EXCEL_ROWS:
-                    sheet, line = start_sheet(name, header), 1
-                for column, cell in enumerate(row):
-                    _write_cell(sheet, line, column, cell, as_text)
-                line += 1
-
-
-def _write_cell(sheet: Any, line: int, column: int, cell: Any, as_text: Any) -> None:
-    if isinstance(cell, bool):
-        sheet.write_boolean(line, column, cell)
-    elif isinstance(cell, Real):
-        if math.isfinite(cell):
-            sheet.write_number(line, column, float(cell))
-    elif cell is None or cell == "":
-        sheet.write_blank(line, column, None, as_text)
-    else:
-        text = cell.isoformat() if isinstance(cell, date) else str(cell)
-        if text.startswith("<r>") and text.endswith("</r>"):
-            text += " "  # xlsxwriter would copy it into the sheet as its own markup
-        sheet.write_string(line, column, text, as_text)
-
-
-def _sheet_name(wanted: str, taken: Sequence[str]) -> str:
-    base = re.sub(r"[\[\]:*?/\\]", " ", wanted)[:31].strip("' ") or "Sheet"
-    name, copy = base, 1
-    while name.lower() in (each.lower() for each in taken):
-        copy += 1
-        name = f"{base[:26]} {copy}"
-    return name
+    tables = ((name, header, rows) for name, (header, rows) in sheets.items())
+    with ExitStack() as stack:
+        if isinstance(target, Path | str):
+            target = stack.enter_context(Path(target).open("wb"))
+        target.writelines(workbook_bytes(tables, EXCEL_ROWS, right_to_left))
 
 
 def write_rejected(

@@ -18,6 +18,7 @@ from estimation.reports._rows import HeldRows
 from estimation.reports._statistics.anacod import anacod_file
 from estimation.reports.as_json import _row_json
 from estimation.reports.sheets import Download
+from jobs.memory import collector_paused
 from jobs.messages import Message, Refusal
 from linkage.tallies import Tallies
 from registry._holdings import holding
@@ -91,7 +92,7 @@ class Assessment:
     def write(self, folder: Path | str) -> list[Path]:
         """Write the report. What names people goes in a folder that only its owner can open."""
         folder = Path(folder)
-        with self._at_hand():
+        with self._at_hand(), collector_paused():
             # All are made before any is written, so that a fault leaves no mix of old and new.
             files = self._report_files() | self._confidential_files()
         try:
@@ -110,11 +111,13 @@ class Assessment:
         Download(self._rows.user, self._rows.results[0], self._rows).write_xlsx(
             book := io.BytesIO()
         )
+        # A line for each area: indenting every value would take five times as long.
+        areas = ",\n".join(json.dumps(each, ensure_ascii=False) for each in self.results)
         return {
             "report.html": self._document.html().encode(),
             "report.docx": self._document.word(),
             "tables.xlsx": book.getvalue(),
-            "results.json": f"{json.dumps(self.results, ensure_ascii=False, indent=1)}\n".encode(),
+            "results.json": f"[\n{areas}\n]\n".encode(),
         }
 
     def _confidential_files(self) -> dict[str, bytes]:

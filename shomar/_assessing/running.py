@@ -16,6 +16,7 @@ from estimation.models import Run
 from estimation.reports._rows import HeldRows
 from estimation.running._computing import capture_results, method_records, settle
 from estimation.running.inputs import _describe_upload
+from jobs.memory import collector_paused
 from jobs.messages import Message, Refusal, message
 from linkage.linking import summary_warnings
 from linkage.models import Linkage
@@ -94,7 +95,7 @@ def run_assessment(wishes: Wishes, tell: Callable[[str], None]) -> Assessment:
     site = Site(pk=1, language=wishes.language, time_zone="UTC")
     site.target_percent = wishes.target or site.target_percent
     site.deadline_days = wishes.deadline or site.deadline_days
-    with holding(Held(site)) as held, translation.override(wishes.language):
+    with holding(Held(site)) as held, translation.override(wishes.language), collector_paused():
         return Assessor(wishes, held, tell).assess()
 
 

@@ -1,7 +1,10 @@
 import csv
 import io
+from datetime import date
 
+import numpy as np
 import openpyxl
+from python_calamine import CalamineWorkbook
 
 from registry.reading import export
 
@@ -15,6 +18,22 @@ def test_xlsx_keeps_text_as_text_and_numbers_as_numbers():
         (t, "s") for t in RISKY * 2
     ]
     assert [cell.value for cell in numbers[:3]] == [-3, 1.5, None]
+
+
+def test_xlsx_keeps_awkward_text_wide_rows_and_its_layout():
+    texts = ["<r>a</r>", 'a & "b"', " سارا ", "a\nb", "a\rb\x01", "_x0041_", "_x0041\x01", "😀"]
+    others = [True, np.int64(7), 1e-20, date(2020, 8, 2), None, *range(800)]
+    sheets = {"<&>\x01": (["h"], [texts, others]), "<&> ": ([], [])}
+    export.write_xlsx(stream := io.BytesIO(), sheets, right_to_left=True)
+    book = openpyxl.load_workbook(stream)
+    sheet = book.active
+    assert book.sheetnames == ["<&>", "<&> 2"]
+    assert [cell.value for cell in sheet[3]] == [True, 7, 1e-20, "2020-08-02", None, *range(800)]
+    assert (sheet.freeze_panes, sheet.sheet_view.rightToLeft) == ("A2", True)
+    assert (sheet["A1"].font.b, sheet["E3"].number_format) == (True, "@")
+    stream.seek(0)  # openpyxl does not undo the escapes
+    read = CalamineWorkbook.from_filelike(stream).get_sheet_by_index(0).to_python()
+    assert read[1][: len(texts)] == texts
 
 
 def test_rows_past_the_last_of_a_sheet_go_on_the_next(monkeypatch):

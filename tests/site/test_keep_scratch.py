@@ -23,14 +23,11 @@ def holders(folder):
     return [p for p in folder.rglob("*") if p.is_file() and PLANTED.encode() in p.read_bytes()]
 
 
-def test_a_workbooks_rows_pass_through_the_sites_folder_and_a_sweep_spares_them(home):
-    def rows():
-        yield from [[PLANTED]] * 1000
+def test_temporary_files_go_in_the_sites_folder_and_a_sweep_spares_those_in_use(home):
+    with _scratch.own_folder():
+        Path(tempfile.mkdtemp(), "0.csv").write_text(PLANTED)
         with _scratch.own_folder():  # as another process would, which sweeps as it starts
             assert holders(home / "tmp")
-
-    with _scratch.own_folder():
-        write_xlsx(home / "book.xlsx", {"Sheet": (["name"], rows())})
     assert list((home / "tmp").iterdir()) == []
 
 
