@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 from django.db.models import Q, QuerySet
 
+from jobs._capacity import most_rows, require_room
 from jobs.attempts import Attempt
 from jobs.messages import Message, Refusal, message
 from jobs.queue import enqueue
@@ -15,6 +16,7 @@ from linkage.freshness import (
     _sources_without_duplicates,
     is_erased,
     measure_uploads,
+    rows_by_year,
     setting_of,
     stored_lists,
     uploads_of_year,
@@ -29,7 +31,7 @@ from linkage.tallies._counted import count_deaths, link_records
 from linkage.tallies._counting_rules import UNKNOWN_AGE
 from registry.access import audit, subject_of
 from registry.bulk import insert_frame
-from registry.models import Area
+from registry.models import Area, Notification
 
 Report = Callable[[float, Message], None]
 
@@ -77,6 +79,7 @@ def refresh(attempt: Attempt, linkage: Linkage, span: tuple[float, float] = (0, 
     elif current.cases_updated and not changes and same_inputs(current, linkage):
         attempt.log(message("Nothing has changed since the lists were last linked."))
         return current
+    _require_room(linkage)
 
     def report(fraction: float, step: Message) -> None:
         attempt.progress(span[0] + fraction * (span[1] - span[0]), step)
@@ -87,6 +90,15 @@ def refresh(attempt: Attempt, linkage: Linkage, span: tuple[float, float] = (0, 
     report(0, message("Reading the records"))
     build(attempt, take_snapshot(linkage, stored), changes, report)
     return linkage
+
+
+def _require_room(linkage: Linkage) -> None:
+    """The spans count a row once for each list that repeats it, so they can only acquit."""
+    if rows_by_year(linkage.country, linkage.calendar).get(linkage.year, 0) > most_rows():
+        rows = Notification.objects.current().filter(
+            area__in=Area.objects.within(linkage.country), died_from__range=linkage.bounds
+        )
+        require_room(rows.count())
 
 
 def current_of(linkage: Linkage) -> QuerySet[Linkage]:

@@ -1,24 +1,24 @@
 """What each source has delivered for an area and year, before anything is linked."""
 
-import hashlib
 from typing import Any
 
 import pandas as pd
-from django.core.cache import cache
-from django.db.models import Case, Count, Max, Sum, Value, When
+from django.db.models import Sum
 from django.utils import timezone
 
 from estimation._labels import listing, month_name, month_spans
 from estimation._tallied.delivery import MONTHS, find_gaps
 from estimation._tallied.tree import Tree
+from estimation.reports import _delivered
 from estimation.running.inputs import table_parts
+from jobs.attempts import Attempt
 from jobs.messages import Message, message
 from linkage.freshness import measure_new_uploads, stored_lists
 from linkage.models import Span
-from registry.models import Area, Notification, Source, Table, Upload
-from registry.reading.calendars import _months_of, year_bounds, year_of
+from registry.models import Area, Site, Source, Table
+from registry.reading.calendars import year_of
 
-COLUMNS = ["area", "source", "month", "deaths"]
+COLUMNS = _delivered.COLUMNS
 TABLES = (Table.BIRTHS, Table.POPULATION, Table.DEATHS, Table.PERIOD_DEATHS, Table.CHILDREN)
 
 
@@ -91,31 +91,14 @@ def in_words(missing: tuple[int, ...], short: tuple[int, ...], calendar: str) ->
 
 
 def rows_by_month(country: Area, year: int, calendar: str) -> pd.DataFrame:
-    """Counting a national year takes a second or two, so it is kept until an upload changes it."""
-    first, last = year_bounds(year, calendar)
-    areas = Area.objects.within(country)
-    state = Upload.objects.aggregate(Count("pk"), Max("effective_at")), areas.count()
-    key = hashlib.sha256(repr((country.pk, year, calendar, state)).encode()).hexdigest()
-    if (kept := cache.get(f"readiness:{key}")) is not None:
-        return kept
-    bounds = _months_of(year, calendar)
-    month = Case(
-        *(When(died_from__gte=a, died_until__lte=b, then=Value(m)) for m, a, b in bounds),
-        default=Value(0),
-    )
-    # The test of the upload's dates only lets the database skip other years' rows by an index.
-    uploads = Upload.objects.filter(kind=Upload.Kind.DEATHS).exclude(died_until__lt=first)
-    rows = Notification.objects.current().filter(
-        upload__in=uploads.exclude(died_from__gt=last),
-        area__in=areas,
-        died_from__lte=last,
-        died_until__gte=first,
-        stillbirth=False,
-    )
-    counted = rows.values("area", "source", month=month).annotate(deaths=Count("pk")).order_by()
-    frame = pd.DataFrame(list(counted), columns=COLUMNS).astype(int)
-    cache.set(f"readiness:{key}", frame)
-    return frame
+    return _delivered.kept_or_counted(country, year, calendar)
+
+
+def _count_ahead(attempt: Attempt, state: str) -> None:
+    """For the year that the form opens with. `state` only tells the next tick what was counted."""
+    calendar = Site.current().calendar
+    for country in Area.objects.filter(level=Area.Level.COUNTRY):
+        rows_by_month(country, likely_year(calendar), calendar)
 
 
 def loaded_tables(area: Area, year: int, calendar: str = "") -> list[tuple[str, list[str]]]:

@@ -16,6 +16,7 @@ from estimation.models import Run
 from estimation.reports._rows import HeldRows
 from estimation.running._computing import capture_results, method_records, settle
 from estimation.running.inputs import _describe_upload
+from jobs._capacity import require_room
 from jobs.memory import collector_paused
 from jobs.messages import Message, Refusal, message
 from linkage.linking import summary_warnings
@@ -159,6 +160,7 @@ class Assessor:
         self.tell(message("Reading: %(source)s", source=source.name))
         answers = {**choices.get(EVERY_LIST, {}), **choices.get(kind, {})}
         read = self.lists[source] = read_deaths(given, upload, kind, answers)
+        require_room(sum(len(each.rows) for each in self.lists.values()))
         _require_matches([read.unmatched, choices.get(kind, {})])
         if twins := [each for each in self.uploads[:-1] if each.sha256 == upload.sha256]:
             raise Refusal(
