@@ -36,11 +36,6 @@ from registry.models import Area, Notification
 Report = Callable[[float, Message], None]
 
 
-def exclusive_key(country: Area) -> str:
-    """Neighbouring years share cases and decisions, so a country links one year at a time."""
-    return f"link:{country.pk}"
-
-
 def link_year(
     attempt: Attempt, *, country: Area, year: int, calendar: str, span: tuple[float, float] = (0, 1)
 ) -> Linkage:

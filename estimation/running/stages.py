@@ -5,7 +5,7 @@ from functools import partial
 
 from estimation.models import AreaResult, MethodRecord, Run
 from jobs.queue import enqueue
-from linkage.linking import exclusive_key
+from linkage._exclusive import exclusive_key
 from registry.access import subject_of
 
 AREAS_PER_JOB = 50

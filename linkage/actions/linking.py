@@ -5,7 +5,7 @@ from django.db.models import QuerySet
 
 from jobs.models import Job
 from jobs.queue import enqueue
-from linkage.linking import exclusive_key
+from linkage._exclusive import exclusive_key
 from registry.access import audit, require
 from registry.models import Area, Role, User
 

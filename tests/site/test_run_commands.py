@@ -40,7 +40,10 @@ def test_a_stateless_command_loads_no_site_and_makes_no_folder(shomar, tmp_path)
 
 
 def test_help_lists_every_command_and_makes_no_folder(shomar, tmp_path):
-    listed = set(shomar("help").stdout.split())
+    done = shomar("help", python=["-X", "importtime"])
+    # Every site command loads what this one does, and SciPy would slow the start of them all.
+    assert "registry.models" in done.stderr and "scipy" not in done.stderr
+    listed = set(done.stdout.split())
     assert listed >= {"demo", "serve", "test", "read_list", "link", "estimate"}
     assert not (tmp_path / "home").exists()
 
