@@ -12,7 +12,7 @@ from django.utils import timezone
 from estimation._tallied.cells import column_keys, with_columns
 from estimation._tallied.tree import Tree
 from estimation.inputs import saved_options
-from estimation.methods.capture._dependence import ASSUMED
+from estimation.methods._odds_ratios import ASSUMED
 from estimation.methods.capture.two_lists import MIN_OVERLAP
 from estimation.methods.serialize import to_json
 from estimation.models import AreaResult, DependenceRange, MethodRecord, Run

@@ -11,8 +11,8 @@ from estimation._tallied import cells
 from estimation._tallied.ages import AgeCover
 from estimation._tallied.delivery import delivery_warnings, find_gaps
 from estimation._tallied.tree import Tree
+from estimation.methods._odds_ratios import OddsRatios
 from estimation.methods.capture import COUNTS, SHOWN
-from estimation.methods.capture._dependence import OddsRatios
 from estimation.methods.capture.from_counts import overlap_warnings
 from estimation.methods.capture.wording import NEEDS_LISTS, TOO_LITTLE_DATA
 from estimation.methods.serialize import to_json

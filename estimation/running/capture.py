@@ -15,8 +15,9 @@ from estimation._counts import LIMITS
 from estimation._labels import DELAYS, UNKNOWN
 from estimation._tallied import cells
 from estimation._tallied.tree import NOT_STATED, Tree
+from estimation.methods._odds_ratios import ASSUMED, OddsRatios
 from estimation.methods.capture import COUNTS, SHOWN
-from estimation.methods.capture._dependence import ASSUMED, OddsRatios, sample_to_halve
+from estimation.methods.capture._dependence import sample_to_halve
 from estimation.methods.capture._disputes import dispute_margins
 from estimation.methods.capture._modelled import ModelledEstimate
 from estimation.methods.capture.two_lists import chao_bound, chapman_missed
