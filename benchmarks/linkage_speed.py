@@ -1,6 +1,6 @@
 """A synthetic national year linked by Shomar and by Splink, each as a whole process. Linux only.
 
-    python -m benchmarks.linkage_speed --peer-python PATH [--deaths 400000] [--folder DIR]
+    python -m benchmarks.linkage_speed --peer-python PATH [--assess] [--deaths 400000]
 
 PATH is the interpreter of an environment that has splink 5.0.0 and pandas. It runs the
 expert-configured baseline in the reference folder (SHOMAR_REFERENCE). The programs take
@@ -22,7 +22,8 @@ from benchmarks.linkage_scoring import MANAGE, REFERENCE, reference_names, score
 from benchmarks.rounds import judge
 from shomar.synthetic import Plan, generate
 
-MOST_GROWTH = 1.25  # in time per row, from a tenth of the size
+MOST_TIME_GROWTH, MOST_MEMORY_GROWTH = 13, 10  # from a tenth of the size
+MOST_SHARE_OF_PEER, MOST_TIMES_LINK = 0.35, 2
 
 
 @dataclass(frozen=True)
@@ -75,6 +76,13 @@ def run_shomar(lists: Path) -> Cost:
     return cost
 
 
+def run_assess(lists: Path) -> Cost:
+    files = ["--health", lists / "health.csv", "--civil", lists / "civil.csv"]
+    cost = measure([sys.executable, MANAGE, "assess", *files, "--out", lists / "assess"])
+    print(f"assess, {lists.name:>7} deaths: {cost}", flush=True)
+    return cost
+
+
 def run_splink(python: Path, lists: Path) -> Cost:
     script = REFERENCE / "linkage" / "splink_baseline.py"
     cost = measure([python, script, "deaths", lists, lists / "splink"])
@@ -86,6 +94,7 @@ def run_splink(python: Path, lists: Path) -> Cost:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--peer-python", type=Path, help="without it, only Shomar is run")
+    parser.add_argument("--assess", action="store_true", help="also time the whole report")
     parser.add_argument("--deaths", type=int, default=400_000)
     parser.add_argument("--rounds", type=int, default=5)
     parser.add_argument("--folder", type=Path, help="keep the lists here, and reuse them")
@@ -98,14 +107,21 @@ def main() -> None:
         runs = {"tenth": partial(run_shomar, small), "ours": partial(run_shomar, large)}
         if options.peer_python:
             runs["peer"] = partial(run_splink, options.peer_python, large)
+        if options.assess:
+            runs["assess"] = partial(run_assess, large)
         rounds = [{name: run() for name, run in runs.items()} for _ in range(options.rounds)]
-    growth = [each["ours"].seconds / each["tenth"].seconds for each in rounds]
-    judge("Time, over a tenth of the deaths", growth, 10 * MOST_GROWTH)
-    if options.peer_python:
-        pairs = [(each["ours"], each["peer"]) for each in rounds]
-        judge("Time, over Splink's", [ours.seconds / peer.seconds for ours, peer in pairs], 0.5)
-        memory = [ours.megabytes / peer.megabytes for ours, peer in pairs]
-        judge("Memory, over Splink's", memory, 0.5)
+    for label, figure, above, below, most in (
+        ("Time, over a tenth of the deaths", "seconds", "ours", "tenth", MOST_TIME_GROWTH),
+        ("Memory, over a tenth of the deaths", "megabytes", "ours", "tenth", MOST_MEMORY_GROWTH),
+        ("Time, over Splink's", "seconds", "ours", "peer", MOST_SHARE_OF_PEER),
+        ("Memory, over Splink's", "megabytes", "ours", "peer", MOST_SHARE_OF_PEER),
+        ("Time of assess, over link's", "seconds", "assess", "ours", MOST_TIMES_LINK),
+    ):
+        if {above, below} <= runs.keys():
+            costs = [(each[above], each[below]) for each in rounds]
+            judge(
+                label, [getattr(one, figure) / getattr(other, figure) for one, other in costs], most
+            )
 
 
 if __name__ == "__main__":

@@ -1,14 +1,16 @@
 """A national year from upload to finished report, on PostgreSQL and Redis. Linux only.
 
-    python -m benchmarks.national_year [--rows 780000] [--parts growth pages users history]
+    python -m benchmarks.national_year [--rows 780000] [--parts growth pages users history tables]
 
 The services of docker-compose.yml run as plain processes, and the synthetic lists go through the
-site's own pages. The year itself is always measured; the parts add:
+site's own pages. Each part but the last adds to one measurement of the year:
 
   growth   the same at a tenth of the rows
   pages    each role's pages, with the year stored
   users    20 users browsing while the year is linked and estimated again
   history  a further year with ten earlier ones stored (this needs about 8 GB of disk)
+  tables   rounds of the year with two censuses of each district, beside `link` on the same files;
+           then the estimates again, by one worker and by two
 """
 
 import argparse
@@ -18,22 +20,27 @@ import sys
 import tempfile
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from http.client import HTTPException
 from pathlib import Path
 
+from benchmarks import rounds
+from benchmarks.linkage_speed import run_shomar
 from benchmarks.national_site import add_earlier_years, add_user, metered
+from benchmarks.national_tables import census_tables
 from shomar.synthetic import Plan, generate
 from tests.rig.compose import ServerSite, server_site
 from tests.rig.site import PASSWORD
 from tests.rig.visitor import Visitor
 
 YEAR = 1402
-PARTS = ("growth", "pages", "users", "history")
+PARTS = ("growth", "pages", "users", "history", "tables")
 ROWS_PER_DEATH = 1.953  # what the generator gives, with its duplicates
 MOST_SECONDS, MOST_MEGABYTES, MOST_GROWTH, MOST_PAGE_MILLISECONDS = 180, 2048, 12, 300
+MOST_TIMES_LINK_AND_UPLOAD, MOST_SHARE_OF_ONE_WORKER = 2, 0.75
+CENSUS_TABLES = ("population", "deaths_by_age", "children")
 USERS, LONGEST_PAUSE_SECONDS = 20, 4
 
 Files = dict[str, Path]
@@ -51,18 +58,21 @@ def write_year(folder: Path, rows: int, year: int) -> Files:
     made = generate(plan)
     files = made.write(folder / str(year))
     made.births[["code", "year", "births"]].to_csv(files["births"], index=False)
+    for kind, table in census_tables(made.births, year).items():
+        files[kind] = files["births"].with_stem(kind)
+        table.to_csv(files[kind], index=False)
     return files
 
 
 @contextmanager
-def new_site(rows: int) -> Iterator[tuple[ServerSite, Files]]:
+def new_site(rows: int, tables: Sequence[str] = ()) -> Iterator[tuple[ServerSite, Files]]:
     with tempfile.TemporaryDirectory() as name, server_site(Path(name)) as site:
         site.patience = 1800
         files = write_year(site.folder, rows, YEAR)
         site.seed()
         site.up()
         site.admin.log_in("admin", PASSWORD)
-        for kind in ("areas", "births"):
+        for kind in ("areas", "births", *tables):
             site.load(files[kind], kind)
         try:
             yield site, files
@@ -74,9 +84,11 @@ def new_site(rows: int) -> Iterator[tuple[ServerSite, Files]]:
 def upload_to_report(site: ServerSite, files: Files, year: int) -> dict[str, float]:
     rows, last_job = site.count("registry_notification"), site.one("SELECT max(id) FROM jobs_job")
     with metered(site) as used:
+        began = time.perf_counter()
         uploads = [site.send(files[source], source) for source in ("health", "civil")]
         for upload in [site.confirm(upload) for upload in uploads]:
             site.wait_stored(upload)
+        used["upload_seconds"] = time.perf_counter() - began
         run = site.wait_drafted(site.start_run(year))
         assert site.admin.get(f"/runs/{run}/").status == 200
     site.settle()
@@ -200,36 +212,72 @@ def browse_during_run(site: ServerSite) -> None:
     site.settle()
 
 
+def estimate_again(site: ServerSite, workers: int) -> float:
+    """The seconds of a run that finds its year linked."""
+    site.processes["worker"].stop()
+    site.env["SHOMAR_CONCURRENCY"] = str(workers)
+    site.up()
+    began = time.perf_counter()
+    site.wait_drafted(site.start_run(YEAR))
+    return time.perf_counter() - began
+
+
+def measure_with_tables(rows: int, count: int) -> None:
+    whole, shared = [], []
+    for _ in range(count):
+        with new_site(rows, CENSUS_TABLES) as (site, files):
+            linking = run_shomar(files["health"].parent).seconds
+            used = upload_to_report(site, files, YEAR)
+            whole.append(used["seconds"] / (linking + used["upload_seconds"]))
+            one, two = (estimate_again(site, workers) for workers in (1, 2))
+            shared.append(two / one)
+            print(
+                f"Upload {used['upload_seconds']:.1f} s. The estimates again: {one:.1f} s by one "
+                f"worker, {two:.1f} s by two.",
+                flush=True,
+            )
+    rounds.judge("Upload to report, over link and upload", whole, MOST_TIMES_LINK_AND_UPLOAD)
+    rounds.judge("Two workers' time, over one's", shared, MOST_SHARE_OF_ONE_WORKER)
+
+
+def measure_year(rows: int, parts: Sequence[str]) -> None:
+    if "growth" in parts:
+        with new_site(rows // 10) as (site, files):
+            tenth = upload_to_report(site, files, YEAR)
+    with new_site(rows) as (site, files):
+        whole = upload_to_report(site, files, YEAR)
+        judge_year(whole)
+        if "growth" in parts:
+            judge(
+                "Time, over a tenth of the rows", whole["seconds"] / tenth["seconds"], MOST_GROWTH
+            )
+        if "pages" in parts:
+            measure_pages(site)
+        if "users" in parts:
+            browse_during_run(site)
+        if "history" in parts:
+            add_earlier_years(site, 9)
+            files = write_year(site.folder, rows, YEAR + 1)
+            judge_year(upload_to_report(site, files, YEAR + 1))
+            size = site.one("SELECT pg_size_pretty(pg_database_size('shomar'))")
+            print(f"The database of eleven years takes {size}.")
+            if "pages" in parts:
+                measure_pages(site)
+    print(f"\nMISSED: {'; '.join(missed)}" if missed else "\nEvery target holds.")
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
     parser.add_argument("--rows", type=int, default=780_000)
     parser.add_argument("--parts", nargs="*", choices=PARTS, default=PARTS)
+    parser.add_argument("--rounds", type=int, default=3, help="of the part with tables")
     options = parser.parse_args()
-    if "growth" in options.parts:
-        with new_site(options.rows // 10) as (site, files):
-            tenth = upload_to_report(site, files, YEAR)
-    with new_site(options.rows) as (site, files):
-        whole = upload_to_report(site, files, YEAR)
-        judge_year(whole)
-        if "growth" in options.parts:
-            judge(
-                "Time, over a tenth of the rows", whole["seconds"] / tenth["seconds"], MOST_GROWTH
-            )
-        if "pages" in options.parts:
-            measure_pages(site)
-        if "users" in options.parts:
-            browse_during_run(site)
-        if "history" in options.parts:
-            add_earlier_years(site, 9)
-            files = write_year(site.folder, options.rows, YEAR + 1)
-            judge_year(upload_to_report(site, files, YEAR + 1))
-            size = site.one("SELECT pg_size_pretty(pg_database_size('shomar'))")
-            print(f"The database of eleven years takes {size}.")
-            if "pages" in options.parts:
-                measure_pages(site)
-    print(f"\nMISSED: {'; '.join(missed)}" if missed else "\nEvery target holds.")
+    if options.parts != ["tables"]:
+        measure_year(options.rows, options.parts)
+    if "tables" in options.parts:
+        measure_with_tables(options.rows, options.rounds)
 
 
 if __name__ == "__main__":

@@ -26,7 +26,7 @@ import pandas as pd
 
 from benchmarks.rounds import judge
 
-MOST_TIMES_BASELINE = 4
+MOST_TIMES_BASELINE = 2.5
 MOST_MEGABYTES = 1024
 MOST_GROWTH = 12  # for ten times the rows
 LONGEST_WAIT_SECONDS = 2
