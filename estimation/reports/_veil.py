@@ -11,9 +11,11 @@ from collections.abc import Mapping
 from itertools import product
 from typing import Any
 
-from estimation._counts import HIDDEN, LIMITS, STEP, known, rounded
+from estimation._counts import HIDDEN, LIMITS, STEP, Count, known, rounded
+from estimation._tallied.cells import age_band
 from estimation.methods.capture.two_lists import Z
 from estimation.models.results import _MOST_HIDDEN as MOST_HIDDEN
+from linkage.tallies import AGE_GROUPS
 
 Part = dict[str, Any]
 TOO_LITTLE = "too_little_data"
@@ -55,6 +57,40 @@ def veiled(part: Part, dependence: Mapping[str, float] | None) -> Part:
         settled[name] = _outermost(scaled, own[name] * listed / sum(part["overlap"][1:]), side)
     total = min(seen + missed, shown["high"])
     return shown | {"total": total, "settled": settled}
+
+
+def veiled_by_age(deaths: Part, groups: Mapping[str, list[Part]], whole: Part) -> Part:
+    """Deaths by sex and age, whose estimates would repeat those that their groups withhold.
+
+    All three are rounded already. Such an estimate becomes its listed deaths, raised as its
+    group's are, or as the area's where the group has no total.
+    """
+
+    def factor(dimension: str, name: str) -> float | None:
+        part = next((each for each in groups[dimension] if each["group"] == name), None)
+        if part and HIDDEN not in part.get("overlap", ()):
+            return None
+        basis = part if part and known(part["total"]) else whole
+        return basis["total"] / basis["seen"]
+
+    def estimate(own: Count, seen: Count, raised: float | None) -> Count:
+        if (listed := known(seen)) is None:
+            return HIDDEN
+        return own if raised is None else rounded(listed * raised)
+
+    shown = dict(deaths)
+    for sex, counts in deaths.items():
+        if "estimated" not in counts:
+            continue
+        own, seen = counts["estimated"], counts["seen"]
+        of_sex = None if sex == "both" else factor("sex", sex)
+        by_age = [
+            estimate(count, listed, factor("age", age_band(age)) or of_sex)
+            for age, count, listed in zip(AGE_GROUPS, own["by_age"], seen["by_age"], strict=False)
+        ]
+        of_all = estimate(own["all"], seen["all"], of_sex)
+        shown[sex] = counts | {"estimated": {"all": of_all, "by_age": by_age}}
+    return shown
 
 
 def _alike(count: float | None) -> tuple[float, float]:

@@ -183,6 +183,10 @@ def _rounded_details(details: dict[str, Any], headline: dict[str, Any] | None) -
     shown = _counts(details, headline.get("dependence"))
     if _veil.is_veiled(headline):
         shown |= {"checks": {}, "halving_sample": None, "statistics": []}
+    for topic in shown.get("statistics", ()):
+        if topic["topic"] == "mortality":
+            whole = _rounded_headline(headline)
+            topic["deaths"] = _veil.veiled_by_age(topic["deaths"], shown["groups"], whole)
     for name in shown.get("children_listed", {}).keys() & details.get("children", {}).keys():
         if _veil.is_veiled(details["children"][name]):
             shown["children_listed"][name] = {}

@@ -11,6 +11,8 @@ from scipy.optimize import linprog
 from estimation.methods.outcome import Chart, Column, Figure, Outcome, Series, Table
 from estimation.methods.serialize import outcome_to_json
 from estimation.models import AreaResult, MethodRecord
+from estimation.reports import _veil
+from estimation.reports._statistics import mortality
 from estimation.reports.as_json import as_json
 from estimation.reports.disclosure import disclose
 from jobs.messages import message
@@ -189,6 +191,35 @@ def test_no_hidden_count_of_the_overlap_changes_what_a_viewer_gets(bench, office
         for each in worlds
     ]
     assert seen == [seen[0]] * len(seen)
+
+
+def test_deaths_by_age_do_not_repeat_an_estimate_that_a_group_withholds(bench, office):
+    """Each infant in civil registration alone adds about five to the infants' estimate."""
+
+    def infants(civil_only):
+        cells = bench.cells(office.oak, 200, civil_only, 40, age_group="0", months=[0])
+        cells += bench.cells(office.oak, 300, 200, 3000, months=[0])
+        run = bench.run(cells, area=office.oak, publish=True)
+        return [
+            mortality.values(bench.shown(run, office.oak, user))["sexes"]["F"]["deaths_by_age"]
+            for user in (office.admin, office.viewer)
+        ]
+
+    (exact, seen), (other_exact, other_seen) = infants(3), infants(7)
+    assert other_exact[0]["estimated"] - exact[0]["estimated"] > 15
+    assert seen[0]["estimated"] == other_seen[0]["estimated"] == 270  # 245 * (240 + 24.4) / 240
+    assert seen[15]["estimated"] == pytest.approx(exact[15]["estimated"], abs=2.5)
+
+
+@pytest.mark.parametrize(("total", "all_ages", "aged_one"), [(150, 150, 90), (None, 125, 75)])
+def test_deaths_by_age_follow_a_veiled_sex_and_hide_what_the_lists_hide(total, all_ages, aged_one):
+    own = {"seen": {"all": 100, "by_age": ["<10", 60]}, "estimated": {"all": 0, "by_age": [10, 0]}}
+    groups = {
+        "age": [{"group": "1-4", "overlap": [20, 20, 20]}],
+        "sex": [{"group": "F", "overlap": [50, "<10", 50], "seen": 100, "total": total}],
+    }
+    shown = _veil.veiled_by_age({"F": own}, groups, {"seen": 400, "total": 500})
+    assert shown["F"]["estimated"] == {"all": all_ages, "by_age": ["<10", aged_one]}
 
 
 @pytest.mark.parametrize(
