@@ -1,12 +1,13 @@
 """The provinces and districts that the lists name, with likely misspellings merged.
 
 A like name is never enough, for neighbours are often named alike. The counts must also show one
-place: the odd spelling is rare beside the usual one, or each list keeps to its own.
+place: the odd spelling is rare beside the usual one, or each list keeps to its own. Unlike names
+are one place when the two lists give them to the same deaths.
 """
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -15,6 +16,7 @@ from rapidfuzz import process
 from rapidfuzz.distance import OSA
 
 from jobs.messages import Message, Refusal, message
+from registry._proposing.shared import FEWEST, RARE, Shared, Written
 from registry.models import Area, AreaAlias
 from registry.places import DISTRICT, PROVINCE, key_of
 from registry.reading._alphabet import alphabetical
@@ -23,10 +25,11 @@ from registry.reading.text import words
 # All of these are our assumptions.
 MOST_AREAS = 5_000
 SHORTEST_MENDED, LONG_NAME = 4, 10  # letters: one slip is allowed from the first, two from the next
-RARE = 0.1  # of the usual spelling's rows in the same list
-STRAY = 0.02  # the same, for a spelling that every list has
-FEWEST = 5  # rows: with fewer, a real area is easily in one list alone
+STRAY = 0.02  # of the usual spelling's rows, for a spelling that every list has
+ASTRAY = 0.3  # of a renamed area's deaths that chance would place elsewhere, those that may be
 MOSTLY = 0.5
+
+COMPASS = r"north|south|east|west|nord|sud|\b(?:ou?)?este?\b|\b(?:norte|sur|leste)\b|شرق|غرب"
 
 Place = tuple[str, str]  # the keys of a province and of a district; "" where there is none
 NOT_SHARED = {
@@ -69,6 +72,13 @@ class Proposal:
         """Under all its spellings."""
         return sum((odd.rows for odd, usual in self.merges if usual is area), area.rows)
 
+    @property
+    def lone(self) -> list[Found]:
+        """The areas that only one of the two lists names, where both name others of that level."""
+        totals = _totals(self.found)
+        levels = {each.level for each, rows in totals.items() if rows.all()}
+        return [each for each in self.areas if each.level in levels and not totals[each].all()]
+
     def build(self, country: Area, save: Callable[[Area], None]) -> list[AreaAlias]:
         """Make the areas below a country. `save` gives each its key and path."""
         made: dict[Found, Area] = {}
@@ -98,16 +108,20 @@ def count_places(rows: pd.DataFrame) -> dict[tuple[str, str], int]:
 
 
 def propose_areas(
-    lists: Sequence[Mapping[tuple[str, str], int]], meanings: Mapping[str, str] | None = None
+    lists: Sequence[Mapping[tuple[str, str], int]],
+    meanings: Mapping[str, str] | None = None,
+    shared: Shared | None = None,
 ) -> Proposal:
     """`lists` come from `count_places`, the two that are compared first.
 
     `meanings` says what a spelling stands for. One that stands for itself is never merged.
+    `shared` comes from `count_shared`.
     """
     told = {key_of(odd): key_of(usual) for odd, usual in (meanings or {}).items()}
     written = [(*pair, place, n) for place, each in enumerate(lists) for pair, n in each.items()]
     provinces = _gather(((p, "", place, n) for p, _, place, n in written), PROVINCE, len(lists))
     _merge(provinces, told)
+    _merge_renamed(provinces, told, shared or {}, lambda at: provinces.get(("", key_of(at[0]))))
     proposal = Proposal()
     # If one list alone gives provinces, the other's districts find theirs through it.
     if sum((each.rows[:2] for each in provinces.values()), np.zeros(2)).all():
@@ -123,6 +137,14 @@ def propose_areas(
         each.parent = province_of(each.province)
     _settle_provinces(districts)
     _merge(districts, told)
+    by_name = {name: each for (_, name), each in districts.items()}
+    namesakes = Counter(name for _, name in districts)
+
+    def district_at(written: Written) -> Found | None:
+        province, name = key_of(getattr(province_of(written[0]), "name", "")), key_of(written[1])
+        return by_name[name] if namesakes[name] == 1 else districts.get((province, name))
+
+    _merge_renamed(districts, told, shared or {}, district_at)
     districts = _if_shared(districts, proposal)
     if not districts:
         provinces = _if_shared(provinces, proposal)
@@ -190,6 +212,56 @@ def _merge(found: Mapping[Place, Found], told: Mapping[str, str]) -> None:
         if told.get(name, name) != name:
             meant = [found[each] for each in places if each[1] == told[name]]
             odd.same_as = found.get((province, told[name])) or next(iter(meant), None)
+    _shorten_chains(found)
+
+
+def _merge_renamed(
+    found: Mapping[Place, Found],
+    told: Mapping[str, str],
+    shared: Shared,
+    area_at: Callable[[Written], Found | None],
+) -> None:
+    """A name of one list is the area under which the other list has its deaths.
+
+    Those of an office that has not delivered are in the other list far less often than the rest.
+    """
+    totals = _totals(found.values())
+    named = {place: area_at(place) for place in {place for pair in shared for place in pair}}
+    beside: list[dict[Found, Counter[Found]]] = [defaultdict(Counter), defaultdict(Counter)]
+    for (here, there), deaths in shared.items():
+        if (first := named[here]) and (second := named[there]):
+            first, second = first.same_as or first, second.same_as or second
+            beside[0][first][second] += deaths
+            beside[1][second][first] += deaths
+    rows = sum(totals.values(), np.zeros(2, int))
+    matched = sum(each.total() for each in beside[0].values())
+    # The second list's names give way first, so that the report keeps to one list's script.
+    for odd in sorted(totals, key=lambda each: (-totals[each].argmax(), totals[each].sum())):
+        side = int(totals[odd].argmax())
+        others = beside[side][odd]
+        if not others or key_of(odd.name) in told or totals[odd].min() > RARE * totals[odd].max():
+            continue
+        usual, deaths = others.most_common(1)[0]
+        by_chance = 1 - totals[usual][1 - side] / rows[1 - side]
+        if (
+            odd not in (usual, usual.same_as)
+            and told.get(key_of(usual.name)) != key_of(usual.name)
+            and deaths >= max(FEWEST, MOSTLY * totals[odd][side] * matched / rows[side])
+            and 1 - deaths / others.total() <= ASTRAY * by_chance
+        ):
+            odd.same_as = usual
+    _shorten_chains(found)
+
+
+def _totals(found: Iterable[Found]) -> dict[Found, np.ndarray]:
+    """Each area's rows in the two lists that are compared, under all its spellings."""
+    totals: dict[Found, np.ndarray] = defaultdict(lambda: np.zeros(2, int))
+    for each in found:
+        totals[each.same_as or each] += each.rows[:2]
+    return totals
+
+
+def _shorten_chains(found: Mapping[Place, Found]) -> None:
     for each in found.values():
         passed = {each}
         while each.same_as and each.same_as.same_as:
@@ -204,7 +276,7 @@ def _slips_allowed(key: str) -> int:
 def _labels(name: str) -> list[str]:
     """What tells Ward 2 from Ward 3, Zone A from Zone B, and North from South."""
     text = " ".join(words(name))
-    return re.findall(r"\d+|\b(?:\w|[ivx]+)\b|north|south|east|west|nord|sud|شرق|غرب", text)
+    return re.findall(rf"\d+|\b(?:\w|[ivx]+)\b|{COMPASS}", text)
 
 
 def _is_one_place(odd: Found, usual: Found) -> bool:
@@ -221,9 +293,7 @@ def _is_one_place(odd: Found, usual: Found) -> bool:
 
 def _if_shared(found: dict[Place, Found], proposal: Proposal) -> dict[Place, Found]:
     """Split by names that the other list never uses, each area would seem to have one list."""
-    totals: dict[Found, np.ndarray] = defaultdict(lambda: np.zeros(2, int))
-    for each in found.values():
-        totals[each.same_as or each] += each.rows[:2]
+    totals = _totals(found.values())
     shared = sum((rows for rows in totals.values() if rows.all()), np.zeros(2, int))
     if not found or (shared.all() and (shared >= MOSTLY * sum(totals.values())).any()):
         return found

@@ -71,12 +71,18 @@ def propose_calendar(lists: Sequence[Days], written: Sequence[int], year_starts:
     own = max(names, key=lambda name: sum(years[name][year] for year in written))
     if year_starts or not pooled:
         return starting_on(own, year_starts)
-    if max(years[own].values()) >= WHOLE * pooled.total():
+    # One list may run for several years, and the other for just the one that is meant.
+    spans = [pooled, *(Counter(days) for days in lists if days)]
+    return next(filter(None, (_cut_by(days, own, names) for days in spans)), own)
+
+
+def _cut_by(days: Counter[date], own: str, names: Sequence[str]) -> str | None:
+    if max(rows_by_year(days, own).values()) >= WHOLE * days.total():
         return own
     starts = [starting_on(own, f"{month}-01") for month in range(2, MONTHS + 1)]
-    fits = {calendar: _share_in_a_full_year(pooled, calendar) for calendar in (*starts, *names)}
+    fits = {calendar: _share_in_a_full_year(days, calendar) for calendar in (*starts, *names)}
     best = max(fits, key=fits.__getitem__)
-    return best if fits[best] >= WHOLE else own
+    return best if fits[best] >= WHOLE else None
 
 
 def _share_in_a_full_year(days: Counter[date], calendar: str) -> float:

@@ -15,8 +15,8 @@ from jobs.messages import Message, Refusal, message
 from registry.intake.rows import notification_columns
 from registry.intake.tables.kinds import TABLE_KINDS
 from registry.intake.tables.sheet import AREA_COLUMNS, locate_one
-from registry.models import TablePart, Upload
-from registry.places import Gazetteer
+from registry.models import Area, TablePart, Upload
+from registry.places import Gazetteer, Name
 from registry.reading import Choices, Layout, Question, SetAside, TableReading, read_list
 from registry.reading.flags import _require_matches
 
@@ -41,18 +41,23 @@ def opened(given: Given, upload: Upload, role: str) -> Iterator[Path]:
     """
     with tempfile.TemporaryDirectory() as folder:
         if isinstance(given, pd.DataFrame):
-            path, upload.name = Path(folder, "frame.csv"), role
+            path = Path(folder, "frame.csv")
             # One gap turns a column of IDs into floats.
             frame = given.convert_dtypes()
             frame.to_csv(path, index=any(frame.index.names), encoding="utf-8-sig")
         else:
-            path, upload.name = Path(given), Path(given).name
+            path = Path(given)
+        upload.name = upload.name or name_of_input(given, role)
         try:
             yield path
         except Refusal as refusal:
             raise Refusal(about(upload, refusal.message)) from None
         with path.open("rb") as stream:
             upload.sha256 = hashlib.file_digest(stream, "sha256").hexdigest()
+
+
+def name_of_input(given: Given, role: str) -> str:
+    return role if isinstance(given, pd.DataFrame) else Path(given).name
 
 
 def about(upload: Upload, said: Message) -> Message:
@@ -91,19 +96,64 @@ def read_table(
         reading = kind.read(path, choices)
         _require_matches([reading.unmatched])
         require_answers(reading.questions, role)
+        reading, taken = _settle_namesakes(reading, gazetteer)
         reading, strangers = _of_known_areas(reading, gazetteer)
         prepared = kind.prepare(upload, reading)
         require_answers(prepared.findings.questions, role)
         if problems := prepared.findings.problems:
             raise Refusal(problems[0])
-    return prepared.parts, [about(upload, each) for each in prepared.findings.notices], strangers
+    notices = [about(upload, each) for each in (*taken, *prepared.findings.notices)]
+    return prepared.parts, notices, strangers
+
+
+def _written_areas(frame: pd.DataFrame) -> list[tuple[str, ...]]:
+    columns = (frame.get(column.name, [""] * len(frame)) for column in AREA_COLUMNS)
+    return list(zip(*columns, strict=True))
+
+
+def _settle_namesakes(
+    reading: TableReading, gazetteer: Gazetteer
+) -> tuple[TableReading, list[Message]]:
+    """A capital often names a province and a district. The other rows' level tells which."""
+    written = _written_areas(reading.frame)
+    placings = {each: locate_one(gazetteer, *each) for each in dict.fromkeys(written)}
+    levels = {each.area.level for each in placings.values() if each.area and not each.unknown}
+    meant = {
+        each: area
+        for each, placing in placings.items()
+        if placing.unknown and (area := _namesake(placing.unknown, levels, gazetteer))
+    }
+    if not meant:
+        return reading, []
+    codes = [meant[each].code if each in meant else each[0] for each in written]
+    taken = [
+        message(
+            "Several areas are named “%(name)s”. The one at the level of the other rows is taken.",
+            name=area.name,
+        )
+        for area in meant.values()
+    ]
+    return replace(reading, frame=reading.frame.assign(code=codes)), taken
+
+
+def _namesake(name: Name, levels: set[int], gazetteer: Gazetteer) -> Area | None:
+    found = gazetteer.candidates(name.name, name.level)
+    if len(found) < 2 or name.province:
+        return None
+    fitting = [area for area in found if {area.level} == levels]
+    if len(fitting) != 1:
+        raise Refusal(
+            "Several areas are named “%(name)s”. Give the province and the district in columns of "
+            "their own.",
+            name=name.name,
+        )
+    return fitting[0]
 
 
 def _of_known_areas(reading: TableReading, gazetteer: Gazetteer) -> tuple[TableReading, list[str]]:
     """A census or a map often covers more than the lists do."""
     frame = reading.frame
-    columns = (frame.get(column.name, [""] * len(frame)) for column in AREA_COLUMNS)
-    written = list(zip(*columns, strict=True))
+    written = _written_areas(frame)
     unknown = {each: locate_one(gazetteer, *each).unknown for each in dict.fromkeys(written)}
     strangers = list(dict.fromkeys(name.name for name in unknown.values() if name))
     if strangers and all(unknown.values()):

@@ -33,6 +33,7 @@ from registry._proposing.period import (
     rows_by_year,
     written_years,
 )
+from registry._proposing.shared import count_shared
 from registry.display import say
 from registry.intake.placing import place_rows
 from registry.intake.tables.kinds import TABLE_KINDS
@@ -51,11 +52,20 @@ from registry.reading.calendars import (
 from registry.reading.choices import not_allowed
 from registry.reading.flags import _require_matches
 from registry.years import calendar_of, is_year
-from shomar._assessing.inputs import MOST_NAMED, Given, ReadList, about, read_deaths, read_table
+from shomar._assessing.inputs import (
+    MOST_NAMED,
+    Given,
+    ReadList,
+    about,
+    name_of_input,
+    read_deaths,
+    read_table,
+)
 from shomar._assessing.result import Assessment, as_line
 
 EVERY_LIST = "lists"  # in `choices`
 SHORT_NAMES = {"other": message("The third list"), "sample": message("The sample")}
+STRAYS = 0.1  # our rule: with less of its fullest year's rows, a list is not about the year
 MANY = 0.05  # our rule: with more of its rows rejected, a list seems less complete than it is
 
 
@@ -157,6 +167,9 @@ class Assessor:
         source.no_duplicates = kind in self.wishes.no_duplicates
         self.held.sources.append(source)
         upload = self.new_upload(Upload.Kind.DEATHS, source)
+        names = [name_of_input(each, role) for role, each in self.wishes.lists.items()]
+        if names.count(names[key - 1]) > 1:
+            upload.name = f"{names[key - 1]} ({kind})"
         self.tell(message("Reading: %(source)s", source=source.name))
         answers = {**choices.get(EVERY_LIST, {}), **choices.get(kind, {})}
         read = self.lists[source] = read_deaths(given, upload, kind, answers)
@@ -214,20 +227,28 @@ class Assessor:
         return year
 
     def check_years(self, upload: Upload, years: Mapping[int, int], year: int) -> None:
-        if years and year not in years:
+        if not years:
+            return
+        fullest, calendar = max(years, key=years.__getitem__), self.held.site.calendar
+        named = {"year": year_label(year, calendar), "years": year_label(fullest, calendar)}
+        if year not in years:
             absent = message(
-                "It has no deaths of %(year)s. Most of its dates are in %(years)s.",
-                year=year_label(year, self.held.site.calendar),
-                years=year_label(max(years, key=years.__getitem__), self.held.site.calendar),
+                "It has no deaths of %(year)s. Most of its dates are in %(years)s.", **named
             )
             raise Refusal(about(upload, absent))
+        if years[year] < STRAYS * years[fullest]:
+            few = message(
+                "It has few deaths of %(year)s. Most of its dates are in %(years)s.", **named
+            )
+            self.warn(grave(about(upload, few)))
         if others := sum(years.values()) - years.get(year, 0):
             dated = message("%(count)s records are dated in other years.", count=f"{others:,}")
             self.infer(about(upload, dated))
 
     def settle_areas(self) -> None:
-        places = [count_places(each.rows) for each in self.lists.values()]
-        proposal = propose_areas(places, self.wishes.areas)
+        lists = [each.rows for each in self.lists.values()]
+        places = [count_places(rows) for rows in lists]
+        proposal = propose_areas(places, self.wishes.areas, count_shared(lists))
         self.held.aliases += proposal.build(self.country, self.hold_area)
         for notice in proposal.notices:
             self.warn(notice)
@@ -246,6 +267,15 @@ class Assessor:
                     spelling=odd.beside(usual),
                     name=usual.beside(odd),
                     count=f"{odd.rows.sum():,}",
+                )
+            )
+        if lone := sorted(proposal.lone, key=lambda each: -each.rows.sum()):
+            self.infer(
+                message(
+                    "Areas that only one list names: %(count)s, such as %(names)s. If one is "
+                    "another area's name, say so with --area.",
+                    count=len(lone),
+                    names=", ".join(each.name for each in lone[:MOST_NAMED]),
                 )
             )
         self.learn_spellings()

@@ -71,7 +71,6 @@ class Command(BaseCommand):
 
     def handle(self, *args: Any, **options: Any) -> None:
         folder = options["out"]
-        stems = {options[kind].stem: kind for kind in _LISTS if options[kind]}
         try:
             _check_folder(folder)
             assessment = assess(
@@ -81,10 +80,7 @@ class Command(BaseCommand):
                 births=_number_or_file(options["births"]),
                 tables={kind: options[kind] for kind in _TABLES if options[kind]},
                 boundaries=options["boundaries"],
-                no_duplicates=[
-                    each if each in _LISTS else stems.get(each, each)
-                    for each in options["no_duplicates"]
-                ],
+                no_duplicates=[_list_named(each, options) for each in options["no_duplicates"]],
                 areas=dict(_pair(each, "--area SPELLING=NAME") for each in options["area"]),
                 choices=_choices(options),
                 progress=self._tell,
@@ -110,6 +106,16 @@ def _check_folder(folder: Path) -> None:
     nearest = next(each for each in (folder, *folder.absolute().parents) if each.exists())
     if not nearest.is_dir():
         raise CommandError(f"{folder} cannot be written: {nearest} is not a folder.")
+
+
+def _list_named(name: str, options: Mapping[str, Any]) -> str:
+    """A list goes by its option, or by its file's stem."""
+    kinds = [kind for kind in _LISTS if options[kind] and options[kind].stem == name]
+    if name in _LISTS or not kinds:
+        return name
+    if kinds[1:]:
+        raise CommandError(f"Several files are named “{name}”. Write {' or '.join(kinds)}.")
+    return kinds[0]
 
 
 def _number_or_file(text: str | None) -> float | str | None:

@@ -17,6 +17,7 @@ from registry._proposing.period import (
     rows_by_year,
     written_years,
 )
+from registry._proposing.shared import count_shared
 from registry.display import number, say
 from registry.intake.parsed_list import ParsedList
 from registry.intake.parsing import recall_parsed
@@ -50,7 +51,8 @@ class ProposalForm(ConventionsForm):
         lists = [cast(ParsedList, recall_parsed(upload)) for upload in uploads]
         self.uploads, self.days = uploads, [count_days(each.rows) for each in lists]
         self.places = [] if has_areas else [count_places(each.rows) for each in lists]
-        self.found = propose_areas(self.places) if self.places else Proposal()
+        self.shared = {} if has_areas else count_shared([each.rows for each in lists])
+        self.found = propose_areas(self.places, None, self.shared) if self.places else Proposal()
         site = Site.current()
         if not has_areas:
             propose_conventions(site, lists, self.days)
@@ -94,7 +96,7 @@ class ProposalForm(ConventionsForm):
             for odd, answer in answers.items()
             if answer != PROPOSED
         }
-        return propose_areas(self.places, meanings)
+        return propose_areas(self.places, meanings, self.shared)
 
     def clean(self) -> None:
         super().clean()
@@ -131,6 +133,4 @@ def propose_conventions(site: Site, lists: Sequence[ParsedList], days: Sequence[
 
 def doubtful_spellings(found: Proposal) -> Iterator[Found]:
     """Those that were merged, then those that only one list has."""
-    shared = {each.level for each in found.areas if found.rows_of(each).all()}
-    lone = (each for each in found.areas if each.level in shared and not found.rows_of(each).all())
-    yield from [*(odd for odd, _usual in found.merges), *lone][:MOST_ASKED]
+    yield from [*(odd for odd, _usual in found.merges), *found.lone][:MOST_ASKED]
