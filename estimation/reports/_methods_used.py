@@ -7,6 +7,7 @@ from typing import Any
 from estimation._labels import listing
 from estimation.models import Run
 from estimation.reports._disclosed import DisclosedMethod
+from estimation.reports._statistics.mortality_page import SUMMARIES
 from estimation.reports._statistics.topic import Topic
 from jobs.messages import Message, message
 from registry.reading.fields import FIELD_LABELS
@@ -90,7 +91,10 @@ def _of_statistics(topics: Mapping[str, Topic]) -> Iterator[Step]:
             "Unknown ages and sexes were spread in proportion in the smallest areas. Corrected "
             "rates use the estimated deaths at each age, and carry the range of the total."
         )
-        yield Step(topics["mortality"].title, [how], ["Ahmad et al. 2001", "Fay and Feuer 1997"])
+        rates = [row[0] for table in summaries["mortality"].tables for row in table.rows]
+        is_standardised = SUMMARIES["standardised_rate"][0] in rates
+        cites = ["Ahmad et al. 2001"] * is_standardised + ["Fay and Feuer 1997"]
+        yield Step(topics["mortality"].title, [how], cites)
     if "causes" in summaries:
         how = message(
             "Each death took the first coded cause among its records. A usable cause is coded, not "

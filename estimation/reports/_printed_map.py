@@ -16,8 +16,9 @@ from estimation.reports import maps
 from estimation.reports._charts import FONT, INK, WIDTH
 from estimation.reports._disclosed import DisclosedArea
 from estimation.reports.counts import VERDICTS
+from estimation.reports.findings import percentage
 from registry._holdings import areas_within, is_held
-from registry.display import say
+from registry.display import in_sentence, say
 from registry.models import Area
 
 # Fill and hatching. In grey they run from dark for the worst to white for no answer.
@@ -30,7 +31,7 @@ LOOKS = {
     "none": ("#ffffff", "//"),
 }
 MOST_NAMED, WORST_NAMED = 40, 10
-TALLEST = 4.6  # inches
+TALLEST = 4.0  # inches, so that it fits under the summary
 
 
 @dataclass(frozen=True)
@@ -56,7 +57,7 @@ class PrintedMap:
                 box = {"boxstyle": "round,pad=0.15", "facecolor": "white", "linewidth": 0}
                 x, y = _centre(max(rings, key=lambda ring: abs(_area(ring))))
                 place_as: dict = {"ha": "center", "va": "center", "parse_math": False, "bbox": box}
-                axes.text(x, y, part.name[:30], fontproperties=font, color=INK, **place_as)
+                axes.text(x, y, _label(part), fontproperties=font, color=INK, **place_as)
         shown = {"below", "meets", *map(self.verdict, self.parts)}
         keys = [Patch(label=say(VERDICTS[v]), **_look(v)) for v in LOOKS if v in shown]
         figure.legend(
@@ -83,6 +84,12 @@ def printed_map(top: Area, parts: Sequence[DisclosedArea], target: float) -> Pri
     if drawing is None:
         return None
     return PrintedMap(drawing, [part for part in parts if part.area_id in drawing.paths], target)
+
+
+def _label(part: DisclosedArea) -> str:
+    """With its figure, since every area of a map may have the same verdict."""
+    share = in_sentence(percentage(part.headline)) if part.completeness and part.headline else ""
+    return f"{part.name[:30]}\n{share}".strip()
 
 
 def _look(verdict: str) -> dict:

@@ -7,6 +7,7 @@ from typing import Any
 from estimation._counts import known
 from estimation._labels import listing
 from estimation.methods._grades import gravest_first, is_grave
+from estimation.methods.capture.wording import TOO_LITTLE_DATA
 from estimation.reports._disclosed import DisclosedArea
 from estimation.reports._range_notes import _count
 from estimation.reports.counts import Deaths, Ratio
@@ -19,6 +20,12 @@ ASSUMPTION = message(
     "Two lists cannot show how many deaths both tend to miss, such as deaths at home, so the range "
     "rests on an assumption. A small independent sample would measure it."
 )
+# Warnings by their first words: those that put the total itself in doubt, and those on a detail.
+ON_THE_TOTAL = ("No list covers", "In part of this area no death")
+ON_A_DETAIL = ("One list often leaves this unstated",)
+ON_UNDECIDED = "Undecided pairs matter"
+WIDE = 0.5  # our rule: the share of the range from which undecided pairs outweigh the assumption
+TOO_FEW_IN_BOTH = message("Too few deaths are in both lists to estimate those that both missed.")
 VERDICT_SENTENCES = {
     "meets": message("This meets the target of %(target)s."),
     "unclear": message("This is too near the target of %(target)s to tell whether it is met."),
@@ -47,29 +54,65 @@ class Summary:
 
 def summarise(contents: Mapping[str, Any]) -> Summary:
     """`contents` come from `report_contents`, so a viewer's summary has a viewer's counts."""
-    deaths, warnings = contents["deaths"], gravest_first(contents["warnings"])
+    deaths, warnings = contents["deaths"], contents["warnings"]
     if deaths is None or deaths.total is None:
-        answer = [message("No estimate from the death lists."), contents["shown"].reason]
-        return Summary(list(filter(None, answer)), [], next(iter(warnings), None))
+        return _without_total(deaths, contents["shown"].reason, gravest_first(warnings))
     warnings = [each for each in warnings if not _is_slight(each, deaths)]
     ranking = contents["districts"] or contents["ranking"]
+    agreement = contents["agreement"]
     findings = [
         *_of_lists(contents["lists"]),
         *(_of_areas(ranking["areas"], deaths) if ranking else []),
         *contents["vital_findings"],
         *contents["most_missed"][:1],
-        *(contents["agreement"].sentences[:1] if contents["agreement"] else []),
+        *(agreement.sentences[:1] if agreement and agreement.verdict != "not_compared" else []),
     ]
     if not deaths.dependence or deaths.dependence["basis"] == "assumed":
         warnings.append(ASSUMPTION)
-    return Summary(list(_answer(deaths, contents["target"])), findings, next(iter(warnings), None))
+    gravest = min(warnings, key=lambda each: _rank(each, deaths), default=None)
+    return Summary(list(_answer(deaths, contents["target"])), findings, gravest)
+
+
+def _without_total(
+    deaths: Deaths | None, reason: Message | None, warnings: list[Message]
+) -> Summary:
+    # That reason goes on to speak of a larger area, which a summary does not have.
+    why = TOO_FEW_IN_BOTH if reason == TOO_LITTLE_DATA else reason
+    answer = [message("No estimate from the death lists."), *filter(None, [why])]
+    findings = []
+    if deaths and known(deaths.seen) and deaths.registered is not None:
+        findings.append(
+            message(
+                "Deaths in the lists: %(seen)s. Registered: %(registered)s.",
+                seen=_count(deaths.seen),
+                registered=_count(deaths.registered),
+            )
+        )
+    others = (each for each in warnings if reason not in (each, each.params.get("why")))
+    return Summary(answer, findings, next(others, None))
+
+
+def _rank(warning: Message, deaths: Deaths) -> tuple[bool, bool, bool]:
+    """The least comes first, and among equals the earliest."""
+    is_detail = warning.template.startswith(ON_A_DETAIL)
+    if warning.template.startswith(ON_UNDECIDED):
+        totals = [_numbers(warning, name) for name in ("accepted", "rejected")]
+        low, high = map(known, deaths.limits)
+        if all(totals) and low and high:
+            is_detail = abs(totals[0][0] - totals[1][0]) < WIDE * (high - low)
+    return not is_grave(warning), not warning.template.startswith(ON_THE_TOTAL), is_detail
+
+
+def _numbers(warning: Message, name: str) -> list[int]:
+    """The counts that a warning, or one that it quotes, gives under a name."""
+    inner = [each for each in warning.params.values() if isinstance(each, Message)]
+    texts = (str(each.params.get(name, "")).replace(",", "") for each in (warning, *inner))
+    return [int(text) for text in texts if text.isdecimal()]
 
 
 def _is_slight(warning: Message, deaths: Deaths) -> bool:
-    inner = [each for each in warning.params.values() if isinstance(each, Message)]
-    counts = (str(each.params.get("count", "")).replace(",", "") for each in (warning, *inner))
     most = SLIGHT * (known(deaths.seen) or 0)
-    return not is_grave(warning) and any(n.isdecimal() and int(n) < most for n in counts)
+    return not is_grave(warning) and any(count < most for count in _numbers(warning, "count"))
 
 
 def _share(ratio: Ratio) -> Message:
@@ -116,6 +159,8 @@ def _of_lists(lists: list[dict[str, Any]]) -> Iterator[Message]:
 
 def _of_areas(ranked: list[DisclosedArea], whole: Deaths) -> Iterator[Message]:
     """Those that clearly lag, so that a small area is not named for its bad luck."""
+    if sum(bool(area.completeness) for area in ranked) < 2:
+        return
     usual = whole.completeness.value if whole.completeness else 0
     lower = [a for a in ranked if a.completeness and a.completeness.value < usual - SLIGHT / 2]
     clear = [

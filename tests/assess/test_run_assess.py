@@ -8,7 +8,9 @@ import pandas as pd
 import pytest
 from django.core.management import CommandError, call_command
 
-from jobs.messages import Refusal
+from estimation.reports._summary import ASSUMPTION, summarise
+from estimation.running.areas import group_warnings
+from jobs.messages import Refusal, message
 from shomar.assessment import assess
 
 MANAGE = Path(__file__).parents[2] / "manage.py"
@@ -45,6 +47,41 @@ def test_the_summary_gives_the_total_each_list_and_the_worst_area(assessment):
     districts = assessment.areas.query("level == 2")
     assert districts.loc[districts["completeness"].idxmin(), "name"] in text
     assert text.count("Bear in mind") == 1
+
+
+def test_a_renamed_district_keeps_its_deaths_and_a_capital_its_births(made, assessment):
+    """The whole area is named after a district, as the table of births names that district."""
+    health, civil = made.lists.values()
+    capital, renamed = made.births["district"][:2]
+    births = made.births[["district", "year", "births"]].rename(columns={"district": "area"})
+    civil = civil.replace({"district": {renamed: "New Town"}})
+    again = assess(health, civil, name=capital, births=births)
+    assert f"“New Town” is taken for “{renamed}”" in " ".join(again.inferred)
+    for ours, usual in zip(again.results[1:], assessment.results[1:], strict=True):
+        assert (ours["name"], ours["births"]) == (usual["name"], usual["births"])
+    assert again.areas["total"][0] == pytest.approx(assessment.areas["total"][0], abs=1)
+
+
+def test_a_total_that_leaves_areas_unestimated_says_so_and_names_no_worst_area(made):
+    health, civil = made.lists.values()
+    text = str(assess(health[health["district"] == health["district"].mode()[0]], civil))
+    assert "so the total is too low" in text.splitlines()[-1]
+    assert "least complete" not in text and "lowest figures" not in text
+
+
+def test_a_year_of_stray_dates_gives_its_counts_and_says_where_the_deaths_are(made):
+    health, civil = (each[:60].copy() for each in made.lists.values())
+    health.loc[:1, ["birth_date", "death_date"]] = "", "2021-05-05"
+    civil.loc[:0, ["birth_date", "death_date"]] = "", "2021-08-05"
+    text = str(assess(health, civil, year=2021))
+    assert "Deaths in the lists: 3. Registered: 1." in text and "larger area" not in text
+    assert "It has few deaths of 2021. Most of its dates are in 2023." in text
+
+
+def test_a_stem_that_two_files_share_names_neither(tmp_path):
+    flags = "--health=a/deaths.csv", "--civil=b/deaths.csv", f"--out={tmp_path}"
+    with pytest.raises(CommandError, match="Write health or civil"):
+        call_command("assess", *flags, "--no-duplicates=deaths")
 
 
 def test_a_frame_is_read_as_its_file_is_whatever_pandas_made_of_its_columns(files, assessment):
@@ -99,4 +136,25 @@ def test_a_year_may_start_in_july(made):
     half = assess(*made.lists.values(), year=2023, year_starts="07-01", progress=told.append)
     assert "Year: 2023/24 (Gregorian), from 2023-07-01 to 2024-06-30." in told
     assert half.results[0]["deaths"]["total"] == pytest.approx(450, rel=0.15)
-    assert "January to June" in str(half)
+    assert "No list covers January to June" in str(half).splitlines()[-1]
+
+
+def test_the_assumption_outweighs_a_note_on_a_detail(assessment):
+    with assessment._at_hand():
+        contents = assessment._document.contents
+        low, high = contents["deaths"].limits
+
+        def chosen(spread):
+            said = "Undecided pairs matter here: %(accepted)s, %(rejected)s."
+            undecided = message(said, accepted="1,000", rejected=f"{1000 + spread:,.0f}")
+            unstated = group_warnings(
+                {
+                    "groups": {"age": [{"status": "often_unstated", "group": "0", "seen": 9}]},
+                    "births": None,
+                    "children": {},
+                }
+            )
+            return summarise(contents | {"warnings": [*unstated, undecided]}).warning
+
+        assert chosen((high - low) / 4) == ASSUMPTION
+        assert chosen(high - low).template.startswith("Undecided")

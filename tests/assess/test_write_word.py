@@ -7,7 +7,7 @@ import pytest
 from django.utils import translation
 from lxml import html
 
-from estimation.reports._printed_map import LOOKS
+from estimation.reports._printed_map import LOOKS, _label
 from estimation.reports._word import write_word
 from estimation.reports.counts import VERDICTS
 
@@ -36,7 +36,9 @@ def test_word_has_the_pages_headings_tables_and_figures_after_a_summary(report, 
     page, file = report
     document = docx.Document(io.BytesIO(file))
     headings = [p.text for p in document.paragraphs if p.style.name == "Heading 1"]
-    assert headings == [each.text_content() for each in page.xpath("//section//h2")]
+    in_page = [each.text_content() for each in page.xpath("//section//h2")]
+    in_page.remove("Methods without a result")
+    assert headings == in_page
     assert headings[0] == "Summary" and {"Where deaths are missed", "Methods"} < set(headings)
     assert document.element.xpath("//w:hyperlink/@w:anchor") == document.element.xpath(
         "//w:bookmarkStart/@w:name"
@@ -57,6 +59,7 @@ def test_the_methods_name_and_cite_only_what_the_run_did(report):
     text = report[0].text_content()
     assert "national ID" in text and "No doubtful pair was decided by a reviewer." in text
     assert "Fellegi IP" in text and "Chapman DG" in text and "Moultrie" not in text
+    assert "Fay MP" in text and "Ahmad OB" not in text  # no population, so no standardised rate
 
 
 def test_a_section_that_word_has_never_seen_appears_with_users_text_as_text():
@@ -80,6 +83,23 @@ def test_persian_runs_from_the_right_and_a_latin_name_in_it_from_the_left():
     assert runs == [("فایل", True), ("list 2.csv", False), ("با ۸۲٪", True)]
     assert not document.element.xpath("//w:p[not(w:pPr/w:bidi)]")
     assert document.element.xpath("//w:tblPr/w:bidiVisual")
+
+
+def test_a_column_is_as_wide_as_its_headings_longest_word_and_a_short_table_is_not_split():
+    headings = "".join(f"<th scope='col'>{each}</th>" for each in ("Source", "Recuperadas"))
+    row = f"<tr><td>{'long name ' * 12}</td><td>0</td></tr>"
+    (table,) = word_of(f"<table><thead><tr>{headings}</tr></thead>{row * 2}</table>").tables
+    # The word is 57 points wide in 8-point DejaVu Sans Bold, and the margins are 7.
+    assert table.columns[1].width.pt > 64
+    kept = [each.cells[0].paragraphs[0].paragraph_format.keep_with_next for each in table.rows]
+    assert kept == [True, True, None]
+
+
+def test_the_map_gives_each_areas_figure(assessment):
+    with assessment._at_hand():
+        labels = set(map(_label, assessment._document.map.parts))
+    districts = assessment.areas.query("level == 2").itertuples()
+    assert labels == {f"{each.name}\n{each.completeness:.0%}" for each in districts}
 
 
 def test_the_map_tells_every_verdict_apart_without_colour():

@@ -5,6 +5,7 @@ import re
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from itertools import count, takewhile
+from math import ceil
 from typing import IO, Any
 
 from docx.image.image import Image
@@ -22,6 +23,7 @@ from estimation.reports._word.text import (
     add_paragraph,
     add_text,
     for_word_alone,
+    keep_with_next,
     mark_field,
 )
 
@@ -39,10 +41,13 @@ CLASS_STYLES = {
 }
 INLINE = {"a", "abbr", "b", "bdi", "br", "code", "em", "i", "small", "span", "strong", "sub", "sup"}
 OWN_LINE = {"limits", "kicker"}
-UNSEEN = {"visually-hidden", "in-workbook", "axis"}
+# What other methods would need is for the analyst, and not for whoever is sent the file.
+UNSEEN = {"visually-hidden", "in-workbook", "axis", "needs"}
 FIGURES_ACROSS = 4
-LETTERS_ACROSS, LONGEST_WORD = 105, 24
-PLOT_LETTERS = 10, 20  # the least and the most
+# As wide as in the widest font that stands in for Arial, so that no word is broken.
+LETTERS_ACROSS, LONGEST_WORD, BOLD = 96, 20, 1.15
+SHORT_TABLE = 8  # rows, which are kept on one page
+PLOT_LETTERS = 8, 20  # the least and the most
 
 Piece = tuple[str, str]  # text or a line break, and its style
 
@@ -164,7 +169,12 @@ class Writer:
     def list_of_contents(self, nav: Node, parent: Node) -> None:
         """LibreOffice would not number the pages inside a TOC field, so only Word is shown one."""
         self.contents(nav.find("h2"), parent, "TOCHeading")
-        for place, link in enumerate(nav.iter("a")):
+        unseen = {
+            f"#{heading.get('id')}"
+            for heading in nav.xpath("//h2")
+            if any(map(is_unseen, heading.iterancestors()))
+        }
+        for place, link in enumerate(a for a in nav.iter("a") if a.get("href") not in unseen):
             paragraph, anchor = add_paragraph(parent, "TOC1", self.rtl), link.get("href")[1:]
             if not place:
                 mark_field(for_word_alone(paragraph), "begin", r'TOC \o "1-1" \h')
@@ -272,6 +282,8 @@ class Writer:
                 style = "TableHeading" if is_heading else "TableText"
                 self.cell(row, widths[start:end], [(cell, style)], middle=True)
                 start = end
+            if len(lines) <= SHORT_TABLE and line is not lines[-1][0]:
+                keep_with_next(row)
 
     def definitions(self, element: Node, parent: Node) -> None:
         """Key figures side by side, or terms with their meanings."""
@@ -307,7 +319,7 @@ def column_shares(rows: Sequence[Sequence[Node]]) -> list[float]:
             if "plot" in classes(cell):
                 word, line = PLOT_LETTERS
             elif cell.get("scope") == "col":  # a heading is bold, and may wrap
-                word = line = word + 1
+                word = line = ceil(BOLD * word)
             for column in range(place, place + span):
                 least[column] = max(least[column], min(word, LONGEST_WORD) + 2)
                 most[column] = max(most[column], min(line, LETTERS_ACROSS) + 2, least[column])

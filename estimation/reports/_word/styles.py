@@ -46,8 +46,8 @@ PARAGRAPHS = {
     "Remark": ("Remark", 9.5, MUTED, False, _spacing(3, 6)),
     "Note": ("Note", 10.5, INK, False, _shaded("E3F1F1")),
     "Warning": ("Warning", 10.5, INK, False, _shaded("FDF3DC")),
-    "TableText": ("Table Text", 9, INK, False, _spacing(1, 1)),
-    "TableHeading": ("Table Heading", 9, MUTED, True, f"<w:keepNext/>{_spacing(1, 1)}"),
+    "TableText": ("Table Text", 8.5, INK, False, _spacing(1, 1)),
+    "TableHeading": ("Table Heading", 8, MUTED, True, f"<w:keepNext/>{_spacing(1, 1)}"),
     "KeyFigure": ("Key Figure", 18, ACCENT, True, _spacing(0, 0)),
     "AfterTable": ("After Table", 4, INK, False, _spacing(0, 0)),
 }

@@ -25,20 +25,21 @@ def add(parent: Node, tag: str, **attributes: object) -> Node:
     return etree.SubElement(parent, qn(f"w:{tag}"), values)
 
 
-def add_paragraph(
-    parent: Node, style: str, rtl: bool, *, align: str = "", keep: bool = False
-) -> Node:
+def add_paragraph(parent: Node, style: str, rtl: bool, *, align: str = "") -> Node:
     """In a right-to-left paragraph, Word's "left" and "right" mean the start and the end."""
     paragraph = add(parent, "p")
     settings = add(paragraph, "pPr")
     add(settings, "pStyle", val=style)
-    if keep:
-        add(settings, "keepNext")
     if rtl:
         add(settings, "bidi")
     if align:
         add(settings, "jc", val=align)
     return paragraph
+
+
+def keep_with_next(row: Node) -> None:
+    for style in row.iter(qn("w:pStyle")):
+        style.addnext(add(style.getparent(), "keepNext"))
 
 
 def add_text(paragraph: Node, text: str, rtl: bool, style: str = "") -> None:
