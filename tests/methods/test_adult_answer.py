@@ -29,6 +29,11 @@ def test_a_sound_table_gives_its_completeness_in_a_narrow_range(open_age, years)
     assert holds(outcome) and width(outcome) < 0.1 and outcome.values["usable"]
 
 
+def test_one_census_given_twice_is_marked():
+    outcome = run("adult", TABLE.assign(pop2=TABLE["pop1"]))
+    assert "given twice" in str(outcome.warnings[0]) and not outcome.values["usable"]
+
+
 def test_life_expectancy_at_the_open_age_is_the_populations_own():
     table, e85 = stable(level=0.5)
     outcome = run("adult", table)

@@ -33,6 +33,9 @@ _RECLASSIFIED = message(
     "in town. The urban and rural figures are sound only if both censuses and the deaths class "
     "people alike."
 )
+_SAME_CENSUS = message(
+    "The two censuses have the same count at every age. Check that one was not given twice."
+)
 # Our rules: a range wider than this is no answer, and a model this far off misleads SEG.
 _WIDEST_RANGE = 0.30
 _MODEL_OFF_BY = 0.10
@@ -87,6 +90,7 @@ def _outcome(counts: TwoCensuses, *, subnational: bool) -> Outcome:
     e_open, e_model = own_expectancy(counts, answer.completeness), _model_expectancy(counts)
     published, _ = _each(TWO_CENSUS_METHODS, counts, Settings(e_open=e_open))
     warnings = [
+        *[grave(_SAME_CENSUS)] * bool((counts.pop1 == counts.pop2).all()),
         *_level_warnings(answer),
         *_diagnosis.warnings(answer),
         *_model_warning(counts.open_age, e_open, e_model),

@@ -146,7 +146,7 @@ def run(
     }
     figures = [
         *(single._figure(ADJUSTED[key], values, key, settings) for key in INDEX_KEYS),
-        *(Figure(_FACTORS[key], factors[key], "precise") for key in INDEX_KEYS),
+        *(Figure(_FACTORS[key], factors[key], "decimal") for key in INDEX_KEYS),
     ]
     charts = [
         trend.chart([earlier, later], key, _level(earlier, later, intercensal[key]))
@@ -213,7 +213,7 @@ def _adjusted_rows(
 
 def _tables(values: dict[str, Any], settings: Settings) -> list[Table]:
     cohort_columns = {key: column for key, column in single.COLUMNS.items() if key != "date"} | {
-        f"factor_{key}": Column(_FACTORS[key], "precise") for key in INDEX_KEYS
+        f"factor_{key}": Column(_FACTORS[key], "decimal") for key in INDEX_KEYS
     }
     adjusted_columns = {"sex": Column(message("Sex"), "text")} | {
         key: single.COLUMNS[key] for key in ("age_group", "date", *INDEX_KEYS)
