@@ -15,6 +15,8 @@ def outline(sections: dict[str, Any]) -> dict[str, Any]:
     results = [method for method in sections["methods"] if method.outcome]
     latest = {method.anchor for method in side_by_side.latest(results)}
     leaders = {method.anchor for method, _ in sections["census_headline"]}
+    if sections["deaths"] and sections["deaths"].completeness:
+        leaders = set()  # the lists lead, and these figures already stand beside theirs
     rest = [method for method in results if method.anchor not in leaders]
     return {
         "main_findings": main_findings(sections),

@@ -57,8 +57,11 @@ def adult_grid(methods: Sequence[DisclosedMethod]) -> dict[str, Any] | None:
 
 
 def other_results(methods: Sequence[DisclosedMethod]) -> list[DisclosedMethod]:
-    """Child results by sex or residence are left to the report's further results."""
-    recent = latest([method for method in methods if method.family != "expected"])
+    """Child results by sex or residence, and unfit life tables beside fit ones, come further on."""
+    fit = {m.slug for m in methods if m.family == "life_table" and m.figure and not m.is_unfit}
+    recent = latest(
+        [m for m in methods if m.family != "expected" and not (m.is_unfit and m.slug in fit)]
+    )
     whole = {m.slug for m in recent if m.family == "child" and m.variant == m.period}
     recent = [m for m in recent if m.slug not in whole or m.variant == m.period]
     return [
