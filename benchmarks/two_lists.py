@@ -17,7 +17,7 @@ from scipy.special import expit, logit
 sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 
 from estimation.methods.capture._dependence import sample_to_halve
-from estimation.methods.capture._disputes import dispute_margins
+from estimation.methods.capture._disputes import dispute_margins, share_margins, unregistered_odds
 from estimation.methods.capture._modelled import ModelledEstimate
 from estimation.methods.capture._third_list import WITNESSED
 from estimation.methods.capture.from_counts import capture_recapture
@@ -147,16 +147,19 @@ def small_districts(rng):
 
 
 def disputed_districts(rng):
-    print("60 districts, 5% of records misplaced: districts whose 95% interval holds their count")
-    for name, wrong, to_capital in (
-        ("both lists, at random", (0.05, 0.05), False),
-        ("both lists, to the capital", (0.05, 0.05), True),
-        ("the first list, to the capital", (0.05, 0), True),
-        ("the second list, to the capital", (0, 0.05), True),
+    print("60 districts, 5% of records misplaced: intervals that hold, without allowance and with")
+    usual, full = (0.85, 0.8), (0.97, 0.93)
+    for name, wrong, to_capital, levels in (
+        ("both lists, at random", (0.05, 0.05), False, usual),
+        ("both lists, to the capital", (0.05, 0.05), True, usual),
+        ("the first list, to the capital", (0.05, 0), True, usual),
+        ("the second list, to the capital", (0, 0.05), True, usual),
+        ("both lists, nearly complete, at random", (0.05, 0.05), False, full),
+        ("both lists, nearly complete, to the capital", (0.05, 0.05), True, full),
     ):
         found = []
         for _ in range(8):
-            world = people(rng, 30_000, 60)
+            world = people(rng, 30_000, 60, levels=levels)
             true = world["district"].to_numpy()
             first, second = (
                 np.where(
@@ -170,12 +173,25 @@ def disputed_districts(rng):
             parts = by_district(estimate(placed), world)
             disputed = world["first"] & world["second"] & (first != second)
             leaving, arriving = (np.bincount(e[disputed], minlength=60) for e in (first, second))
+            odds = parts.apply(unregistered_odds, axis=1).reindex(range(60), fill_value=0)
+            elsewhere = np.bincount(first[disputed], odds[second[disputed]], 60)
+            shares = world.groupby("district")["second"].mean()
             for number, part in parts.iterrows():
-                below, above = dispute_margins(part, leaving[number], arriving[number])
-                wider = part["low"] - below <= part["truth"] <= part["high"] + above
-                found.append((held(part, part["truth"]), wider))
-        before, after = np.mean(found, axis=0)
-        print(f"  {name:34} {before:.0%} without the allowance, {after:.0%} with it")
+                moved = leaving[number], arriving[number]
+                gap = elsewhere[number] / max(moved[0], 1) - odds[number]
+                divisor = (part["second_only"] + part["both"]) / shares[number]
+                found.append(
+                    [
+                        part["low"] - below <= truth <= part["high"] + above
+                        for truth, margins in (
+                            (part["truth"], dispute_margins(part, *moved)),
+                            (divisor, share_margins(part, *moved, gap)),
+                        )
+                        for below, above in ((0, 0), np.round(margins))
+                    ]
+                )
+        holds = [f"{share:.0%}" for share in np.mean(found, axis=0)]
+        print("  {:44} count {}, {}; completeness {}, {}".format(name, *holds))
 
 
 def real_pairs(folder):

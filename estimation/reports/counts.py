@@ -1,7 +1,7 @@
 """Shares and rates, worked out from the counts that a reader is allowed to see."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
 from estimation._counts import LIMITS, STEP, Count, known, rounded
@@ -74,7 +74,7 @@ class Deaths:
     # None also in a run that was made before there were plausible ranges.
     plausible_low: Count = None
     plausible_high: Count = None
-    # The limits with each disputed death left where it is counted. Shares use these, because a
+    # The limits that shares use. Disputed deaths widen them less than the total's, because a
     # death that moves takes its registration with it.
     settled: Mapping[str, Count] | None = None
     # The odds ratios between the lists (`low`, `value`, `high`) and their `basis`.
@@ -82,6 +82,7 @@ class Deaths:
     direct: Count = None  # the total from the area's own deaths, if it borrows from its province
     # The limits of completeness before rounding, so that a viewer gets the same verdict.
     judged_by: tuple[float | None, float | None] | None = field(default=None, repr=False)
+    ageless: Count = None  # a group of children's share of the deaths of unknown age
 
     @classmethod
     def of(cls, stored: Mapping[str, Any], is_rounded: bool) -> "Deaths":
@@ -121,12 +122,22 @@ class Deaths:
         plausible = widest if most else (None, None)
         return Ratio(min(part / total, 1), *between(low, high), decimals, *plausible)
 
+    def with_ageless(self) -> "Deaths":
+        """For rates. The plausible range still takes in that none of unknown age was a child."""
+        total, more = known(self.total), known(self.ageless)
+        if not (total and more):
+            return self
+        limits = {name: known(getattr(self, name)) for name in ("low", "high", "plausible_high")}
+        raised: dict[str, Any] = {k: n * (1 + more / total) for k, n in limits.items() if n}
+        return replace(self, total=total + more, ageless=None, **raised)
+
     def rate(self, births: Count) -> Ratio | None:
         """The estimated total over the births."""
-        base, total, low, high = map(known, (births, self.total, self.low, self.high))
+        own = self.with_ageless()
+        base, total, low, high = map(known, (births, own.total, own.low, own.high))
         if not (base and total and low and high):
             return None
-        least, most = known(self.plausible_low), known(self.plausible_high)
+        least, most = known(own.plausible_low), known(own.plausible_high)
         return Ratio(
             total / base,
             (low - self.slack) / base,

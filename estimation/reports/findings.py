@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 from estimation._counts import known
 from estimation._labels import DIMENSIONS, group_name
@@ -45,14 +46,18 @@ def lagging(parts: Sequence[DisclosedArea], whole: Deaths | None, level: str) ->
             )
 
 
-def most_missed(area: DisclosedArea, calendar: str) -> Iterator[Message]:
+def most_missed(area: DisclosedArea, calendar: str, to_come: float = 0) -> Iterator[Message]:
+    """A month is not named if the registrations `to_come` could make up its gap."""
     whole = area.headline
     if whole is None:
         return
     for dimension, name in DIMENSIONS.items():
         groups = area.groups(dimension)
-        lower = [each for each in groups if is_lower(each, whole, AMONG_MANY, is_part=True)]
-        for deaths in lower:
+        for deaths in groups:
+            registered = known(deaths.registered) or 0
+            at_best = replace(deaths, registered=registered + to_come * (dimension == "month"))
+            if not (deaths.completeness and is_lower(at_best, whole, AMONG_MANY, is_part=True)):
+                continue
             yield message(
                 "%(dimension)s: “%(group)s” is missed more often, with %(share)s registered.",
                 dimension=name,

@@ -15,6 +15,7 @@ from estimation.reports._gaps import breakdown_tables, real_gaps
 from estimation.reports._places import possible_places
 from estimation.reports._range_notes import range_notes
 from estimation.reports._rows import Rows
+from estimation.reports._statistics.timeliness import still_to_come
 from estimation.reports.counts import ROUNDED
 from estimation.reports.disclosure import disclose
 from estimation.reports.scales import Scale, composition
@@ -65,7 +66,10 @@ def sections(
         ],
         "groups": [each for each in groups if any(part.completeness for part in each[2])],
         "group_scale": Scale.fitting((part.completeness for part in every_group), target),
-        "most_missed": [*real_gaps(shown), *findings.most_missed(shown, run.calendar)],
+        "most_missed": [
+            *real_gaps(shown),
+            *findings.most_missed(shown, run.calendar, still_to_come(shown)),
+        ],
         "breakdowns": breakdown_tables(shown),
         "methods": methods,
         "census_headline": side_by_side.census_headline(methods),

@@ -219,7 +219,7 @@ class Download:
                 if deaths := area.children(name):
                     births, rate = area.details["births"], area.rate(name)
                     ranges = [*limits(rate, 1000), *_plausible_limits(rate, 1000)]
-                    yield [*start, label, deaths.total, births, *ranges, None]
+                    yield [*start, label, deaths.with_ageless().total, births, *ranges, None]
                     for own in area.list_rates(name):
                         item = f"{words(label)}: {self.names[own['source']]}"
                         figures = [1000 * own["rate"].value, *[None] * 4, 1000 * own["gap"].value]

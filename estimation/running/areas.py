@@ -18,7 +18,7 @@ from estimation.methods.capture.wording import NEEDS_LISTS, TOO_LITTLE_DATA
 from estimation.methods.serialize import to_json
 from estimation.models import AreaResult, Run
 from estimation.running._breakdowns import Breakdowns
-from estimation.running.capture import Capture, Part
+from estimation.running.capture import MOST_UNSTATED, Capture, Part
 from jobs.attempts import explain
 from jobs.messages import Message, message
 from linkage.tallies import Tallies
@@ -188,7 +188,8 @@ class AreaResults:
 def group_warnings(details: dict[str, Any]) -> Iterator[Message]:
     groups: dict[str, list[Part]] = details["groups"]
     for dimension, parts in groups.items():
-        if any(part["status"] == "often_unstated" for part in parts):
+        # Where no death has the fact, no list is to blame.
+        if any(part["status"] == "often_unstated" and part["group"] != "unknown" for part in parts):
             yield message(
                 "One list often leaves this unstated, so its groups cannot be compared: "
                 "%(dimension)s.",
@@ -202,10 +203,17 @@ def group_warnings(details: dict[str, Any]) -> Iterator[Message]:
     seen = {part["group"]: part["seen"] for part in groups["age"]}
     ageless = seen.get("unknown", 0)
     has_rates = details["births"] and details["children"]
-    if has_rates and ageless >= max(MANY * sum(seen.values()), FEWEST):
+    is_notable = has_rates and ageless >= max(MANY * sum(seen.values()), FEWEST)
+    if is_notable and ageless > MOST_UNSTATED * sum(seen.values()):
         yield message(
             "Deaths of unknown age: %(count)s. Any children among them are missing from the "
             "infant and under-five rates.",
+            count=f"{ageless:,}",
+        )
+    elif is_notable:
+        yield message(
+            "Deaths of unknown age: %(count)s. The estimated infant and under-five rates take "
+            "their share of them, and each list's own rates do not.",
             count=f"{ageless:,}",
         )
     under_five = details["children"].get("under_five", {}).get("total")

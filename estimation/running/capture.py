@@ -18,7 +18,7 @@ from estimation._tallied.tree import NOT_STATED, Tree
 from estimation.methods._odds_ratios import ASSUMED, OddsRatios
 from estimation.methods.capture import COUNTS, SHOWN
 from estimation.methods.capture._dependence import sample_to_halve
-from estimation.methods.capture._disputes import dispute_margins
+from estimation.methods.capture._disputes import dispute_margins, share_margins, unregistered_odds
 from estimation.methods.capture._modelled import ModelledEstimate
 from estimation.methods.capture.two_lists import chao_bound, chapman_missed
 from linkage.tallies import Tallies
@@ -40,7 +40,6 @@ class Capture:
     ) -> None:
         self.tree, self.sources = tree, sources
         self.civil = cells.civil_places(sources)
-        self.leaving, self.arriving = _disputed_deaths(tree, tallies.disputed)
         self._headings = {key: heading for heading, key in cells.column_keys(tallies).items()}
         counts = cells.with_columns(tallies.counts, tallies)
         self.estimate = self._modelled(counts, tallies, ratios)
@@ -51,6 +50,7 @@ class Capture:
             dimension: self._parts_by([dimension] if dimension else [])
             for dimension in (None, "under_five", *cells.GROUP_ORDER)
         }
+        self.leaving, self.arriving, self._odds_elsewhere = self._disputes(tallies.disputed)
         self._overlap = self._by_area(tallies.counts, ["pattern", "recovered"], ["deaths"])
         self._rows = self._by_area(tallies.rows, ["source"], ["rows"])
         self._delays = self._by_area(self._binned(tallies.delays), ["delay"], ["deaths"])
@@ -166,11 +166,32 @@ class Capture:
         stored, disputed = self._stored(part), (self.leaving[area], self.arriving[area])
         if stored["total"] is None or not any(disputed):
             return stored
-        share = part["both"] / self._parts[None][area][None]["both"]
-        below, above = dispute_margins(part, *(share * deaths for deaths in disputed))
-        moves = dict(zip(LIMITS, (-round(below), round(above)) * 2, strict=True))
-        settled = {name: stored[name] for name in LIMITS}
-        return stored | {n: max(settled[n] + moves[n], 1) for n in LIMITS} | {"settled": settled}
+        whole = self._parts[None][area][None]
+        leaving, arriving = (deaths * part["both"] / whole["both"] for deaths in disputed)
+        gap = self._odds_elsewhere[area] / max(disputed[0], 1) - unregistered_odds(whole)
+        of_share = share_margins(part, leaving, arriving, gap)
+        of_total = map(max, dispute_margins(part, leaving, arriving), of_share)
+        return stored | _widened(stored, *of_total) | {"settled": _widened(stored, *of_share)}
+
+    def _disputes(
+        self, disputed: pd.DataFrame
+    ) -> tuple[Counter[int], Counter[int], dict[int, float]]:
+        """For each area, the deaths that another list would move out of it, and into it.
+
+        The last is the sum of `unregistered_odds` where the first would go.
+        """
+        leaving: Counter[int] = Counter()
+        arriving: Counter[int] = Counter()
+        odds: dict[int, float] = defaultdict(float)
+        lineages = {pk: set(area.lineage) for pk, area in self.tree.areas.items()}
+        for area, other, deaths in disputed.itertuples(index=False):
+            counted, named = lineages[area], lineages.get(other, lineages[area])
+            arriving.update(dict.fromkeys(named - counted, deaths))
+            there = self.whole(other) or self.whole(area)
+            for pk in counted - named:
+                leaving[pk] += deaths
+                odds[pk] += deaths * unregistered_odds(there) if there else 0
+        return leaving, arriving, odds
 
     def _dependence(self, estimate: ModelledEstimate, whole: Part) -> dict[str, Any]:
         if estimate.measure is None:
@@ -294,13 +315,6 @@ def patterns_of(lists: int) -> list[str]:
     return sorted(patterns, key=lambda pattern: pattern.count("1"))
 
 
-def _disputed_deaths(tree: Tree, disputed: pd.DataFrame) -> tuple[Counter[int], Counter[int]]:
-    """For each area, the deaths that another list would move out of it, and into it."""
-    leaving: Counter[int] = Counter()
-    arriving: Counter[int] = Counter()
-    lineages = {pk: set(area.lineage) for pk, area in tree.areas.items()}
-    for area, other, deaths in disputed.itertuples(index=False):
-        counted, named = lineages[area], lineages.get(other, lineages[area])
-        leaving.update(dict.fromkeys(counted - named, deaths))
-        arriving.update(dict.fromkeys(named - counted, deaths))
-    return leaving, arriving
+def _widened(stored: Part, below: float, above: float) -> Part:
+    moves = zip(LIMITS, (-round(below), round(above)) * 2, strict=True)
+    return {name: max(stored[name] + move, 1) for name, move in moves}

@@ -176,6 +176,8 @@ def test_a_fact_that_one_list_leaves_out_is_not_broken_down(bench, office):
     oak = bench.shown(bench.run(cells), office.oak)
     assert [group.completeness for group in oak.groups("residence")] == [None, None]
     assert "cannot be compared: Urban or rural" in warnings(oak)
+    neither = bench.cells(office.oak, 80, 180, 720, residence="unknown")
+    assert bench.shown(bench.run(neither), office.oak).warnings == []
 
 
 def test_one_areas_failure_leaves_the_others(bench, office, monkeypatch):

@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 from django.urls import reverse
 
+from estimation.methods.capture._disputes import dispute_margins
 from estimation.models import AreaResult, DependenceRange
 from estimation.reports._gaps import real_gaps
 from estimation.reports.as_json import _row_json
@@ -85,7 +86,7 @@ def test_a_sample_replaces_the_assumption_and_is_not_missed_where_it_has_no_deat
     assert palm.warnings == []
 
 
-def test_disputed_deaths_widen_the_total_and_not_the_completeness(bench, office):
+def test_disputed_deaths_widen_the_total_and_the_completeness_less(bench, office):
     sure = bench.run()
     disputed = bench.run(disputed=[(office.oak.pk, office.pine.pk, 36)])
     oak, pine, north = (
@@ -94,8 +95,29 @@ def test_disputed_deaths_widen_the_total_and_not_the_completeness(bench, office)
     )
     # 36 of the 720 in both lists stand for 40 of the health list's 800.
     assert oak[1].low <= oak[0].low - 40 and pine[1].plausible_high >= pine[0].plausible_high + 36
-    assert oak[1].completeness == oak[0].completeness
+    assert oak[1].completeness.value == oak[0].completeness.value
+    # If they are Pine's, so are 24 of Oak's 80 unregistered: 900 * (1 + 56 / 684) is 974.
+    assert oak[1].low < oak[1].settled["low"] <= oak[0].low - 26
     assert north[1] == north[0]
+
+
+def test_completeness_allows_for_deaths_from_a_less_complete_district(bench, office):
+    """Oak registers 95% and Pine 60%. Oak's hospital lists 300 of Pine's deaths as Oak's."""
+    cells = bench.cells(office.oak, 50 + 120, 20, 950 + 180) + bench.cells(
+        office.pine, 400, 12, 600
+    )
+    sure, disputed = (
+        bench.shown(bench.run(cells, disputed=each), office.oak).completeness
+        for each in ([], [(office.oak.pk, office.pine.pk, 180)])
+    )
+    assert sure.plausible_high < 0.9 and 0.95 < disputed.high < 0.98
+
+
+def test_deaths_that_both_lists_misplace_alike_are_allowed_for():
+    """Each list sends 5% of 10,000 deaths to the capital: 475 disputes each way, and 25 unseen."""
+    part = dict.fromkeys(("both", "seen", "estimate", "low", "high"), 9500)
+    _, above = dispute_margins(part | {"first_only": 0, "second_only": 0}, 475, 475)
+    assert 500 <= above < 520
 
 
 def test_the_total_rests_on_the_mean_of_the_draws_and_the_tables_add_up(bench, office):

@@ -210,3 +210,23 @@ def test_one_list_gives_registered_rates_and_says_what_a_correction_needs(bench,
     page = client.get(f"{run.get_absolute_url()}?area={office.oak.pk}").text
     assert "Corrected figures need an estimate of all deaths." in page
     assert client.get(f"{run.get_absolute_url()}report.xlsx").status_code == 200
+
+
+def test_a_month_whose_registrations_are_still_to_come_is_not_called_missed(
+    bench, office, monkeypatch, client_of
+):
+    """All months end at 90%, but half of the registrations take 31 days, and the last has none."""
+    cells = bench.cells(office.oak, 1100, 0, 9900, months=range(1, 12))
+    cells += bench.cells(office.oak, 550, 0, 450, months=[12])
+    delays = [
+        (office.oak.pk, office.civil.pk, days, period, 0, 450)
+        for period in range(12)
+        for days in (0, 31)[: 1 + (period < 11)]
+    ]
+    columns = ["area", "source", "days", "period", "years_later", "deaths"]
+    named = []
+    for cut_off in (364, 800):
+        add_to_tallies(monkeypatch, delays=pd.DataFrame(delays, columns=columns), cut_off=cut_off)
+        page = client_of(office.admin).get(bench.run(cells, area=office.oak).get_absolute_url())
+        named.append([each.params["share"] for each in page.context["most_missed"]])
+    assert named[0] == [] and len(named[1]) == 1

@@ -9,6 +9,7 @@ from estimation._tallied.ages import NO_LIMIT, age_limit
 from estimation._tallied.delivery import find_gaps
 from estimation._tallied.tree import Tree
 from estimation.models import MethodRecord
+from estimation.reports._statistics import mortality
 from estimation.reports.as_json import as_json
 from estimation.reports.findings import direction
 from estimation.reports.readiness import gaps_within
@@ -82,10 +83,22 @@ def test_a_lists_age_limit_allows_for_mistyped_ages_and_high_child_mortality(dea
     assert age_limit(np.array([deaths.get(age, 0) for age in AGE_STARTS])) == limit
 
 
-def test_rates_say_that_they_leave_out_unknown_ages(bench, office):
+def test_rates_take_their_share_of_unknown_ages_unless_those_are_many(bench, office):
     bench.births(Oak=21850)
-    cells = children(bench, office.oak) + bench.cells(office.oak, 8, 2, 30, age_group="unknown")
-    assert "unknown age: 40" in warnings(bench.shown(bench.run(cells), office.oak))
+    plain, some, many = (
+        bench.shown(bench.run(children(bench, office.oak) + ageless), office.oak)
+        for counts in (None, (8, 2, 30), (80, 20, 300))
+        for ageless in [bench.cells(office.oak, *counts, age_group="unknown") if counts else []]
+    )
+    assert "unknown age: 40. The estimated" in warnings(some)
+    rate = some.rate("under_five")
+    assert rate.value == pytest.approx(some.headline.total / 21850)  # the lists hold only children
+    assert rate.plausible_low < plain.rate("under_five").value < rate.low
+    found = mortality.values(some)
+    infants = found["sexes"]["both"]["deaths_by_age"][0]["estimated"]
+    assert found["per_birth"]["infant"]["corrected"]["value"] == pytest.approx(infants / 21850)
+    assert "unknown age: 400. Any children among them are missing" in warnings(many)
+    assert many.rate("infant").value == many.children("infant").total / 21850
 
 
 def test_half_a_month_left_out_is_named_and_withholds_a_bad_verdict(bench, office):

@@ -10,6 +10,9 @@ from math import hypot, sqrt
 
 from estimation.methods.capture.two_lists import Z
 
+# Our assumption: the most of one list's misplaced deaths that the other puts in the same place.
+MOST_ALIKE = 0.1
+
 
 def dispute_margins(
     part: Mapping[str, float], leaving: float, arriving: float
@@ -26,10 +29,36 @@ def dispute_margins(
 
     def margin(first_wrong: float, second_wrong: float, sampling: float) -> float:
         moved = scale * (first_wrong * by_first + second_wrong * by_second)
-        chance = Z * sqrt(moved * max(total / both - 1, 0))
-        return moved + hypot(sampling, chance) - sampling
+        alike = first_wrong * min(second_wrong / both, MOST_ALIKE)  # and so never disputed
+        chance = Z * sqrt(moved * max(total / both - 1, 0) + alike)
+        return moved + alike + hypot(sampling, chance) - sampling
 
     return (
         margin(leaving, arriving, total - part["low"]),
         margin(arriving, leaving, part["high"] - total),
+    )
+
+
+def unregistered_odds(part: Mapping[str, float]) -> float:
+    """The odds that a death in the first list is not in the second. Completeness rests on them."""
+    return part["first_only"] / max(part["both"], 1)
+
+
+def share_margins(
+    part: Mapping[str, float], leaving: float, arriving: float, gap: float
+) -> tuple[float, float]:
+    """The same margins for the total as a divisor of the registered deaths, which move with it.
+
+    Completeness changes by the luck of which misplaced deaths are registered, and as far as those
+    from elsewhere are unlike the area's own. `gap` is their `unregistered_odds` less the area's.
+    """
+    both, total = max(part["both"], 1), part["estimate"]
+    registered = part["second_only"] + both
+    odds = (part["first_only"] + 1) / both  # never nil: the unregistered may all have been moved
+    chance = Z * registered / both * sqrt((leaving + arriving) * odds * (1 + odds))
+    mixed = registered * gap * leaving / max(both - leaving, 1)
+    below, above = total - part["low"], part["high"] - total
+    return (
+        max(mixed, 0) + hypot(below, chance) - below,
+        max(-mixed, 0) + hypot(above, chance) - above,
     )

@@ -243,9 +243,10 @@ def _per_birth(shown: DisclosedArea, name: str) -> dict[str, Any] | None:
         base = births + value * (name == "stillbirth")
         return counted_rate(value, limits, base, deaths)
 
+    spread = deaths.with_ageless()
     measures = {
         "registered": rate(deaths.registered, (deaths.registered, deaths.registered)),
-        "corrected": rate(deaths.total, deaths.limits),
+        "corrected": rate(spread.total, spread.limits),
     }
     listed = rate(deaths.seen, (deaths.seen, deaths.seen))
     return (_pair(measures) or dict.fromkeys(KINDS)) | {"listed": listed and listed.value}

@@ -80,6 +80,15 @@ def values(shown: DisclosedArea) -> dict[str, Any]:
     }
 
 
+def still_to_come(shown: DisclosedArea) -> float:
+    """The registrations expected within a year of death that the list does not hold yet."""
+    stored = stored_topic(shown, "timeliness")
+    if isinstance(stored, Message) or not shown.headline or "expected" not in stored:
+        return 0
+    expected, so_far = known(stored["expected"]["year"]["value"]), known(shown.headline.registered)
+    return max(expected - so_far, 0) if expected and so_far else 0
+
+
 def _completeness(expected: dict[str, Any] | None, shown: DisclosedArea) -> dict[str, Any] | None:
     """Where no end to late registration is in sight, there is only `low`."""
     if not (expected and shown.headline):

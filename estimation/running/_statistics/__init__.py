@@ -17,9 +17,12 @@ from linkage.tallies import Tallies
 
 
 def add_statistics(found: AreaResults, tallies: Tallies, results: Sequence[AreaResult]) -> None:
-    topics = (Timeliness(found, tallies), DeathsByAge(found, tallies), Causes(found, tallies))
+    by_age = DeathsByAge(found, tallies)
+    topics = (Timeliness(found, tallies), by_age, Causes(found, tallies))
     early = EarlyDeaths(found, tallies)
     for result in results:
         if result.headline:
             result.details["statistics"] = to_json([topic.of(result) for topic in topics])
+            for name, deaths in by_age.ageless(result).items():
+                result.details["children"][name]["ageless"] = deaths
             result.details["children"] |= to_json(early.of(result))

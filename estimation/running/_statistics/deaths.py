@@ -21,6 +21,7 @@ from registry.models import Area
 from registry.reading.calendars import _solar_years
 
 SEXES = ("F", "M")
+CHILD_GROUPS = {"infant": 1, "under_five": len(cells.UNDER_FIVE)}  # the first age groups
 
 
 class DeathsByAge:
@@ -95,6 +96,19 @@ class DeathsByAge:
             "unknown_sex": int(no_sex),
             "deaths": deaths,
             **self._population(area, is_of_children=bool(headline["under_age"])),
+        }
+
+    def ageless(self, result: AreaResult) -> dict[str, float]:
+        """What each group of children gains when the deaths of unknown age are spread."""
+        listed, children = self.listed[result.area_id], result.details["children"]
+        if "estimated" not in self.deaths or listed[:, -1].sum() > MOST_UNSTATED * listed.sum():
+            return {}
+        by_age = self.deaths["estimated"][result.area_id].sum(axis=0)
+        return {
+            name: gain
+            for name, groups in CHILD_GROUPS.items()
+            if (total := children.get(name, {}).get("total"))
+            and (gain := round(float(by_age[:groups].sum()) - total, 4)) > 0
         }
 
     def _population(self, area: Area, is_of_children: bool) -> dict[str, Any]:

@@ -94,6 +94,6 @@ def _share_of(infant: Part, newborn: np.ndarray, infants: np.ndarray) -> dict[st
         "plausible_high": high + share * (infant["plausible_high"] - infant["high"]),
     }
     fewest = seen + share * min(infant["plausible_low"] - infant["seen"], 0)
-    return {"total": total} | {
+    return {"total": total, "ageless": infant.get("ageless", 0) * total / infant["total"]} | {
         name: max(limit, min(fewest, total)) for name, limit in limits.items()
     }
