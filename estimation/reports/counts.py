@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
-from estimation._counts import LIMITS, STEP, Count, known, rounded
+from estimation._counts import HIDDEN, LIMITS, STEP, Count, known, rounded
 from estimation.methods._digits import decimals_for
 from estimation.methods.capture.wording import STATUS_LABELS
 from jobs.messages import Message, message
@@ -86,10 +86,9 @@ class Deaths:
 
     @classmethod
     def of(cls, stored: Mapping[str, Any], is_rounded: bool) -> "Deaths":
-        return cls(
-            **{k: v for k, v in stored.items() if k not in ("overlap", "values")},
-            is_rounded=is_rounded,
-        )
+        # The share of unknown ages follows the exact total, and so would tell of a hidden count.
+        left_out = ("overlap", "values", *["ageless"] * (HIDDEN in stored.get("overlap", ())))
+        return cls(**{k: v for k, v in stored.items() if k not in left_out}, is_rounded=is_rounded)
 
     @property
     def limits(self) -> tuple[Count, Count]:

@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 from django.urls import reverse
 
+from estimation._counts import HIDDEN
 from estimation.methods.capture._disputes import dispute_margins
 from estimation.models import AreaResult, DependenceRange
 from estimation.reports._gaps import real_gaps
@@ -111,6 +112,13 @@ def test_completeness_allows_for_deaths_from_a_less_complete_district(bench, off
         for each in ([], [(office.oak.pk, office.pine.pk, 180)])
     )
     assert sure.plausible_high < 0.9 and 0.95 < disputed.high < 0.98
+
+
+@pytest.mark.parametrize(("second_only", "rate"), [(10, 0.12), (HIDDEN, 0.1)])
+def test_a_rate_leaves_unknown_ages_out_where_they_would_tell_of_a_hidden_count(second_only, rate):
+    part = dict.fromkeys(("seen", "registered", "total", "low", "high"), 100)
+    part |= {"status": "estimated", "recovered": 0, "ageless": 20, "overlap": [20, second_only, 70]}
+    assert Deaths.of(part, is_rounded=True).rate(1000).value == rate
 
 
 def test_deaths_that_both_lists_misplace_alike_are_allowed_for():
