@@ -30,7 +30,8 @@ def test_a_sound_table_gives_its_completeness_in_a_narrow_range(open_age, years)
 
 
 def test_one_census_given_twice_is_marked():
-    outcome = run("adult", TABLE.assign(pop2=TABLE["pop1"]))
+    uneven = TABLE["pop1"] * np.where(TABLE.index == 8, 1.3, 1)  # one large generation
+    outcome = run("adult", TABLE.assign(pop1=uneven, pop2=uneven))
     assert "given twice" in str(outcome.warnings[0]) and not outcome.values["usable"]
 
 

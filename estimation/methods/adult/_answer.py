@@ -89,10 +89,13 @@ def _outcome(counts: TwoCensuses, *, subnational: bool) -> Outcome:
     answer = weigh(counts, mobile=subnational and counts.migrants is None)
     e_open, e_model = own_expectancy(counts, answer.completeness), _model_expectancy(counts)
     published, _ = _each(TWO_CENSUS_METHODS, counts, Settings(e_open=e_open))
+    faults = list(_diagnosis.warnings(answer))
+    # A stationary population has equal censuses too, but then its deaths fit them.
+    is_repeated = bool(faults and (counts.pop1 == counts.pop2).all())
     warnings = [
-        *[grave(_SAME_CENSUS)] * bool((counts.pop1 == counts.pop2).all()),
+        *[grave(_SAME_CENSUS)] * is_repeated,
         *_level_warnings(answer),
-        *_diagnosis.warnings(answer),
+        *faults,
         *_model_warning(counts.open_age, e_open, e_model),
     ]
     values: dict[str, Any] = {
