@@ -133,12 +133,20 @@ def _method(record: MethodRecord, masked: bool) -> DisclosedMethod:
         title=Message.from_json(record.title),
         measures=method.measures if method else None,
         period=record.period,
-        options=record.options,
+        options=_coarse(record.options) if masked else record.options,
         inputs=[Message.from_json(each) for each in record.inputs],
         outcome=outcome,
         needs=_sentence(record.needs, masked),
         failure=_sentence(record.failure, masked),
     )
+
+
+def _coarse(options: dict[str, Any]) -> dict[str, Any]:
+    """Some are other methods' results, whose last digits would fingerprint the exact counts."""
+    return {
+        name: round(value, 3 if abs(value) >= 0.1 else 5) if isinstance(value, float) else value
+        for name, value in options.items()
+    }
 
 
 def _unrestricted(stored: Any) -> Any:

@@ -16,7 +16,7 @@ from estimation.reports._statistics import mortality
 from estimation.reports.as_json import as_json
 from estimation.reports.disclosure import disclose
 from jobs.messages import message
-from registry.models import Area, Source
+from registry.models import Area, Source, User
 
 LABEL = message("Deaths")
 
@@ -156,6 +156,14 @@ def test_a_methods_outcome_gives_no_count_away(office, smallest, rates_shown):
     assert [t.rows for t in seen.tables] == [[["<10"], [40]], *[[[0.003], [0.041]]] * rates_shown]
     assert [c.series[0].y for c in seen.charts] == [[None, 40], *[[0.003, 0.041]] * rates_shown]
     assert disclose(office.admin, record).outcome == outcome
+
+
+def test_an_option_that_another_method_gave_has_no_more_digits_than_its_figure():
+    options = {"adult_completeness": 0.7990603984, "5q0": 0.0188796631, "ages": "30-74"}
+    record = MethodRecord(slug="life-table", title=LABEL.to_json(), options=options)
+    seen, true = (disclose(User(role=r), record).options for r in ("viewer", "administrator"))
+    assert seen == {"adult_completeness": 0.799, "5q0": 0.01888, "ages": "30-74"}
+    assert true == options
 
 
 def test_a_small_group_cannot_be_told_from_an_empty_one(bench, office):
