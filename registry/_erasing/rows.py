@@ -30,11 +30,12 @@ def plan_erasure(record: ErasedYear, lists: QuerySet[Upload], first: date, last:
     keys = set(dated)
     _erasure_planned.send(ErasedYear, record=record, first=first, last=last, keys=keys)
 
-    rows = select_frame(everything, "id", "upload_id", "original_id", "supersedes_id")
+    rows = select_frame(everything, "id", "upload_id", "original_id", "supersedes_id", "erased")
     undated = set(everything.filter(died_from=None).values_list("pk", flat=True))
     repeats = select_frame(Repeat.objects.filter(upload__in=lists), "notification_id", "upload_id")
     held = pd.concat([rows[["id", "upload_id"]], repeats.rename(columns={"notification_id": "id"})])
-    keys |= undated_of_emptied_lists(held, keys, undated)
+    erased = set(rows["id"][rows["erased"].astype(bool)].tolist())
+    keys |= undated_of_emptied_lists(held, keys | erased, undated)
     keys |= earlier_versions(rows, keys)
     return Plan(
         dated=dated,
@@ -45,11 +46,11 @@ def plan_erasure(record: ErasedYear, lists: QuerySet[Upload], first: date, last:
     )
 
 
-def undated_of_emptied_lists(held: pd.DataFrame, keys: set[int], undated: set[int]) -> set[int]:
-    """A list whose dated rows are all of the year is of that year."""
+def undated_of_emptied_lists(held: pd.DataFrame, gone: set[int], undated: set[int]) -> set[int]:
+    """A list whose dated rows all go, now or with an earlier erasure, is of those years."""
     with_date = held[~held["id"].isin(undated)]
-    emptied = with_date["id"].isin(keys).groupby(with_date["upload_id"]).all()
-    return set(held["id"][held["upload_id"].isin(emptied.index[emptied])].tolist())
+    emptied = with_date["id"].isin(gone).groupby(with_date["upload_id"]).all()
+    return undated & set(held["id"][held["upload_id"].isin(emptied.index[emptied])].tolist())
 
 
 def earlier_versions(rows: pd.DataFrame, keys: set[int]) -> set[int]:

@@ -1,4 +1,5 @@
 import os
+from datetime import date
 from pathlib import Path
 
 import pytest
@@ -67,6 +68,15 @@ def test_other_years_keep_their_names(send, erase):
     names = Notification.objects.order_by("pk").values_list("first_name", flat=True)
     assert list(names) == ["", "Sara", "Sara"]
     assert [Path(each.file.path).exists() for each in (mixed, later)] == [False, True]
+
+
+def test_an_undated_record_goes_with_the_last_year_of_its_list(send, erase):
+    send(listing(1, death(2, death_date="1400/01/01"), death(3, death_date="1399/07/45")))
+    names = Notification.objects.order_by("pk").values_list("first_name", flat=True)
+    assert erase(1399) == 1 and list(names.all()) == ["", "Sara", "Sara"]
+    assert erase(1400) == 2 and list(names.all()) == ["", "", ""]
+    days = Notification.objects.order_by("pk").values_list("died_from", flat=True)
+    assert list(days) == [date(2020, 3, 20), date(2021, 3, 21), None]
 
 
 def test_erasing_can_be_run_again_and_tells_the_apps_above(send, erase):
