@@ -65,11 +65,13 @@ def field_text(record: Notification, field: str, calendar: str) -> str:
 
 
 def pieces(text: str, other: str) -> Pieces:
-    if not text or not other or text == other:
+    if not text or not other or text.lower() == other.lower():
         return [(text, False)] if text else []
-    matcher = SequenceMatcher(
-        None, text[:LONGEST_COMPARED], other[:LONGEST_COMPARED], autojunk=False
+    # Letter by letter, since a few letters grow when lowered.
+    ours, theirs = (
+        [letter.lower() for letter in each[:LONGEST_COMPARED]] for each in (text, other)
     )
+    matcher = SequenceMatcher(None, ours, theirs, autojunk=False)
     if matcher.ratio() < 0.7 or len(text) > LONGEST_COMPARED:
         return [(text, True)]
     return [(text[i:j], tag != "equal") for tag, i, j, _, _ in matcher.get_opcodes() if i < j]
@@ -105,9 +107,11 @@ def compare(
 def _line(
     label: str, texts: list[str], share: float | None, numeric: bool = False, compared: bool = True
 ) -> Line:
-    rivals = [next((t for t in texts if compared and t and t != x), "") for x in texts]
+    rivals = [
+        next((t for t in texts if compared and t and t.lower() != x.lower()), "") for x in texts
+    ]
     cells = [pieces(*pair) for pair in zip(texts, rivals, strict=True)]
-    differs = compared and len({text.replace(ZWNJ, "") for text in texts if text}) > 1
+    differs = compared and len({text.replace(ZWNJ, "").lower() for text in texts if text}) > 1
     return Line(label, cells, differs, numeric, share)
 
 

@@ -6,6 +6,7 @@ import tempfile
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from os import PathLike
 from pathlib import Path
 from typing import TypeAlias
 
@@ -39,6 +40,7 @@ def opened(given: Given, upload: Upload, role: str) -> Iterator[Path]:
 
     A data frame passes through a private temporary file, so that there is one reader.
     """
+    upload.name = upload.name or name_of_input(given, role)
     with tempfile.TemporaryDirectory() as folder:
         if isinstance(given, pd.DataFrame):
             path = Path(folder, "frame.csv")
@@ -47,7 +49,6 @@ def opened(given: Given, upload: Upload, role: str) -> Iterator[Path]:
             frame.to_csv(path, index=any(frame.index.names), encoding="utf-8-sig")
         else:
             path = Path(given)
-        upload.name = upload.name or name_of_input(given, role)
         try:
             yield path
         except Refusal as refusal:
@@ -57,7 +58,11 @@ def opened(given: Given, upload: Upload, role: str) -> Iterator[Path]:
 
 
 def name_of_input(given: Given, role: str) -> str:
-    return role if isinstance(given, pd.DataFrame) else Path(given).name
+    if isinstance(given, pd.DataFrame):
+        return role
+    if not isinstance(given, str | PathLike):
+        raise Refusal("Give “%(name)s” as a pandas data frame or as a file's path.", name=role)
+    return Path(given).name
 
 
 def about(upload: Upload, said: Message) -> Message:

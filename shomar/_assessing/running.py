@@ -84,6 +84,11 @@ class Wishes:
     choices: Mapping[str, Mapping[str, Any]]
 
     def check(self) -> None:
+        if not {"health", "civil"} <= self.lists.keys():
+            raise Refusal(
+                "Two lists are needed. With one, the command “estimate expected-deaths” sets it "
+                "against the deaths that are expected."
+            )
         kinds = [kind for kind in TABLE_KINDS if kind != Upload.Kind.AREAS]
         for key, given, allowed in (
             ("language", [self.language], dict(settings.LANGUAGES)),

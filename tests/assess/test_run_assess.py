@@ -99,6 +99,7 @@ def test_a_frame_is_read_as_its_file_is_whatever_pandas_made_of_its_columns(file
         ({"births": 0}, "The births must be a number of 1 or more."),
         ({"no_duplicates": ["other"]}, "“other” is not a choice for no_duplicates"),
         ({"areas": {"Oak": "Atlantis"}}, "The lists name no area “Atlantis”."),
+        ({"other": [1, 2]}, "Give “other” as a pandas data frame"),
         ({"other": "absent.csv"}, "absent.csv: "),
         (
             {"births": pd.DataFrame({"area": ["Atlantis"], "year": [2023], "births": [9]})},
@@ -115,6 +116,8 @@ def test_bad_input_is_refused_with_its_cause(files, options, said):
 def test_one_list_given_twice_is_refused(files):
     with pytest.raises(Refusal, match="are the same list"):
         assess(files["civil"], files["civil"])
+    with pytest.raises(Refusal, match="Two lists are needed"):
+        assess(None, files["civil"])
 
 
 def test_a_question_is_answered_for_its_own_file_alone(made, files, tmp_path):

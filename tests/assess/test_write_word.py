@@ -88,7 +88,9 @@ def test_persian_runs_from_the_right_and_a_latin_name_in_it_from_the_left():
 def test_a_column_is_as_wide_as_its_headings_longest_word_and_a_short_table_is_not_split():
     headings = "".join(f"<th scope='col'>{each}</th>" for each in ("Source", "Recuperadas"))
     row = f"<tr><td>{'long name ' * 12}</td><td>0</td></tr>"
-    (table,) = word_of(f"<table><thead><tr>{headings}</tr></thead>{row * 2}</table>").tables
+    body = f"<h2>Lists</h2><p>Lead</p><table><thead><tr>{headings}</tr></thead>{row * 2}</table>"
+    (table,), (_, lead, _) = word_of(body).tables, word_of(body).paragraphs
+    assert lead.paragraph_format.keep_with_next
     # The word is 57 points wide in 8-point DejaVu Sans Bold, and the margins are 7.
     assert table.columns[1].width.pt > 64
     kept = [each.cells[0].paragraphs[0].paragraph_format.keep_with_next for each in table.rows]

@@ -4,7 +4,7 @@ from django.test.utils import CaptureQueriesContext
 from django.urls import reverse
 
 from linkage.actions.decisions import decide
-from linkage.comparison import field_text
+from linkage.comparison import _line, field_text
 from linkage.models import Case, Decision, Linkage, Pair
 from linkage.sampling import ErrorRate, error_rate, sample_of
 from registry.models import AuditEntry, Notification
@@ -248,3 +248,12 @@ def test_pages_take_as_many_queries_however_long_their_lists(pair, desk, office,
     few = queries()
     fill(range(101, 110))
     assert queries() == few
+
+
+def test_capitals_are_no_difference():
+    assert not _line("", ["John", "JOHN"], None).differs
+    assert _line("", ["ELMWARD", "Elmwerd"], None).cells[0] == [
+        ("ELMW", False),
+        ("A", True),
+        ("RD", False),
+    ]

@@ -76,3 +76,11 @@ def test_a_site_that_has_areas_is_not_set_up_again(office, client_of, lists):
     assert client_of(office.admin).post(FILES, files | {"country": "Other"}).url == "/"
     assert client_of(office.viewer).get(CHECK).status_code == 403
     assert not Upload.objects.exists()
+
+
+def test_a_district_that_the_register_has_renamed_is_proposed_as_one_area(admin, work, lists):
+    usual = lists["health"]["district"].mode()[0]
+    civil = lists["civil"].replace({"district": {usual: "New Town"}})
+    page = send(admin, work, health=as_csv(lists["health"]), civil=as_csv(civil))
+    assert admin.post(CHECK, as_proposed(page)).url == CHECK
+    assert AreaAlias.objects.values_list("name", "area__name").get() == ("New Town", usual)

@@ -23,6 +23,7 @@ from estimation.reports._word.text import (
     add_paragraph,
     add_text,
     for_word_alone,
+    keep_with_heading,
     keep_with_next,
     mark_field,
 )
@@ -74,7 +75,8 @@ def is_unseen(element: Node) -> bool:
 def pieces(element: Node, style: str = "") -> Iterator[Piece]:
     if is_unseen(element):
         return
-    labels_row = "badge" in classes(element) and element.getparent().tag == "th"
+    is_badge = "badge" in classes(element)
+    labels_row = is_badge and element.getparent().tag == "th"
     if element.tag == "br" or classes(element) & OWN_LINE or labels_row:
         yield "\n", ""
     if element.tag in ("strong", "b"):
@@ -85,7 +87,7 @@ def pieces(element: Node, style: str = "") -> Iterator[Piece]:
     for child in element:
         yield from pieces(child, style)
         yield squeezed(child.tail), style
-    if "kicker" in classes(element):
+    if "kicker" in classes(element) or (is_badge and element.getparent().tag == "dd"):
         yield "\n", ""
 
 
@@ -221,6 +223,7 @@ class Writer:
 
     def start_table(self, parent: Node, shares: Sequence[float]) -> tuple[Node, list[int]]:
         widths = [int(Mm(self.width).twips * share / sum(shares)) for share in shares]
+        keep_with_heading(parent)
         table = add(parent, "tbl")
         settings = add(table, "tblPr")
         add(settings, "tblStyle", val="ReportTable")

@@ -2,12 +2,15 @@
 
 import re
 from collections.abc import Iterator
+from itertools import islice, takewhile
 from typing import Any
 
 from docx.oxml.ns import qn
 from lxml import etree
 
 Node = Any  # an element of the page, or of the Word file
+
+OPENING = 3  # paragraphs, with the heading
 
 _RTL = "\u0590-\u08ff\ufb1d-\ufdff\ufe70-\ufefc"
 _LTR = "0-9A-Za-z\u00c0-\u058f\u0900-\u1fff\u3000-\ud7ff"
@@ -37,9 +40,19 @@ def add_paragraph(parent: Node, style: str, rtl: bool, *, align: str = "") -> No
     return paragraph
 
 
-def keep_with_next(row: Node) -> None:
-    for style in row.iter(qn("w:pStyle")):
-        style.addnext(add(style.getparent(), "keepNext"))
+def keep_with_next(block: Node) -> None:
+    for style in block.iter(qn("w:pStyle")):
+        if style.getparent().find(qn("w:keepNext")) is None:
+            style.addnext(add(style.getparent(), "keepNext"))
+
+
+def keep_with_heading(parent: Node) -> None:
+    """A heading and its few opening lines go to the page of the table that is about to follow."""
+    last = list(takewhile(lambda each: each.tag == qn("w:p"), islice(reversed(parent), OPENING)))
+    for place, paragraph in enumerate(last):
+        if next(paragraph.iter(qn("w:pStyle"))).get(qn("w:val")).startswith("Heading"):
+            for opening in last[:place]:
+                keep_with_next(opening)
 
 
 def add_text(paragraph: Node, text: str, rtl: bool, style: str = "") -> None:

@@ -32,7 +32,8 @@ _PASSED_ON = ("year", "year_starts", "name", "language", "target")
 class Command(BaseCommand):
     help = (
         "Link two lists of deaths and estimate how complete they are. Writes report.html, "
-        "report.docx, tables.xlsx, results.json, and the deaths to chase."
+        "report.docx, tables.xlsx, results.json, and the deaths to chase. With one list only, "
+        "see estimate expected-deaths."
     )
     requires_system_checks: list[str] = []
 
