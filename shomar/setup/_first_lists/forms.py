@@ -106,7 +106,10 @@ class ProposalForm(ConventionsForm):
         try:
             check_year(year, calendar)
             if not any(self.days):
-                raise Refusal("The lists give no dates of death, so their year is not known.")
+                raise Refusal(
+                    "The lists give no dates of death, so their year is not known. Add the dates, "
+                    "or use the command “assess” with --year."
+                )
             for upload, days in zip(self.uploads, self.days, strict=True):
                 if days and year not in rows_by_year(days, calendar):
                     raise Refusal(
