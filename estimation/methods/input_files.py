@@ -13,11 +13,13 @@ from estimation.methods.child.brass import AGE_GROUPS as MOTHERS_AGES
 from estimation.methods.method import Input, Method
 from jobs.messages import Message, Refusal, message
 from registry.reading import Choices, Option, Question, TableColumn, TableReading, read_table
-from registry.reading._facets import Target, facets_of
+from registry.reading._facets import SEXES, Target, facets_of
 from registry.reading._skipped import Skipped
-from registry.reading._table_headings import COUNTS
+from registry.reading._table_headings import CHILDREN, COUNTS
 from registry.reading._unused import LEAVE_IT, read_as
+from registry.reading._women import TABLE_FORMS
 from registry.reading.flags import _require_matches, require_answers
+from registry.reading.table_columns import _no_column_for
 
 _ALL_AGES = ("0", "1-4", *(f"{age}-{age + 4}" for age in range(5, 85, 5)), "85+")
 _AGE_COLUMNS = {"age", "age_group"}
@@ -60,6 +62,7 @@ def _read(path: Path | str, schema: list[TableColumn], choices: Choices) -> Tabl
         }
     try:
         reading = read_table(path, schema, choices, wholes=True)
+        _require_some_form(reading, schema, choices)
     except Refusal as refusal:
         reading = _asking_for_columns(path, schema, choices, refusal)
     frame = reading.frame
@@ -70,18 +73,42 @@ def _read(path: Path | str, schema: list[TableColumn], choices: Choices) -> Tabl
     return replace(reading, frame=frame)
 
 
+def _require_some_form(reading: TableReading, schema: list[TableColumn], choices: Choices) -> None:
+    """Where no one column is required, as for children, unread ones may hold what is lacking."""
+    mapping = reading.layout.mapping
+    found = {Target.of(target).name for target in mapping.values()} - {""}
+    names = [column.name for column in schema]
+    if "ceb" in names and "women" in names:
+        has_form = len(found.intersection(CHILDREN)) > 1 or any(map(found.issuperset, TABLE_FORMS))
+        needed = ["age_group", *([] if has_form else TABLE_FORMS[0])]
+        is_grouped = (
+            "age_group_end" in reading.frame and reading.frame["age_group_end"].notna().any()
+        )
+        needed += ["women"] if is_grouped and "mean_ceb" not in found else []
+        needed += [] if has_form else ["dead"]
+    else:
+        needed = [] if found else names
+    lacking = [name for name in dict.fromkeys(needed) if name not in found]
+    has_free = any(not to and f"column.{name}" not in choices for name, to in mapping.items())
+    if lacking and (has_free or not found):
+        raise _no_column_for(lacking, mapping)
+
+
 def _asking_for_columns(
     path: Path | str, schema: list[TableColumn], choices: Choices, refusal: Refusal
 ) -> TableReading:
     """Where a table lacks a column but has others, ask about those; or else refuse."""
     lacking = str(refusal.message.params.get("lacking", ""))
+    wanted = lacking.split(", ")
     try:
         lenient = [replace(column, required=False) for column in schema]
         reading = read_table(path, lenient, choices) if lacking else None
     except Refusal:
         reading = None
     mapping = reading.layout.mapping if reading else {}
-    free = [name for name in mapping if not mapping[name] and f"column.{name}" not in choices]
+    # With nothing required, a bare Male or Female passes for a count that is lacking.
+    unread = (name for name, to in mapping.items() if Target.of(to).name in ("", *wanted))
+    free = [name for name in unread if f"column.{name}" not in choices]
     if not reading or not 0 < len(free) <= _MOST_ASKED:
         raise refusal
     questions: list[Question] = []
@@ -90,8 +117,16 @@ def _asking_for_columns(
         text = message("What does the column “%(heading)s” hold?", heading=heading)
         if not questions:
             text = message("%(fault)s %(question)s", fault=refusal.message, question=text)
-        parts = (facets.sex, facets.residence) if facets.divides else ()
-        targets = (str(Target(n, *parts)) if n in COUNTS else n for n in lacking.split(", "))
+        # More columns than are lacking may be those of each sex.
+        sexes = [facets.sex] if facets.divides else ["", *SEXES * (len(free) > len(wanted))]
+        targets = dict.fromkeys(
+            str(Target(name, sex, facets.residence)) if name in COUNTS and name != "women" else name
+            for name in wanted
+            for sex in sexes
+        )
+        # A column that looks like a weight must not be dismissed for not being the age.
+        doubts = (each for each in reading.questions if each.key == f"column.{heading}")
+        targets |= dict.fromkeys(o.value for each in doubts for o in each.options if o.value)
         options = (*(Option(to, read_as(to)) for to in targets), Option("", LEAVE_IT))
         questions.append(Question(f"column.{heading}", text, options))
     return replace(reading, questions=questions)

@@ -10,11 +10,12 @@ import numpy as np
 from jobs.messages import Message, message
 from registry.reading._facets import BOTH, Target, facets_of, is_facet
 from registry.reading._non_data_rows import _TOTAL
+from registry.reading._titles import scales
 from registry.reading._totals import is_trusted, misfits
 from registry.reading.ages import AgeGroup, read_age_group
 from registry.reading.body import Body, _position
 from registry.reading.choices import Dialogue
-from registry.reading.figures import read_both_ways, scale_in
+from registry.reading.figures import read_both_ways
 from registry.reading.grid import Column, combine
 
 _SUBHEADING = message("Subheading")
@@ -30,7 +31,9 @@ def with_sections(body: Body, age: str, axes: Mapping[str, str]) -> Body:
     facets = [facets_of(column[row]) for row in np.flatnonzero(opens).tolist()]
     if not any(each.divides for each in facets):
         return body
-    labels: dict[str, list[str]] = {"sex": [BOTH], "residence": [BOTH]}
+    # The first subheading may stand above the header.
+    above = facets_of(next(filter(is_facet, body._titles()[-1:]), ""))
+    labels = {axis: [getattr(above, axis) or BOTH] for axis in ("sex", "residence")}
     # The kind of subheading that comes less often holds the other.
     outer = min(labels, key=lambda axis: sum(bool(getattr(each, axis)) for each in facets))
     for each in facets:
@@ -46,6 +49,24 @@ def with_sections(body: Body, age: str, axes: Mapping[str, str]) -> Body:
             mapping[heading] = axes[axis]
     layout = replace(body.layout, mapping=mapping)
     return replace(body, columns=columns, layout=layout)._skipping(opens, _SUBHEADING)
+
+
+def with_labels_carried(body: Body, age: str, keys: list[str], dialogue: Dialogue) -> Body:
+    """A printed table names a sex or an area only on its first row, or an age on its first sex."""
+    columns = dict(body.columns)
+    for outer, inner in [*((key, age) for key in keys), *((age, key) for key in keys)]:
+        column, within = columns[outer], columns[inner]
+        starts = within.codes == within.codes[0]
+        is_sparse = column.filled[0] and starts.sum() > 1 and 2 * starts.sum() <= len(body)
+        if is_sparse and within.filled.all() and not (column.filled & ~starts).any():
+            above = np.maximum.accumulate(np.where(column.filled, np.arange(len(body)), 0))
+            columns[outer] = Column.of(column.cells()[above])
+            text = message(
+                "Empty cells under “%(heading)s” were read as the value in the row above.",
+                heading=outer,
+            )
+            dialogue.tell(text)
+    return replace(body, columns=columns)
 
 
 def subtotals(
@@ -132,11 +153,11 @@ def _check_total(body: Body, counts: Mapping[str, np.ndarray], dialogue: Dialogu
     totals = [row for row in body.skipped.single if row.reason == _TOTAL]
     if len(totals) != 1 or len(body.pages) != 1:
         return
-    page = body.pages[0]
+    page, scaled = body.pages[0], scales(body, dialogue)
     for heading, cells in counts.items():
         position = _position(page, heading, body.layout.mapping)
         written = "" if position is None else page.sheet.columns[position][totals[0].row - 1]
-        scale = scale_in(heading)
+        scale = scaled[heading]
         stated = [abs(each) * scale for each in read_both_ways(written) if each is not None]
         summed = abs(np.nansum(cells, keepdims=True))
         if stated and all(misfits(np.array([each]), summed, len(cells)).any() for each in stated):

@@ -54,24 +54,36 @@ def _lunar_hijri(year: int, month: int) -> date:
 
 
 _GREGORIAN_MONTHS = (
-    Month(message("January"), "january|jan|ژانویه|janvier|janv|enero|ene|janeiro|มกราคม|ม.ค."),
+    Month(
+        message("January"),
+        "january|jan|ژانویه|janvier|janv|enero|ene|janeiro|มกราคม|ม.ค.|ینایر|کانون الثانی",
+    ),
     Month(
         message("February"),
-        "february|feb|فوریه|février|févr|febrero|fevereiro|fev|กุมภาพันธ์|ก.พ.",
+        "february|feb|فوریه|février|févr|febrero|fevereiro|fev|กุมภาพันธ์|ก.พ.|فبرایر|شباط",
     ),
     Month(message("March"), "march|mar|مارس|mars|marzo|março|มีนาคม|มี.ค."),
-    Month(message("April"), "april|apr|آوریل|avril|avr|abril|abr|เมษายน|เม.ย."),
-    Month(message("May"), "may|مه|می|mai|mayo|maio|พฤษภาคม|พ.ค."),
-    Month(message("June"), "june|jun|ژوئن|juin|junio|junho|มิถุนายน|มิ.ย."),
-    Month(message("July"), "july|jul|ژوئیه|جولای|juillet|juil|julio|julho|กรกฎาคม|ก.ค."),
-    Month(message("August"), "august|aug|اوت|آگوست|août|agosto|ago|สิงหาคม|ส.ค."),
+    Month(message("April"), "april|apr|آوریل|avril|avr|abril|abr|เมษายน|เม.ย.|أبریل|نیسان"),
+    Month(message("May"), "may|مه|می|mai|mayo|maio|พฤษภาคม|พ.ค.|مایو|أیار"),
+    Month(message("June"), "june|jun|ژوئن|juin|junio|junho|มิถุนายน|มิ.ย.|یونیو|حزیران"),
+    Month(message("July"), "july|jul|ژوئیه|جولای|juillet|juil|julio|julho|กรกฎาคม|ก.ค.|یولیو|تموز"),
+    Month(message("August"), "august|aug|اوت|آگوست|août|agosto|ago|สิงหาคม|ส.ค.|أغسطس|آب"),
     Month(
         message("September"),
-        "september|sep|sept|سپتامبر|septembre|septiembre|setembro|กันยายน|ก.ย.",
+        "september|sep|sept|سپتامبر|septembre|septiembre|setembro|กันยายน|ก.ย.|سبتمبر|أیلول",
     ),
-    Month(message("October"), "october|oct|اکتبر|octobre|octubre|outubro|ตุลาคม|ต.ค."),
-    Month(message("November"), "november|nov|نوامبر|novembre|noviembre|novembro|พฤศจิกายน|พ.ย."),
-    Month(message("December"), "december|dec|دسامبر|décembre|diciembre|dic|dezembro|ธันวาคม|ธ.ค."),
+    Month(
+        message("October"),
+        "october|oct|اکتبر|octobre|octubre|outubro|ตุลาคม|ต.ค.|أکتوبر|تشرین الأول",
+    ),
+    Month(
+        message("November"),
+        "november|nov|نوامبر|novembre|noviembre|novembro|พฤศจิกายน|พ.ย.|نوفمبر|تشرین الثانی",
+    ),
+    Month(
+        message("December"),
+        "december|dec|دسامبر|décembre|diciembre|dic|dezembro|ธันวาคม|ธ.ค.|دیسمبر|کانون الأول",
+    ),
 )
 
 _ENTRIES = (
@@ -133,8 +145,8 @@ _ENTRIES = (
         known=range(1, 9991),
         written=range(1800, 2201),
         counted=range(1850, 2101),
-        marks="ethiopian|ethiopic|e.c|ዓ.ም",
-        hints="[\u1200-\u137f]",
+        marks="ethiopian|ethiopic|e.c|e.f.y|ዓ.ም",
+        hints="[\u1200-\u137f]|w[oe]reda|kebele",
     ),
     CalendarEntry(
         "bikram_sambat",
@@ -197,7 +209,7 @@ _ENTRIES = (
         written=range(1250, 1501),
         counted=range(1343, 1500),
         marks="lunar|qamari|ghamari|قمری|a.h|ه.ق",
-        hints="hijri|هجری",
+        hints="hijri|هجری|المیلاد|الولادة|الوفاة",
         year_days=354.367,
         caveat=message(
             "Lunar Hijri dates were converted by the Umm al-Qura calendar. Where months begin "

@@ -9,15 +9,15 @@ import numpy as np
 
 from jobs.messages import Message, message
 from registry.reading._calendar_table import CALENDARS
-from registry.reading._non_data_rows import _ABOVE
+from registry.reading._date_calendar import ask_calendar, told_calendar
 from registry.reading._totals import is_trusted
+from registry.reading.ages import DAYS_IN
 from registry.reading.body import Body
 from registry.reading.calendars import to_date
 from registry.reading.choices import Dialogue
-from registry.reading.consistency import _days
+from registry.reading.consistency import _age_in_days, _days
 from registry.reading.headings import Headings
 from registry.reading.parsed import Parsed
-from registry.reading.text import clean
 
 # Fewer rows than this are slips, whatever their share. Our assumption.
 _FEWEST_FOR_A_COLUMN = 3
@@ -35,6 +35,9 @@ _OF_SOMETHING_ELSE = re.compile(
 )
 # A year's list holds deaths that were registered late.
 _SLACK_DAYS = 366
+# An age counts completed years, and a registration takes some months.
+_CALENDAR_SLACK_DAYS = 1.25 * DAYS_IN["year"]
+_SHARED_YEAR = 2010  # written alike in the calendars that may be taken for the Gregorian
 _EPOCH = date(1970, 1, 1)
 
 
@@ -46,6 +49,9 @@ def check_columns(
         return fields
     checked = dict(fields)
     headings = {target.partition(":")[0]: name for name, target in body.layout.mapping.items()}
+    _doubt_calendars(fields, headings, dialogue)
+    if dialogue.questions:
+        return fields
     dated = fields["death_date"].value.filled
     for field, (code, fault) in _CONTRADICTIONS.items():
         if field not in checked or (field == "age" and "birth_date" not in checked):
@@ -75,6 +81,32 @@ def check_columns(
     return checked
 
 
+def _doubt_calendars(
+    fields: dict[str, Parsed], headings: dict[str, str], dialogue: Dialogue
+) -> None:
+    """Two columns whose dates lie as far apart as two calendars do are not in the same one."""
+    spans: dict[tuple[str, str], np.ndarray | float] = {("death_date", "registration_date"): 0}
+    if "age" in fields:
+        spans["birth_date", "death_date"] = _age_in_days(fields["age"], fields["age_unit"])
+    for pair, expected in spans.items():
+        if not all(field in fields for field in pair):
+            continue
+        first, second = (_days(fields[field].value)[0] for field in pair)
+        excess = second - first - expected
+        for rival in CALENDARS.values():
+            if rival.by_number or _SHARED_YEAR not in rival.written:
+                continue
+            shift = (to_date(_SHARED_YEAR, 1, 1, rival.name) - date(_SHARED_YEAR, 1, 1)).days
+            for field, sign in zip(pair, (1, -1), strict=True):
+                fits = abs(excess - sign * shift) < _CALENDAR_SLACK_DAYS
+                heading = headings.get(field) or headings[field.replace("date", "year")]
+                is_most = 2 * fits.sum() > np.isfinite(excess).sum()
+                is_open = not told_calendar(field, heading, dialogue)
+                if is_most and fits.sum() >= _FEWEST_FOR_A_COLUMN and is_open:
+                    example = fields[field].written[int(fits.argmax())]
+                    ask_calendar(field, heading, example, [rival.name], dialogue)
+
+
 def _of_rows(
     heading: str, fault: Message, parsed: Parsed, wrong: np.ndarray, compared: np.ndarray
 ) -> Message:
@@ -91,7 +123,7 @@ def _of_rows(
 
 def _periods(body: Body, known: Headings) -> Iterator[tuple[str, list[int]]]:
     """The years that the titles give for the deaths, and those in a column of years."""
-    titles = (clean(" ".join(row.cells)) for row in body.skipped.single if row.reason == _ABOVE)
+    titles = body._titles()
     of_deaths = [t for t in titles if _OF_DEATHS.search(t) and not _OF_SOMETHING_ELSE.search(t)]
     if years := [int(year) for title in of_deaths for year in _YEAR.findall(title)]:
         yield next(filter(_YEAR.search, of_deaths)), years

@@ -36,6 +36,15 @@ def told_calendar(field: str, heading: str, dialogue: Dialogue) -> str:
     return answer if for_this else _named_in(heading) or answer
 
 
+def hinted_calendars(labels: Collection[str], cells: Collection[str]) -> set[str]:
+    """Those that a file's titles and headings name, or that its script or places suggest."""
+    found = set(map(_named_in, labels))
+    unnamed = " ".join([*(text for text in labels if not _named_in(text)), *cells])
+    return found | {
+        name for name, e in CALENDARS.items() if e.hints and re.search(e.hints, unnamed, re.I)
+    }
+
+
 @dataclass
 class Evidence:
     column: Column
@@ -67,7 +76,8 @@ class Evidence:
             if verdict == "possible":
                 rivals.append(entry.name)
         if rivals:
-            self._ask(rivals, dialogue)
+            example = next(text for text in self.column.values if take_apart(text))
+            ask_calendar(self.field, self.heading, example, rivals, dialogue)
         return ""
 
     def _weigh(self, rival: CalendarEntry, suspected: bool) -> Literal["shown", "possible", ""]:
@@ -112,16 +122,19 @@ class Evidence:
         found = ((take_apart(self.column.values[index]), counts[index]) for index in indexes)
         return [(form, count) for form, count in found if form and count]
 
-    def _ask(self, rivals: list[str], dialogue: Dialogue) -> None:
-        years = CALENDARS[rivals[0]].written
-        usual = [e.name for e in CALENDARS.values() if e.by_number and years[-1] in e.written]
-        text = message(
-            "In which calendar is the date %(example)s in the column “%(heading)s”?",
-            heading=self.heading,
-            example=next(text for text in self.column.values if take_apart(text)),
-        )
-        options = {name: CALENDAR_LABELS[name] for name in (*rivals, *usual)}
-        dialogue.ask(f"calendar.{self.field}", text, options)
+
+def ask_calendar(
+    field: str, heading: str, example: str, rivals: list[str], dialogue: Dialogue
+) -> None:
+    years = CALENDARS[rivals[0]].written
+    usual = [e.name for e in CALENDARS.values() if e.by_number and years[-1] in e.written]
+    text = message(
+        "In which calendar is the date %(example)s in the column “%(heading)s”?",
+        heading=heading,
+        example=example,
+    )
+    options = {name: CALENDAR_LABELS[name] for name in (*rivals, *usual)}
+    dialogue.ask(f"calendar.{field}", text, options)
 
 
 def _compare(

@@ -22,6 +22,8 @@ _SIGNS = (
     '- " -',
     "-,,-",
     "-//-",
+    '" "',
+    "↓",
 )
 _WORDS = (
     *("-do-", "- do -", "--do--", "-do", "do-", "do.", "ditto", "-ditto-", "idem", "id.", "ibid"),
@@ -29,6 +31,9 @@ _WORDS = (
         "same",
         "as above",
         "same as above",
+        "ídem",
+        "d/o",
+        "کذلک",
         "ایضا",
         "ایضاً",
         "همان",

@@ -5,6 +5,7 @@ stand in a row of their own or around the heading's other words.
 """
 
 import re
+from collections.abc import Mapping
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -20,6 +21,9 @@ _JOINED_SEX = re.compile(
     r"(?<=pop)(?=(?:fe)?males?\b|[mf]\b)|(?<=male)(?=pop|death)|(?<=deaths)(?=\w)"
 )
 _YEAR = re.compile(r"(?:1[349]|20)\d\d")
+_INITIAL = re.compile(r"(?<![^\W_])[^\W\d_](?![^\W_]| ?\(x)")
+# Male and female. Each letter means something else, or nothing, without the other.
+_INITIALS = ("hm", "hf", "vm", "mw", "lp", "ek", "مز")
 _LONGEST_PHRASE = 3
 _PHRASES = (
     {word: value for word, value in RESIDENCE.spellings.items() if value != BOTH}
@@ -39,6 +43,7 @@ _ONLY_IN_COMPANY = frozenset(words("u r t p ش ر ده شهر روستا city to
 _LINKS = frozenset(
     words(
         "and by in of which the sex sexes gender residence area areas number no year "
+        "sexe sexo de du dont los las cuales dos das quais "
         "و در ساکن ساکنان جنس جنسیت نقاط مناطق تعداد سال نفر"
     )
 )
@@ -71,7 +76,8 @@ class Facets(NamedTuple):
 @lru_cache(maxsize=4096)
 def facets_of(heading: str) -> Facets:
     tokens = words(_JOINED_SEX.sub(" ", _BOUNDARY.sub(" ", heading).lower()))
-    if len(tokens) == 1 and tokens[0] in _ONLY_IN_COMPANY:
+    is_of_life_table = len(tokens) == 2 and len(tokens[0]) == 1 and tokens[1] == "x"  # m(x)
+    if is_of_life_table or (len(tokens) == 1 and tokens[0] in _ONLY_IN_COMPANY):
         return Facets(tuple(tokens))
     rest: list[str] = []
     years: list[str] = []
@@ -94,6 +100,19 @@ def is_facet(cell: str) -> bool:
     """Whether a cell can only be dividing the heading above it, as Male or 2016 does."""
     facets = facets_of(cell)
     return (facets.any and not facets.subject) or fold(cell) in _ONLY_IN_COMPANY
+
+
+def with_initials_spelt(headings: Mapping[str, str]) -> Mapping[str, str]:
+    """Beside H for hombres or hommes, M is for mujeres."""
+    found = {each for heading in headings.values() for each in _INITIAL.findall(heading.lower())}
+    pairs = [pair for pair in _INITIALS if found.issuperset(pair)]
+    if len(pairs) != 1 or found.issuperset("mf"):
+        return headings
+    spelt = dict(zip(pairs[0], ("male", "female"), strict=True))
+    return {
+        name: _INITIAL.sub(lambda letter: spelt.get(letter[0].lower(), letter[0]), heading)
+        for name, heading in headings.items()
+    }
 
 
 class Target(NamedTuple):

@@ -1,19 +1,25 @@
 """Reads the headings of a list that divide a field: Age over M and F, or a column for each sex."""
 
+import re
 from collections.abc import Mapping, Sequence
 from itertools import pairwise
 
-from registry.reading._facets import SEXES, Target, facets_of
+from registry.reading._facets import SEXES, Target, facets_of, with_initials_spelt
 from registry.reading._marks import AGES, AGES_BY_SEX
 from registry.reading.headings import _LOOSE, Headings, Match
+from registry.reading.text import fold
 
+_SPELT_OUT = re.compile("male|mascul|fem[ei]nin|homme|femme|hombre|mujer")
 _OF_A_MARK = frozenset(("", "is", "flag", "ind", "yn", "deceased", "is deceased", "متوفی"))
 
 
 class ListHeadings(Headings):
     def _matches(self, headings: Mapping[str, str]) -> dict[str, Match | None]:
         matches = super()._matches(headings)
-        divided = {name: to for name, heading in headings.items() if (to := self._part(heading))}
+        # Beside D for days, H is for hours and M for months.
+        has_days = any(match and match.target == "age_days" for match in matches.values())
+        spelt = headings if has_days else with_initials_spelt(headings)
+        divided = {name: to for name, heading in spelt.items() if (to := self._part(heading))}
         for left, right in pairwise(headings):
             # In "Age M, F" the second heading carries on the first.
             if [divided[each].name for each in (left, right) if each in divided] == ["age", "sex"]:
@@ -23,7 +29,7 @@ class ListHeadings(Headings):
                 other.name == target.name and other != target for other in divided.values()
             )
             # Alone, M may be a month and Rural the name of a place.
-            is_spelt_out = target.name == "sex" and "male" in headings[name].lower()
+            is_spelt_out = target.name == "sex" and _SPELT_OUT.search(fold(headings[name]))
             if has_pair or (is_spelt_out and not matches[name]):
                 matches[name] = Match(_LOOSE, str(target))
         return matches

@@ -61,6 +61,21 @@ def joined(columns: Mapping[str, Column]) -> dict[str, Column]:
     return {name: column for name, column in found.items() if name not in columns}
 
 
+def ticked_unit(age: Column, pieces: Mapping[str, Column]) -> Column | None:
+    """The unit of each age, where the columns for years, months and days hold only its tick."""
+    if "year" not in pieces or len(pieces) < 2 or not age.filled.any():
+        return None
+    if any(mark_in(cell, "") == "?" for column in pieces.values() for cell in column.values):
+        return None
+    rows, combinations = combine(list(pieces.values()))
+    ticked = [
+        [unit for unit, cell in zip(pieces, cells, strict=True) if mark_in(cell, "") == "yes"]
+        for cells in combinations
+    ]
+    is_counted = all(cell in ("", "0", "1") for cell in age.values)  # 1 may be one month
+    return None if is_counted else Column(rows, list(map(_one_of, ticked)))
+
+
 def _age_and_sex(cell: str) -> tuple[str, str]:
     """45/M, F 3 days or 60F. A cell that ends in no sex and begins with none is all age."""
     for pattern in _AGE_AND_SEX:

@@ -20,7 +20,8 @@ _TOTAL = message("Total row")
 _FOOTNOTE = message("Note or signature")
 
 _TOTAL_WORDS = (
-    r"(?:(?:grand|sub) ?-?)?totals?|sum|all ages|"
+    r"(?:(?:grand|sub) ?-?)?totals?|sum|all ages|ensemble|tous [âa]ges|todas las edades|"
+    r"(?:carried|brought) forward|المجموع|الجملة|الإجمالی|"
     r"جمع(?:[ \u200c]?کل)?|مجموع|سرجمع|تعداد|کل|(?:همه|تمام|کلیه) سنین"
 )
 _FOOTNOTE_WORDS = (
@@ -31,6 +32,11 @@ _FOOTNOTE_WORDS = (
 _IS_TOTAL = re.compile(rf"(?:{_TOTAL_WORDS})(?!\w)", re.I)
 _IS_BARE_TOTAL = re.compile(rf"(?:{_TOTAL_WORDS}|all)\W*", re.I)
 _IS_FOOTNOTE = re.compile(rf"(?:{_FOOTNOTE_WORDS})(?!\w)|[#*] |```", re.I)
+_IS_SUMMARY = re.compile(
+    r"(?:median|mean|average) age|(?:sex|dependency) ratio|[âa]ge m(?:[ée]dian|oyen)|"
+    r"edad media|idade m[ée]dia|(?:میانه|میانگین) سن",
+    re.I,
+)
 _COUNT = re.compile(r"[-\d.,٬٫ %]*(?:نفر|مورد|deaths|records|rows)?", re.I)
 _DATE_OR_ID = re.compile(r"\d{8}|\d+([-./])\d+\1\d+$")
 _HEADINGS_IN_A_REPEAT = 2
@@ -138,7 +144,11 @@ def _may_be_remark(sheet: Sheet, filled: np.ndarray, labels: Collection[int] | N
         if (opens := sparse & unseen & column.filled).any():
             suspect[opens] |= column.take(opens).test(_IS_FOOTNOTE.match)
         if labels is not None and position in labels:
-            suspect |= column.test(lambda cell: _IS_TOTAL.match(cell) or cell.lower() == "all")
+            suspect |= column.test(
+                lambda cell: (
+                    _IS_TOTAL.match(cell) or _IS_SUMMARY.match(cell) or cell.lower() == "all"
+                )
+            )
         elif labels is None and (position < 3 or unseen.any()):  # a total begins its row
             suspect |= _begin_totals(column)
         unseen &= ~column.filled
@@ -200,6 +210,8 @@ def _sums_columns(row: list[str], header: Header, known: Headings) -> bool:
 def _is_footnote(row: list[str], labels: Collection[int] | None) -> bool:
     cells = [cell for cell in row if cell]
     if labels is not None and len(row) > 1 and len(cells) == 1 and len(cells[0].split()) > 4:
+        return True
+    if labels is not None and _IS_SUMMARY.match(cells[0]):
         return True
     if len(cells) > _FOOTNOTE_CELLS or not _IS_FOOTNOTE.match(cells[0]):
         return False

@@ -17,7 +17,7 @@ HOME = (
     "سکونت|محل سکونت|اقامت|محل اقامت|محل زندگی|محل سکونت دائم|"
 )
 DIED = "death|place death|occurrence|فوت|محل فوت|وقوع|محل وقوع|محل وقوع فوت|محل وفات"
-SEX = "sex|gender|جنسیت|جنس|sexe|sexo|sex code|gender code|کد جنسیت|m/f|jensiat"
+SEX = "sex|gender|جنسیت|جنس|sexe|sexo|sex code|gender code|کد جنسیت|m/f|jensiat|género|الجنس"
 RESIDENCE = (
     "residence|urban rural|urban or rural|residence type|area type|settlement type|urbanicity|"
     "شهری روستایی|شهر روستا|شهری یا روستایی|نوع سکونت|نوع محل سکونت|منطقه سکونت|وضعیت سکونت|"

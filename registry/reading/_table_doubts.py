@@ -2,7 +2,7 @@
 
 import re
 from dataclasses import replace
-from itertools import combinations
+from itertools import combinations, product
 
 import numpy as np
 
@@ -16,7 +16,9 @@ from registry.reading.figures import read_both_ways
 from registry.reading.headings import taken_as
 
 _WEIGHT = re.compile(
-    r"weight|wgh?t|wt\d*\b|pond|peso|poids|\bfac|fexp|expan|\bmult|\b[hm]?v005|\b[fp]?w\b|وزن|ضریب"
+    r"weight|wgh?t|wt\d*\b|pond|peso|poids|\bfac|fexp|expan|mult|\b[hm]?v005|\b[fp]?w\b|وزن|ضریب|"
+    r"rais|infla|extrap|gross|coef|gewicht|bobot|timbang|agirlik|ترجیح|"
+    r"^(?:n|freq\w*|count|cases|effectifs?|تعداد|فراوانی)$"
 )
 _NO_COUNT = re.compile(
     r"\b(?:per|rates?|ratio|percent\w*|pct|share|prop\w*|mean|average|index|code|id|نرخ|میزان|"
@@ -25,6 +27,8 @@ _NO_COUNT = re.compile(
 _NUMBERING = re.compile(r"id\b|\b(?:code?|no|num|line|hh|psu|cluster|strat|income|کد|شماره)")
 _LEAST_WHOLE_WEIGHT = 50  # our assumption
 _MOST_PAIRED = 30
+# How far one sex may lie from half of both, in a table of more rows than this. Our assumptions.
+_FROM_HALF, _FEWEST_HALVED = 0.2, 4
 
 
 def holds_records(names: set[str], known: TableHeadings) -> bool:
@@ -48,9 +52,10 @@ def doubt_unused(page: Page, known: TableHeadings, coded: dict[str, str]) -> Pag
     if residence and residence not in names and not any(target.residence for target in targets):
         _seek_residence(page, mapping, residence)
     numbers = {h: found for h in page._unclaimed(mapping) if len(found := _numbers(page, h))}
-    if is_records and "weight" not in names:
+    if is_records and "weight" not in page.asked.choices.values():
         for heading, values in numbers.items():
-            if _looks_like_weight(heading, values):
+            may_be = "weight" not in names or _WEIGHT.search(spaced(heading))
+            if may_be and _looks_like_weight(heading, values):
                 ask_about(page, heading, message("a sample weight"), {"weight": "weight"})
     _doubt_counts(page, mapping, numbers, known, is_records)
     return replace(page, mapping=mapping)
@@ -107,6 +112,7 @@ def _doubt_counts(
             continue
         part, facets = parts.get(heading), facets_of(written[heading])
         name = part.name if part and part.name else _count_named(written[heading])
+        name = "" if name == "women" and name not in wanted else name  # then they are a sex
         is_census = name == "population" and CENSUSES[0] in wanted
         if facets.unstated or (name and name not in wanted and not is_census):
             continue
@@ -116,9 +122,12 @@ def _doubt_counts(
             name = halves.get(heading, name)
             likely = CENSUSES if is_census else [name] if name else sorted(names) or wanted
             sexes = [facets.sex] if facets.sex in SEXES else ["", *SEXES]
+            sexes = [""] if name == "women" else sexes
             offered = [str(Target(n, sex, facets.residence)) for n in likely for sex in sexes]
             guess = message("a second set of counts, or a part of one")
-            free = [target for target in offered if target not in mapping.values()]
+            # It may also be the very count for which another column was taken.
+            taken = page.asked.choices.values() if heading not in halves else mapping.values()
+            free = [target for target in offered if target not in taken]
             ask_about(page, heading, guess, {target: target for target in free})
 
 
@@ -131,9 +140,14 @@ def _count_named(heading: str) -> str:
 def _halves(
     page: Page, counted: dict[str, Target], numbers: dict[str, np.ndarray]
 ) -> dict[str, str]:
-    """Unused columns of which two add up to a used one, in whatever language they are headed."""
+    """Unused columns that add up to a used one, or are about half of it, in whatever language."""
     wholes = {target.name: _numbers(page, h) for h, target in counted.items() if not target.sex}
     found: dict[str, str] = {}
+    for (heading, one), (name, whole) in product(numbers.items(), wholes.items()):
+        # A year is no part of anything, and the women are all of one sex.
+        if len(one) == len(whole) > _FEWEST_HALVED and np.ptp(one) and name != "women":
+            is_half = abs(one - whole / 2) <= _FROM_HALF * whole
+            found |= {heading: name} if is_half.mean() >= NEARLY_ALL else {}
     for first, second in combinations(list(numbers)[:_MOST_PAIRED], 2):
         one, other = numbers[first], numbers[second]
         for name, whole in wholes.items():

@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from functools import cache
 from typing import NamedTuple
 
-from registry.reading._facets import BOTH, SEXES, Facets, Target, facets_of
+from registry.reading._facets import BOTH, SEXES, Facets, Target, facets_of, with_initials_spelt
 from registry.reading.aliases import RATES, TABLE_ALIASES, TABLE_FILLER
 from registry.reading.headings import _LOOSE, _REMARK, Headings, Match
 from registry.reading.text import words
@@ -21,8 +21,8 @@ _LONGEST_BETWEEN_CENSUSES = 50
 _DATING = frozenset(("year", "year1", "census_date"))
 _MOTHERS = frozenset(words("women زنان"))
 _SHARE = re.compile(r"[%٪]|percent|درصد", re.I)
-_INITIAL = re.compile(r"(?<![^\W_])[hmf](?![^\W_])", re.I)
 _RATES = frozenset(words(RATES))
+_AGE_TARGETS = {"age": "age_group", "age_group": "age"}
 # As women's records were mapped before each sex of child was a facet.
 _CHILD_TARGETS = {
     f"{children}_{spelt}": f"{name}:{sex}"
@@ -43,7 +43,7 @@ class Part(NamedTuple):
 def any_count() -> Headings:
     """Every count that Shomar knows, whether or not the table at hand wants it."""
     spellings = {name: re.sub(r"\|~[^|]*", "", TABLE_ALIASES[name]) for name in COUNTS}
-    spellings["population"] += "|census|census population|سرشماری|جمعیت سرشماری"
+    spellings["population"] += "|census|census population|recensement|censo|سرشماری|جمعیت سرشماری"
     return Headings(spellings, {}, TABLE_FILLER)
 
 
@@ -63,6 +63,7 @@ class TableHeadings(Headings):
         exact = next(filter(None, map(self._known.get, self._keys(heading))), None)
         if exact and not exact.loose:
             is_number = exact.target in self.numbers
+            is_number &= not (exact.target in COUNTS and _is_share(heading))
             return Part(exact.target, Facets(), exact.rank) if is_number else None
         facets = facets_of(heading)
         if not self.numbers or _RATES.intersection(facets.rest):
@@ -78,8 +79,7 @@ class TableHeadings(Headings):
                 match = Match(0, "women")
             # They are the mothers, and not the sex of the children.
             facets = facets._replace(sex="")
-        is_share = facets.any and _SHARE.search(heading)
-        if is_share and (not match or match.target in COUNTS):
+        if _is_share(heading) and (not match or match.target in COUNTS):
             return None
         if match and (match.target in self.numbers or match.target in COUNTS):
             sex = "" if match.target == "women" else facets.sex
@@ -91,8 +91,7 @@ class TableHeadings(Headings):
         part = self.part(heading) if facets_of(heading).any else None
         if part is None or not part.name:
             match = super()._match(heading)
-            is_share = facets_of(heading).any and _SHARE.search(heading)
-            return None if is_share and match and match.target in COUNTS else match
+            return None if _is_share(heading) and match and match.target in COUNTS else match
         if part.name == "population" and part.facets.years and CENSUSES[0] in self.numbers:
             return Match(part.rank, CENSUSES[0])
         if part.name not in self.numbers or part.facets.unstated:
@@ -109,6 +108,8 @@ class TableHeadings(Headings):
 
     def _allowed(self, target: str) -> str:
         target = _CHILD_TARGETS.get(target, target)
+        if target not in self.labels:
+            target = _AGE_TARGETS.get(target, target)
         parsed = Target.of(target)
         if parsed.name in self.numbers and len(target) == len(str(parsed)):
             return str(parsed)
@@ -116,7 +117,7 @@ class TableHeadings(Headings):
 
     def parts(self, headings: Mapping[str, str]) -> dict[str, Part]:
         """Each column of numbers. A bare Male or Female carries on the column before it."""
-        headings = _with_initials_spelt(headings)
+        headings = with_initials_spelt(headings)
         repeats = Counter(headings.values())
         parts: dict[str, Part] = {}
         parent = None
@@ -181,17 +182,9 @@ class TableHeadings(Headings):
         return found
 
 
-def _with_initials_spelt(headings: Mapping[str, str]) -> Mapping[str, str]:
-    """Beside H for hombres or hommes, M is for mujeres."""
-    initials = {
-        found.upper() for heading in headings.values() for found in _INITIAL.findall(heading)
-    }
-    if initials not in ({"H", "M"}, {"H", "F"}):
-        return headings
-    return {
-        name: _INITIAL.sub(lambda found: "male" if found[0] in "hH" else "female", heading)
-        for name, heading in headings.items()
-    }
+def _is_share(heading: str) -> bool:
+    """Population (%) is still the population, but "% of deaths" and Male (%) are no counts."""
+    return bool(_SHARE.search(heading if facets_of(heading).any else _REMARK.sub(" ", heading)))
 
 
 def _is_one_year(heading: str) -> bool:

@@ -51,7 +51,8 @@ def seek_sex(page: Page, mapping: dict[str, str], target: str, label: Message | 
     sexes = {word for word, sex in codes.SEX.spellings.items() if sex and word != "w"}
     worded, coded = [], []
     for heading in page._unclaimed(mapping):
-        cells = [] if is_about_others(heading) else page._first_cells(heading)
+        is_other = is_about_others(heading) or "ratio" in spaced(heading).split()
+        cells = [] if is_other else page._first_cells(heading)
         keys = {codes.code_key(cell) for cell in set(cells)}
         # A column of M alone may say "married", and one of Total says nothing.
         tells = any(codes.SEX.spellings.get(key) in SEXES for key in keys - {"m", "w"})

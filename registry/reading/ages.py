@@ -4,7 +4,7 @@ import math
 import re
 from typing import NamedTuple
 
-from registry.reading.codes import AGE_UNIT
+from registry.reading.codes import _UNITS_BESIDE_AN_AGE, AGE_UNIT
 from registry.reading.date_forms import MONTHS, take_apart
 from registry.reading.text import fold, is_unknown, words
 
@@ -18,7 +18,7 @@ _NUMBER_WORDS = dict(
     zip(words("صفر یک دو سه چهار پنج شش هفت هشت نه ده"), map(str, range(11)), strict=True)
 ) | {"one": "1", "five": "5"}
 _AMOUNT = re.compile(r"\d{1,6}(?:[.,/٫]\d+)?")
-_TOKEN = re.compile(rf"{_AMOUNT.pattern}|[^\W\d_]+|[^\s\u200c,،.:()]")
+_TOKEN = re.compile(rf"{_AMOUNT.pattern}|[^\W\d_]+|[^\s\u200c\u064b,،.:()]")
 _SCIENTIFIC = re.compile(r"^\d(?:\.\d+)?[eE][-+]?0?\d\b")
 _NOISE = frozenset(words("و and old age aged ای about approx حدود حدودا"))
 _ONE_UNIT = re.compile(r"\bیک(?=سال|ماه|روز|هفته|ساعت)")
@@ -73,6 +73,7 @@ def read_age(text: str, unit: str) -> Age:
     if is_unknown(text):
         return Age()
     text = _ONE_UNIT.sub("1 ", _without_exponent(text).replace("y/o", "y"))
+    text = re.sub(r"^P(?=(?:\d+[YMWD])+$)", "", text)  # a duration of ISO 8601
     under = _UNDER.match(text)
     amounts = _amounts(text[under.end() :] if under else text, unit)
     if not amounts or (under and (len(amounts) > 1 or amounts[0][0] != 1)):
@@ -121,7 +122,7 @@ def _amounts(text: str, bare_unit: str) -> list[tuple[float, str]]:
     amounts = []
     for pair in zip(tokens[::2], tokens[1::2], strict=True):
         digits, word = pair if pair[0][:1].isdecimal() else pair[::-1]
-        unit = AGE_UNIT.spellings.get(word)
+        unit = AGE_UNIT.spellings.get(word) or _UNITS_BESIDE_AN_AGE.get(word)
         if not unit or not _AMOUNT.fullmatch(digits) or _NO_DECIMAL.fullmatch(digits):
             return []
         unit, factor = _CONVERTED.get(unit, (unit, 1))

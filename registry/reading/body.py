@@ -8,7 +8,7 @@ import numpy as np
 
 from jobs.messages import Message, Refusal, message
 from registry.reading._ditto import fill_dittos
-from registry.reading._non_data_rows import EMPTY, find_non_data_rows
+from registry.reading._non_data_rows import _ABOVE, EMPTY, find_non_data_rows
 from registry.reading._skipped import Runs, Skipped
 from registry.reading.choices import YES_OR_NO, Dialogue, not_allowed
 from registry.reading.export import REJECTION_HEADINGS
@@ -17,7 +17,7 @@ from registry.reading.grid import Column, Grid, Sheet, column_letter
 from registry.reading.header_rows import SEARCHED_ROWS, Header, find_header
 from registry.reading.headings import Headings
 from registry.reading.results import Layout, SetAside, SheetLayout
-from registry.reading.text import fold, is_unknown
+from registry.reading.text import clean, fold, is_unknown
 
 SAMPLE_ROWS = 10
 _TELLING_ROWS = 500
@@ -42,6 +42,12 @@ class Page:
         column = self.sheet.columns[self.positions[heading]]
         rows = np.flatnonzero(column.filled[start:])[:_TELLING_ROWS] + start
         return [cell for row in rows.tolist() if not is_unknown(cell := column[row])]
+
+    def _first_rows(self, *headings: str) -> list[tuple[str, ...]]:
+        start = self.header.rows[-1] + 1 if self.header.rows else 0
+        columns = [self.sheet.columns[self.positions[heading]] for heading in headings]
+        rows = range(start, min(start + _TELLING_ROWS, len(self.sheet)))
+        return [tuple(column[row] for column in columns) for row in rows]
 
     def _unclaimed(self, mapping: Mapping[str, str]) -> list[str]:
         """The columns that are read as nothing, and that no choice has left so."""
@@ -93,6 +99,10 @@ class Body:
             for number, page in enumerate(self.pages)
         ]
         return replace(self.take(~rows), skipped=self.skipped + Skipped(runs=runs))
+
+    def _titles(self) -> list[str]:
+        above = (row for row in self.skipped.single if row.reason == _ABOVE)
+        return [clean(" ".join(row.cells)) for row in above]
 
     def cell_name(self, index: int, heading: str) -> str:
         """Where a cell is, as Excel writes it: C7, or Sheet2!C7."""

@@ -17,6 +17,7 @@ A key with a dot applies to one field; without the dot and the field it applies 
     age_unit              hour, day, month or year, for ages that name none
     name_order            first_last or last_first, for a full name in one column
     decimal_mark.COLUMN   point or comma
+    scale.COLUMN          1, 1000 or 1000000: what a table's counts are multiplied by
     trust.FIELD           yes to read a column that the rest of the file contradicts; no to leave it
 """
 
@@ -40,6 +41,7 @@ ALLOWED_ANSWERS = {
     "age_unit": ("hour", "day", "month", "year"),
     "name_order": ("first_last", "last_first"),
     "decimal_mark": ("point", "comma"),
+    "scale": ("1", "1000", "1000000"),
     "trust": ("yes", "no"),
 }
 

@@ -20,7 +20,10 @@ class Coding:
 
 
 _MOST_OF_A_COLUMN = 0.8
-_BOTH = "both|both sexes|total|all|persons|t|ambos|ensemble|کل|جمع|جمع کل|کل کشور|هر دو|مجموع|جمله"
+_BOTH = (
+    "both|both sexes|total|all|persons|t|ambos|ensemble|کل|جمع|جمع کل|کل کشور|هر دو|مجموع|جمله|"
+    "المجموع|الجملة|الإجمالی|jumla|jumlah|toplam|insgesamt|totale|всего"
+)
 
 SEX = Coding(
     {"M": message("Male"), "F": message("Female")},
@@ -28,14 +31,17 @@ SEX = Coding(
         {
             "M": "m|male|males|man|men|boy|boys|masculin|masculino|homme|hombre|mard|"
             "sons|masc|hommes|hombres|homens|homem|varones|garçons|laki-laki|"
+            "varón|erkek|wanaume|männlich|männer|maschi|мужчины|мужской|पुरुष|পুরুষ|ወንድ|ชาย|"
             "مرد|مردان|مذکر|پسر|پسران|آقا|ذکور|ذکر",
             "F": "f|female|females|woman|women|girl|girls|w|féminin|femenino|feminino|femme|mujer|"
             "daughters|fem|femmes|mujeres|mulheres|mulher|filles|perempuan|"
+            "kadın|wanawake|weiblich|frauen|femmine|женщины|женский|महिला|মহিলা|ሴት|หญิง|"
             "zan|زن|زنان|ز|مونث|دختر|دختران|خانم|اناث|انثی",
             "both": f"{_BOTH}|ambos sexos|les deux sexes|دو جنس|هر دو جنس|مرد و زن|زن و مرد",
             "": "u|x|other|ambiguous|indeterminate|undetermined|مبهم|خنثی",
         }
-    ),
+    )
+    | {"♂": "M", "♀": "F"},
     ("1=M,2=F", "1=F,2=M", "0=F,1=M", "0=M,1=F", "م=M", "م=F", "h=M,m=F", "h=M,m=M"),
 )
 RESIDENCE = Coding(
@@ -74,11 +80,17 @@ AGE_UNIT = Coding(
         {
             "second": "second|seconds|segundo|segundos|ثانیه",
             "minute": "minute|minutes|min|mins|دقیقه|minuto|minutos",
-            "hour": "hour|hours|h|hr|hrs|ساعت|ساعته|heure|heures|hora|horas",
-            "day": "day|days|d|روز|روزه|jour|jours|día|días|یوم|ایام",
+            "hour": "hour|hours|h|hr|hrs|ساعت|ساعته|heure|heures|hora|horas|"
+            "ساعة|ساعات|saa|masaa|jam|saat|stunden|ore",
+            "day": "day|days|d|dy|dys|روز|روزه|jour|jours|día|días|یوم|یوما|ایام|"
+            "siku|hari|gün|tag|tage|giorni|дней|दिन|দিন|ቀን|วัน",
             "week": "week|weeks|w|wk|wks|هفته|semana|semanas|semaine|semaines",
-            "month": "month|months|m|mo|mos|mon|mth|mths|ماه|ماهه|mois|mes|meses|اشهر",
-            "year": "year|years|y|yr|yrs|yo|سال|ساله|سالگی|an|ans|année|années|año|años|سنه|سنوات",
+            "month": "month|months|m|mo|mos|mon|mth|mths|ماه|ماهه|"
+            "mois|mes|meses|اشهر|شهرا|شهور|mnths|"
+            "mwezi|miezi|bulan|ay|monat|monate|mesi|месяцев|महिना|মাস|ወር|เดือน",
+            "year": "year|years|y|yr|yrs|yo|سال|ساله|سالگی|an|ans|"
+            "année|années|año|años|سنه|سنوات|عام|"
+            "mwaka|miaka|tahun|yıl|jahr|jahre|anni|лет|वर्ष|বছর|ዓመት|ปี",
         }
     ),
     (
@@ -88,6 +100,10 @@ AGE_UNIT = Coding(
         "1=year,2=month,3=day",
     ),
 )
+
+
+# As Spanish, Portuguese, French and Arabic forms write them. Elsewhere they mean other things.
+_UNITS_BESIDE_AN_AGE = {"a": "year", "j": "day", "شهر": "month"}
 
 
 def read_codes(
@@ -126,7 +142,9 @@ def _evident(coding: Coding, keys: set[str]) -> dict[str, str]:
     if coding is STILLBIRTH and "2" not in keys:
         return {"0": "no", "1": "yes"}
     if coding is AGE_UNIT:
-        return {"a": "year", "j": "day"}  # as Spanish, Portuguese and French forms write them
+        return _UNITS_BESIDE_AN_AGE
+    if coding is SEX and "f" in keys and "m" not in keys:
+        return {"h": "M"}
     # م begins both مرد and مونث, but beside ز it can be only the first.
     return {"م": "M"} if coding is SEX and "ز" in keys else {}
 
@@ -151,17 +169,20 @@ def _scheme(answer: str, coding: Coding, field: str) -> dict[str, str]:
 
 
 def _pairings(column: Column, keys: list[str], unexplained: set[str], coding: Coding) -> list[str]:
-    """Where two words of an unknown language fill most of a column, the ways to pair them off."""
+    """Where a few words of an unknown language fill most of a column, the ways to pair them off."""
     rows: Counter[str] = Counter()
     for text, key, count in zip(column.values, keys, column.counts(), strict=True):
         rows[key] += count * (not is_unknown(text))
-    common = [key for key, count in rows.most_common(2) if count and key.isalnum()]
-    is_strange = len(common) == 2 and unexplained.issuperset(common)
-    if coding not in (SEX, RESIDENCE) or not is_strange:
+    if coding not in (SEX, RESIDENCE, AGE_UNIT):
+        return []
+    values = ("year", "month", "day") if coding is AGE_UNIT else tuple(coding.labels)
+    common = [key for key, count in rows.most_common(len(values)) if count and key.isalnum()]
+    is_strange = len(common) > 1 and unexplained.issuperset(common)
+    if not is_strange:
         return []
     if sum(rows[key] for key in common) < _MOST_OF_A_COLUMN * rows.total():
         return []
-    orders = permutations(coding.labels)
+    orders = permutations(values, len(common))
     return [",".join(map("=".join, zip(sorted(common), each, strict=True))) for each in orders]
 
 

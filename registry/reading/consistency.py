@@ -93,6 +93,11 @@ def _days(dates: Column) -> tuple[np.ndarray, np.ndarray]:
     return earliest, latest
 
 
+def _age_in_days(age: Parsed, unit: Parsed) -> np.ndarray:
+    number = age.value.spread((float(text or "nan") for text in age.value.values), float)
+    return number * unit.value.spread((DAYS_IN.get(t, np.nan) for t in unit.value.values), float)
+
+
 def _settle_century(
     birth: Parsed, earlier: Column, until: np.ndarray, age_days: np.ndarray, dialogue: Dialogue
 ) -> Parsed:

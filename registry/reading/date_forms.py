@@ -35,7 +35,9 @@ _NOISE = vocabulary(
     {
         "": "|st|nd|rd|th|of|de|er|at|ad|gmt|utc|ماه|سال|ام|م|ه|ش|هش|شمسی|ساعت|"
         "شنبه|یکشنبه|دوشنبه|سهشنبه|چهارشنبه|پنجشنبه|جمعه|mon|tue|wed|thu|fri|sat|sun|"
-        "monday|tuesday|wednesday|thursday|friday|saturday|sunday"
+        "monday|tuesday|wednesday|thursday|friday|saturday|sunday|"
+        "lundi|mardi|mercredi|jeudi|vendredi|samedi|dimanche|"
+        "lunes|martes|miércoles|jueves|viernes|sábado|domingo"
     }
 )
 _TWO_WORD_WEEKDAY = re.compile("(?:یک|دو|سه|چهار|پنج)[ \u200c]شنبه")
@@ -52,7 +54,10 @@ _TIME_WITHOUT_COLONS = re.compile(
     r"(?<=\d{8})T\d{4,6}(?:Z|[+-]\d+)?$|(?<=\d) \d\d?\.\d\d\.\d\d(?:\.\d+)?(?: [AP]M)?$|"
     r"(?<=\d{4}-\d\d-\d\d)Z$"
 )
-_BARE_HOUR = re.compile(r"[ ,،-]+(?:ساعت ?\d\d?(?: صبح| عصر| شب)?|(?:at )?\d\d? ?[ap]m)$", re.I)
+_BARE_HOUR = re.compile(
+    r"[ ,،-]+(?:ساعت ?\d\d?(?: صبح| عصر| شب)?|(?:at )?\d\d? ?[ap]m|(?:à )?\d\d? ?h ?(?:\d\d)?)$",
+    re.I,
+)
 _MARK = r"\s*[-/.,\\_ ٫،؍]\s*"
 _PART = r"(\d{1,4}|[?؟xX*_-]{1,2})"
 _NUMBERS = re.compile(rf"{_PART}{_MARK}{_PART}(?:{_MARK}{_PART})?\.?")

@@ -91,7 +91,8 @@ _ENTRIES = (
         kind="name",
         headings=(
             "first name|given name|given names|first names|forename|forenames|christian name|fname|"
-            "نام کوچک|prénom|nombres|~first|~given|~other names|~name|~نام|~اسم|~nombre"
+            "نام کوچک|prénom|prénoms|nombres|primer nombre|primeiro nome|الاسم الأول|"
+            "~first|~given|~other names|~name|~نام|~اسم|~nombre|~nome|~الاسم"
         ),
         compared="name",
         identifies=True,
@@ -104,7 +105,8 @@ _ENTRIES = (
         kind="name",
         headings=(
             "last name|surname|family name|lname|نام خانوادگی|نام فامیل|فامیلی|فامیل|شهرت|تخلص|"
-            "nom de famille|apellido|apellidos|~last|~family"
+            "nom de famille|apellido|apellidos|primer apellido|apellido paterno|apellido 1|"
+            "ape paterno|sobrenome|اللقب|اسم العائلة|~last|~family"
         ),
         compared="name",
         identifies=True,
@@ -115,7 +117,10 @@ _ENTRIES = (
         "father_name",
         message("father's name"),
         kind="name",
-        headings="father name|fathers name|father first name|father|نام پدر|اسم پدر|پدر|ولد|~فرزند",
+        headings=(
+            "father name|fathers name|father first name|father|نام پدر|اسم پدر|پدر|ولد|"
+            "nom du père|nombre del padre|nome do pai|اسم الأب|~فرزند"
+        ),
         compared="name",
         identifies=True,
         chased=True,
@@ -124,7 +129,10 @@ _ENTRIES = (
         "mother_name",
         message("mother's name"),
         kind="name",
-        headings="mother name|mothers name|mother first name|mother|نام مادر|اسم مادر|مادر",
+        headings=(
+            "mother name|mothers name|mother first name|mother|نام مادر|اسم مادر|مادر|"
+            "nom de la mère|nombre de la madre|nome da mãe|اسم الأم"
+        ),
         compared="name",
         identifies=True,
         chased=True,
@@ -146,7 +154,8 @@ _ENTRIES = (
         kind="date",
         headings=(
             "birth date|dob|born|date born|birth dt|تاریخ تولد|تاریخ ولادت|ت تولد|تولد|"
-            "date de naissance|fecha de nacimiento|tarikh tavalod|~birth"
+            "date de naissance|fecha de nacimiento|tarikh tavalod|data de nascimento|"
+            "né le|né(e) le|تاریخ المیلاد|تاریخ الولادة|~birth"
         ),
         compared="date",
         identifies=True,
@@ -159,8 +168,9 @@ _ENTRIES = (
         headings=(
             "death date|dod|died|date died|died on|death dt|date and time death|death datetime|"
             "تاریخ فوت|تاریخ وفات|تاریخ مرگ|تاریخ وقوع|تاریخ وقوع فوت|تاریخ و ساعت فوت|ت فوت|"
-            "date de décès|date du décès|fecha de defunción|tarikh fot|~event date|~زمان فوت|"
-            "~date|~تاریخ"
+            "date de décès|date du décès|fecha de defunción|tarikh fot|décédé le|décédé(e) le|"
+            "fecha de fallecimiento|fecha de muerte|data do óbito|data de falecimento|"
+            "تاریخ الوفاة|~event date|~زمان فوت|~date|~تاریخ"
         ),
         compared="date",
         identifies=False,
@@ -173,7 +183,7 @@ _ENTRIES = (
         kind="age",
         headings=(
             "age|age death|سن|سن فوت|سن هنگام فوت|سن در زمان فوت|سن زمان فوت|age value|"
-            "age number|edad|عمر"
+            "age number|edad|عمر|âge au décès|edad al morir|idade|العمر|السن"
         ),
         compared="age",
         identifies=False,
@@ -184,7 +194,10 @@ _ENTRIES = (
         "age_unit",
         message("unit of age"),
         kind="age",
-        headings="age unit|age units|age type|واحد سن|نوع سن|~unit|~واحد",
+        headings=(
+            "age unit|age units|age type|واحد سن|نوع سن|unidad de edad|tipo de edad|unité d'âge|"
+            "وحدة العمر|~unit|~unité|~unidad|~unidade|~واحد"
+        ),
         compared=None,
         identifies=False,
         reviewed=False,
@@ -206,7 +219,7 @@ _ENTRIES = (
         kind="text",
         headings=(
             "address|home address|residential address|street address|residence address|آدرس|نشانی|"
-            "آدرس محل سکونت|نشانی محل سکونت|آدرس منزل|adresse|dirección"
+            "آدرس محل سکونت|نشانی محل سکونت|آدرس منزل|adresse|dirección|endereço|العنوان"
         ),
         compared="text",
         identifies=True,
@@ -220,7 +233,8 @@ _ENTRIES = (
             "cause|underlying cause|underlying cause death|cause death|"
             "علت زمینه ای|علت زمینه ای فوت|"
             "علت فوت|علت مرگ|علت وفات|علت|icd|icd10|icd code|icd10 code|cause code|کد علت فوت|"
-            "کد علت|کد icd|~cod"
+            "کد علت|کد icd|cause du décès|causa de muerte|causa básica|causa de defunción|"
+            "causa do óbito|سبب الوفاة|~cod"
         ),
         compared=None,
         identifies=False,
@@ -232,7 +246,9 @@ _ENTRIES = (
         kind="date",
         headings=(
             "registration date|date registered|registered on|registered|reg date|"
-            "death registration date|تاریخ ثبت|تاریخ ثبت فوت|تاریخ ثبت واقعه|تاریخ تنظیم سند"
+            "death registration date|تاریخ ثبت|تاریخ ثبت فوت|تاریخ ثبت واقعه|تاریخ تنظیم سند|"
+            "date d'enregistrement|fecha de registro|fecha de inscripción|data do registro|"
+            "تاریخ التسجیل"
         ),
         compared=None,
         identifies=True,
@@ -284,6 +300,7 @@ FIRST_FIELDS = FIELDS[: FIELDS.index("stillbirth") + 1]
 # What a column may be mapped to: a field, or a piece from which fields are put together.
 TARGET_LABELS: dict[str, Message] = FIELD_LABELS | {
     "full_name": message("full name"),
+    "second_last_name": message("second surname"),
     "birth_year": message("year of birth"),
     "birth_month": message("month of birth"),
     "birth_day": message("day of birth"),

@@ -9,9 +9,9 @@ from registry.reading.text import is_unknown
 MARKS = ("point", "comma")
 _SCALES = (
     ("%|٪|percent|درصد", 0.01),
-    ("در هزار|‰", 0.001),
-    ("million|میلیون", 1e6),
-    (r"thousand|هزار|(?<!\d)1?,?000s?\b", 1e3),
+    ("در هزار|‰|por mil", 0.001),
+    ("million|millones|milh[õo]es|میلیون|ملیون", 1e6),
+    (r"thousand|milliers|\bmil(?:es|hares)?\b|هزار|[أا]لف|[آا]لاف|(?<!\d)1?,?000s?\b", 1e3),
 )
 _ONE_GROUP = re.compile(r"[1-9]\d{0,2}([.,،])\d{3}")
 _FEWEST_GROUPED = 4

@@ -28,6 +28,7 @@ _LIST_FLAGS = {
 }
 _TABLE_FLAGS = {
     "decimal_mark": ("--decimal-mark", "[COLUMN=]MARK", "how to read 1.234 and 1,234"),
+    "scale": ("--scale", "[COLUMN=]FACTOR", "what the counts are multiplied by"),
 }
 _FLAGS = _FILE_FLAGS | _LIST_FLAGS | _TABLE_FLAGS
 _SUBJECT_MARKS = {topic: "=" for topic, (_, takes, _) in _FLAGS.items() if "=" in takes}

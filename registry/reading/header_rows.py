@@ -18,6 +18,8 @@ _MOST_HEADER_ROWS = 4
 _COMPARED_CELLS = 7
 _COMPARED_COLUMNS = 200
 _NUMERIC = re.compile(r"[-+]?\d[\d\s/.,:+-]*")
+# 2011-16 is a span, where 2011-03 is a month.
+_YEARS = re.compile(rf"{_YEAR.pattern}(?: ?[-/] ?(?:{_YEAR.pattern}|1[3-9]|[2-9]\d))?")
 _UNIT = re.compile(
     r"[(\[](?:\d\d? (?:رقم|digit))?\D*(?:0{3}s?)?[)\]]|(?:روز|ماه|سال)(?: ?/ ?(?:روز|ماه|سال)){2}|"
     r"(?:مرد|زن|male|female|شهری|روستایی|urban|rural) ?/ ?[^\W\d]+|"
@@ -82,7 +84,7 @@ class _Top:
 def _kind(cell: str) -> str:
     if is_unknown(cell):
         return ""
-    if _YEAR.fullmatch(cell):
+    if _YEARS.fullmatch(cell):
         return "year"
     if not any(map(str.isdecimal, cell[:12])):
         return "text"

@@ -129,7 +129,7 @@ class Headings:
                     heading = " ".join({fold(word): word for word in heading.split()}.values())
                 target = self.exact_target(heading) if kept else alone
                 # Surname under Name is no "name and surname".
-                if target and (target, alone) != ("full_name", "last_name"):
+                if target and not (target == "full_name" and alone in ("first_name", "last_name")):
                     return heading
         return " ".join(path)
 

@@ -32,7 +32,7 @@ IDENTIFYING = _PERSONAL | {
     *AGE_PIECES,
 }
 _DATED = frozenset(("death_date", "death_year"))
-_BARE_NAME = frozenset(map(fold, ("name", "نام", "اسم", "nombre")))
+_BARE_NAME = frozenset(map(fold, ("name", "نام", "اسم", "nombre", "nome", "الاسم")))
 _VAGUE_PLACE = frozenset(map(fold, ("area", "locality", "sector", "منطقه")))
 _COUNTING = frozenset(
     map(fold, ("count", "deaths", "number of deaths", "no of deaths", "تعداد", "تعداد فوت"))
@@ -126,10 +126,16 @@ def _refine(page: Page) -> Page:
 
     if "first_name" in headings and "last_name" in headings:
         release("full_name")
+    elif (
+        "first_name" in headings and guessed("full_name") and _is_nom(plain[headings["full_name"]])
+    ):
+        mapping[headings["full_name"]] = "last_name"
     elif guessed("first_name") and "full_name" not in headings:
         heading = headings["first_name"]
         if _BARE_NAME & set(words(plain[heading])) and is_loose(heading):
             mapping[heading] = "full_name"
+    if "last_name" not in mapping.values() and guessed("second_last_name"):
+        release("second_last_name")
     for field in DATE_FIELDS:
         year, month, day = date_pieces(field)
         if guessed(field) and is_loose(headings[field]) and {year, month, day} <= headings.keys():
@@ -161,6 +167,11 @@ def _refine(page: Page) -> Page:
         if target in ("death_date", "death_year") and guessed(target) and is_loose(heading):
             page.asked.tell(taken_as(heading, TARGET_LABELS[target]))
     return replace(page, mapping=mapping)
+
+
+def _is_nom(heading: str) -> bool:
+    """Beside Prénom, Nom is the surname."""
+    return "nom" in words(heading) and not re.search("prenom|complet", fold(heading))
 
 
 def _settle_marks(page: Page, mapping: dict[str, str]) -> None:

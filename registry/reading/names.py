@@ -40,16 +40,21 @@ def read_name(text: str) -> tuple[str, str]:
 
 def order_in_heading(heading: str) -> str:
     key = fold(heading)
-    if re.match("نامخانوادگی|فامیل|surname|last|family|nomet", key):
+    if re.match("نامخانوادگی|فامیل|surname|last|family|nomet|nomprenom|apellido", key):
         return "last_first"
-    return "first_last" if re.search("خانوادگی|فامیل|شهرت|surname|last", key) else ""
+    if re.search("(?:surname|last|family).*(?:first|given|fore|other)", key):
+        return "last_first"
+    return "first_last" if re.search("خانوادگی|فامیل|شهرت|surname|last|apellido|etnom", key) else ""
 
 
 def split_name(full: str, order: str) -> tuple[str, str]:
     """The first name and the last name. No word is lost, though the cut may be misplaced."""
     if marked := _MARKED_SURNAME.fullmatch(full):
         return " ".join(marked[2].replace("^", " ").split()), marked[1]
-    if order == "last_first" and (slashed := _SLASHED_SURNAME.fullmatch(full)):
+    is_airline_style = not order and full.isupper() and " " not in full.partition("/")[0]
+    if (order == "last_first" or is_airline_style) and (
+        slashed := _SLASHED_SURNAME.fullmatch(full)
+    ):
         return slashed[2], slashed[1]
     before, *after = re.split(r" ?[,،] ?", full, maxsplit=1)
     if after and fold(after[0]) not in _GENERATIONS:

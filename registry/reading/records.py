@@ -1,17 +1,19 @@
 """Reads each field of a list from the column, or columns, that hold it."""
 
+import re
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import partial
+from itertools import chain
 
 import numpy as np
 
 from jobs.messages import message
 from registry.reading import codes
 from registry.reading._coded_ages import decoded
-from registry.reading._date_calendar import told_calendar
-from registry.reading._facets import facets_of
-from registry.reading._marks import joined
+from registry.reading._date_calendar import hinted_calendars, told_calendar
+from registry.reading._facets import SEXES, facets_of, with_initials_spelt
+from registry.reading._marks import joined, ticked_unit
 from registry.reading._stillbirths import named_stillborn, says_stillborn
 from registry.reading.ages import Age, _with_clinical_units, read_age
 from registry.reading.body import Body
@@ -25,11 +27,16 @@ from registry.reading.grid import Column, combine
 from registry.reading.identifiers import ID_RULES, read_ids
 from registry.reading.names import order_in_heading, read_name, split_name
 from registry.reading.parsed import Parsed
+from registry.reading.table_columns import sex_of_sheet
 from registry.reading.text import fold, is_unknown, words
 
 AGE_PIECES = {"age_years": "year", "age_months": "month", "age_days": "day", "age_hours": "hour"}
 # So common for an empty date that it must not count as evidence of a calendar or an order.
 _NO_DEATH_DATE = "1900-01-01"
+_OF_INFANTS = re.compile(
+    r"n[eé]onat|newborn|p[eé]rinat|\binfant|age in (?:days|months)|نوزاد|شیرخوار", re.I
+)
+_OLDEST_CHILD = 4
 
 
 def date_pieces(field: str) -> list[str]:
@@ -41,12 +48,22 @@ class FieldReader:
         self.headings = {target: name for name, target in body.layout.mapping.items() if target}
         self.columns = {target: body.columns[name] for target, name in self.headings.items()}
         for name, column in joined(self.columns).items():
-            parts = (heading for to, heading in self.headings.items() if to.startswith(f"{name}:"))
+            divided = {to: h for to, h in self.headings.items() if to.startswith(f"{name}:")}
+            parts = iter(with_initials_spelt(divided).values())
             self.columns[name] = column
             self.headings[name] = " ".join(facets_of(next(parts, "")).rest) or name
         mapping = body.layout.mapping
         self.others = {name: body.columns[name] for name in mapping if not mapping[name]}
         self.blank = Column.blank(len(body))
+        self.titles = [*body._titles(), *(page.sheet.name for page in body.pages)]
+        named = (c.values[:3] for h, c in self.others.items() if "calend" in h.lower())
+        self.hinted = hinted_calendars(
+            [*self.titles, *mapping, *chain(*named)], list(chain(*body.layout.sample))
+        )
+        sexes = [sex_of_sheet(page) for page in body.pages]
+        if "sex" not in self.columns and set(sexes) == set(SEXES):
+            self.columns["sex"] = Column.of(np.array(sexes, dtype=object)[body.page_of])
+            self.headings["sex"] = "sex"
         self.dialogue, self.rules = dialogue, rules
 
     def read(self, id_rule: str) -> dict[str, Parsed]:
@@ -79,6 +96,10 @@ class FieldReader:
 
     def _names(self) -> dict[str, Parsed]:
         names = {f: Parsed.by(self.columns[f], read_name) for f in NAME_FIELDS if f in self.columns}
+        if second := self.columns.get("second_last_name"):
+            rows, pairs = combine([self.columns.get("last_name", self.blank), second])
+            both = [" ".join(name for name in pair if not is_unknown(name)) for pair in pairs]
+            names["last_name"] = Parsed.by(Column(rows, both), read_name)
         if "full_name" not in self.columns:
             return names
         heading = self.headings["full_name"]
@@ -106,9 +127,9 @@ class FieldReader:
         for field in sorted(written, key=lambda field: field != "death_date"):
             column, heading, order = written[field]
             today = self.rules.today
-            dates[field] = read_dates(
-                column, field, heading, self.dialogue, today, order, suspected
-            )
+            # Nearly any year of birth fits a rival calendar, so a mere hint is tried on deaths.
+            doubts = suspected | self.hinted if field == "death_date" else suspected
+            dates[field] = read_dates(column, field, heading, self.dialogue, today, order, doubts)
             suspected.add(dates[field].calendar)
         return {field: dates[field] for field in written}
 
@@ -132,6 +153,10 @@ class FieldReader:
         if "age" not in self.columns and not pieces:
             return {}
         heading, column = self.headings.get("age", ""), self.columns.get("age", self.blank)
+        if "age_unit" not in self.columns and (ticked := ticked_unit(column, pieces)):
+            self.columns["age_unit"], self.headings["age_unit"], pieces = ticked, heading, {}
+        if not (pieces or _unit_in(heading) or "age_unit" in self.columns):
+            self._doubt_years(column)
         default = _unit_in(heading) or self.dialogue.answer("age_unit") or "year"
         if not (_unit_in(heading) or "age_unit" in self.columns):
             column = decoded(column, heading, lived, self.dialogue)
@@ -162,12 +187,27 @@ class FieldReader:
             unit_field = unit_field.noting(bare & written_unit.test(is_unknown), "assumed")
         return {"age": age_field, "age_unit": unit_field}
 
+    def _doubt_years(self, ages: Column) -> None:
+        """A list of newborns may name its unit only in its title, or not at all."""
+        title = next(filter(_OF_INFANTS.search, self.titles), "")
+        if title and not self.dialogue.answer("age_unit"):
+            written = [text for text in ages.values if not is_unknown(text)]
+            if all(map(str.isdecimal, written)) and any(
+                int(text) > _OLDEST_CHILD for text in written
+            ):
+                text = message(
+                    "The list is headed “%(title)s”. What is the unit of its ages?",
+                    title=title[:80],
+                )
+                self.dialogue.ask("age_unit", text, codes.AGE_UNIT.labels)
+
     def _stillbirths(self, fields: Mapping[str, Parsed]) -> dict[str, Parsed]:
         """Marked in a column of their own, or by a word in the age, the cause or elsewhere."""
         marked = fields.get("stillbirth", Parsed.verbatim(self.blank))
         stillborn = marked.value.test("yes".__eq__)
         own = [self.columns[field] for field in ("age", "cause") if field in self.columns]
-        named = named_stillborn(own, self.others, fields, len(self.blank))
+        names = [self.columns[f] for f in ("first_name", "full_name") if f in self.columns]
+        named = named_stillborn(own, names, self.others, fields, len(self.blank))
         stillborn |= named & ~marked.value.test("no".__eq__)
         value = Column(stillborn.astype(np.int32), ["", "yes"])
         return {"stillbirth": replace(marked, value=value)}

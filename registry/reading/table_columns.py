@@ -1,6 +1,6 @@
 """The schema of a table, and how a file's sheets and headings are matched to it."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
@@ -75,14 +75,16 @@ def choose_pages(
     for page in candidates:
         _tell_of_censuses(page)
     fitting = [page for page in candidates if page.targets and not _lacking(page, schema)]
+    if not any(column.required for column in schema) and len(candidates) == 1:
+        # Headings in an unknown language: the caller asks what each column holds.
+        fitting = fitting or [page for page in candidates if _has_figures(page)]
+        if fitting:
+            return fitting
     if not fitting or (named and len(fitting) < len(named)):
         unfit = [page for page in candidates if not page.targets or _lacking(page, schema)]
         nearest = max(unfit, key=lambda page: len(page.targets))
-        raise Refusal(
-            "The table has no column for: %(lacking)s. Its headings are: %(headings)s.",
-            lacking=", ".join(_lacking(nearest, schema) or [column.name for column in schema]),
-            headings=", ".join(list(nearest.positions)[:20])[:400],
-        )
+        lacking = _lacking(nearest, schema) or [column.name for column in schema]
+        raise _no_column_for(lacking, nearest.positions)
     most = max(len(page.targets) for page in fitting)
     fitting = fitting if named else [page for page in fitting if 2 * len(page.targets) > most]
     sexes = {sex_of_sheet(page) for page in fitting} - {""}
@@ -94,6 +96,19 @@ def choose_pages(
         {page.sheet.name: message("%(name)s", name=page.sheet.name) for page in fitting},
     )
     return fitting[:1]
+
+
+def _no_column_for(lacking: Iterable[str], headings: Iterable[str]) -> Refusal:
+    return Refusal(
+        "The table has no column for: %(lacking)s. Its headings are: %(headings)s.",
+        lacking=", ".join(lacking),
+        headings=", ".join(list(headings)[:20])[:400],
+    )
+
+
+def _has_figures(page: Page) -> bool:
+    firsts = [page._first_cells(heading)[:1] for heading in page.positions]
+    return len(firsts) > 1 and any(cell[0].isdecimal() for cells in firsts for cell in cells)
 
 
 def sex_of_sheet(page: Page) -> str:

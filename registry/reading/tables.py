@@ -11,11 +11,13 @@ import pandas as pd
 
 from jobs.messages import Message, Refusal, message
 from registry.reading import codes, figures
-from registry.reading._age_rows import SUBTOTAL, subtotals, with_sections
+from registry.reading._age_rows import SUBTOTAL, subtotals, with_labels_carried, with_sections
 from registry.reading._facets import Target
+from registry.reading._levels import NAMING
 from registry.reading._stacking import Stack
 from registry.reading._table_doubts import holds_records
 from registry.reading._table_headings import COUNTS
+from registry.reading._titles import scales, with_titles_sex
 from registry.reading._unmatched import unmatched_choices
 from registry.reading._women import with_child_columns
 from registry.reading.ages import AgeGroup, read_age_group
@@ -94,6 +96,10 @@ def read_table(
     age = next((heading for heading, target in layout.mapping.items() if target in ages), "")
     if by_age := bool(age and known.numbers and not is_records):
         body = with_sections(body, age, _axes(schema))
+        keys = [h for h, to in layout.mapping.items() if to in (*coded, "area", "year", *NAMING)]
+        body = with_labels_carried(body, age, keys, dialogue)
+    if known.numbers and not is_records:
+        body = with_titles_sex(body, _axes(schema), dialogue)
     reader = _TableReader(body, schema, dialogue, is_records)
     frame = reader.frame()
     if by_age:
@@ -145,10 +151,11 @@ class _TableReader:
         self.names = by_name = {column.name: column for column in schema}
         self.headings = {target: name for name, target in body.layout.mapping.items() if target}
         self.specs = {target: by_name[target.partition(":")[0]] for target in self.headings}
+        self.scales = scales(body, dialogue)
         self.counts = {
             target: figures.with_doubtful_slashes(self._column(target).values)
             for target, spec in self.specs.items()
-            if spec.name in COUNTS and figures.scale_in(self.headings[target]) == 1
+            if spec.name in COUNTS and self.scales[self.headings[target]] == 1
         }
         self.numbers = {
             target: list(map(figures.read_both_ways, self._texts(target)))
@@ -213,16 +220,20 @@ class _TableReader:
 
     def _scale(self, target: str) -> float:
         heading = self.headings[target]
-        scale = figures.scale_in(heading)
+        scale = self.scales[heading]
         if scale == 1 or any(text.endswith(("%", "٪")) for text in self._column(target).values):
             return 1
-        self.dialogue.tell(
-            message(
+        values = {"heading": heading, "scale": f"{scale:,.10g}"}
+        if scale == figures.scale_in(heading):
+            text = message(
                 "The numbers under “%(heading)s” were multiplied by %(scale)s, as it says.",
-                heading=heading,
-                scale=f"{scale:,.10g}",
+                **values,
             )
-        )
+        else:
+            text = message(
+                "The numbers under “%(heading)s” were multiplied by %(scale)s.", **values
+            )
+        self.dialogue.tell(text)
         return scale
 
     def _refuse(self, target: str, faulty: np.ndarray) -> None:
