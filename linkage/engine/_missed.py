@@ -53,7 +53,8 @@ def choose_lesson(evidence: Evidence, searches: Sequence[_Reach], chances: np.nd
     odds = prior + sum(worth.values())
     median = np.quantile(odds, 0.5, weights=chances[lines], method="inverted_cdf")
     least = np.clip(median - priors.TEACHING_BELOW, *priors.TEACHING_FROM)
-    good = np.flatnonzero(odds > least)
+    good = np.flatnonzero(odds - np.minimum(np.min(list(worth.values()), axis=0), 0) > least)
+    teaches = {hand: _but_for(odds, each) > least for hand, each in worth.items()}
     across = table.sources[left[good]] != table.sources[right[good]]
     weights = chances[lines[good]] * (across | (len(table.source_names) == 1))
     if weights.sum() < priors.PRIOR_MATCHES:
@@ -68,25 +69,36 @@ def choose_lesson(evidence: Evidence, searches: Sequence[_Reach], chances: np.nd
     stands_for = {hand: np.ones(_GRADES) for hand in worth}
     count = min(_DEALT, 10 * len(good))
     for _ in range(_ROUNDS):
-        dealt = {hand: _deal(stands_for[hand][grades[hand][some]], random, count) for hand in worth}
+        dealt = {
+            hand: _deal(line[grades[hand][some]] * teaches[hand][some], random, count)
+            for hand, line in stands_for.items()
+        }
         own = {name: dealt[hand] for name, hand in hands.items()}
         own[_BOTH_NAMES] = own.get("first_name", dealt[next(iter(dealt))])
         found = np.full(count, not searches)
         for search, readings in zip(searches, read, strict=True):
             found |= search.finds(readings, own)
         odds = random.choice(prior[some], count) + sum(worth[it][some][dealt[it]] for it in worth)
-        taught = found & (odds > least)
         for hand, line in stands_for.items():
+            taught = found & (_but_for(odds, worth[hand][some][dealt[hand]]) > least)
             grade = grades[hand][some][dealt[hand]]
             made, kept = (np.bincount(grade, it, _GRADES) + 5 for it in (None, taught))
             line[:] = np.minimum(made / kept, priors.MOST_STOOD_FOR)
-        if 1 - taught.mean() < priors.WIDE_SEARCH_FROM:
+        if 1 - np.mean(found & (odds > least)) < priors.WIDE_SEARCH_FROM:
             break
     return Lesson(
         lines[good],
-        {name: stands_for[hand][grades[hand][good]] for name, hand in hands.items()},
+        {
+            name: stands_for[hand][grades[hand][good]] * teaches[hand][good]
+            for name, hand in hands.items()
+        },
         float(np.mean(~found | (odds <= priors.UNLIKELY))),
     )
+
+
+def _but_for(odds: np.ndarray, worth: np.ndarray) -> np.ndarray:
+    """The odds without a field that counts against them, or its errors could never be learnt."""
+    return odds - np.minimum(worth, 0)
 
 
 def _deal(weights: np.ndarray, random: np.random.Generator, count: int) -> np.ndarray:
