@@ -11,6 +11,7 @@ from jobs.attempts import Attempt
 from jobs.messages import Message, Refusal, message
 from jobs.queue import enqueue
 from linkage._erasing import taken_warnings
+from linkage._exclusive import exclusive_key as exclusive_key  # released from here
 from linkage._snapshot import Snapshot, erased_year, in_batches, take_snapshot
 from linkage.freshness import (
     _sources_without_duplicates,
