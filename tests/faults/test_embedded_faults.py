@@ -4,6 +4,7 @@ import resource
 import signal
 from contextlib import contextmanager, suppress
 from http.client import HTTPException
+from pathlib import Path
 
 import pytest
 
@@ -41,6 +42,15 @@ def hang_first_attempt(site, kind, table, event="INSERT"):
         f"kind = '{kind}' AND status = 'running' AND attempts = 1) "
         f"BEGIN SELECT count(*) FROM ({ENDLESS}); END"
     )
+
+
+def open_temporary_files(site):
+    """The workers', in the site's folder. They have no names, so no listing shows them."""
+    for pid in site.processes["serve"].descendants():
+        for link in Path(f"/proc/{pid}/fd").glob("*"):
+            with suppress(OSError):
+                if link.readlink().parent.parent == site.home.resolve() / "tmp":
+                    yield link
 
 
 @contextmanager
@@ -150,7 +160,7 @@ def test_a_request_to_stop_in_mid_export_is_no_crash_and_leaves_nothing(site_at)
     )
     hang_first_attempt(site, "linkage.export", "jobs_job", "UPDATE OF progress")
     site.admin.post(f"/followup/act/?area={site.country}&year={YEAR}", do="xlsx")
-    wait_for(lambda: list(site.home.glob("tmp/*/*")), "the workbook's temporary file")
+    wait_for(lambda: any(open_temporary_files(site)), "the workbook's temporary file")
     workers = serve.descendants()
     for pid in workers:  # as a service manager does
         serve.kill_descendant(pid, signal.SIGTERM)
