@@ -38,6 +38,7 @@ _OVER = re.compile(
 _RANGE = re.compile(r"(\d{1,3}) ?(?:-+|to|تا|الی|إلی|_|~|à|a|até|bis) ?(\d{1,3})")
 _GROUP_NOISE = re.compile(
     r"years?|yrs?|old\b|aged?s?|a[nñ]os?|ans?\b|anni|jahren?|tahun|yaş|^(?:de|from)\b|"
+    r"^sub ?-?total(?= \d)|"
     r"سالگی|ساله|سال|سنوات|سنة|^از|^من|\u200c|^y_?(?=\d)|(?<=\d)y$|"
     r"(?<=.)(?:[*†‡¹²³]+| \(?[a-z\d]\)| [a-z]/)$",  # a footnote's mark
     re.I,

@@ -113,7 +113,7 @@ TABLE_ALIASES = {
     "age": f"{_AGE}|{_MOTHERS_AGE}",
     "age_group": f"{_AGE}|{_MOTHERS_AGE}",
     "population": (
-        "population|pop|persons|people|población|população|population résidente|"
+        "population|pop|persons|exposure|people|población|população|population résidente|"
         "resident population|população residente|habitantes|habitants|السکان|جمعیت|نفر|"
         "~count|~effectif|~effectifs|~تعداد"
     ),

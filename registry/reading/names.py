@@ -14,6 +14,8 @@ _GARBLED = re.compile("[ØÙÚÛ].[ØÙÚÛ]|Ã[\x80-\xbf]|[طظ][§¨©ª®¯±
 _MARKED_SURNAME = re.compile(r"([^*^;]+?) ?[*^;] ?([^*;/]+?|(?=/))/?")
 _SLASHED_SURNAME = re.compile(r"([^/]{2,}?) ?/ ?([^/]{2,}?)/?")
 
+_CHILD_OF = re.compile(r",? (?:[sd] ?/ ?o\.?|(?:son|daughter) of) ", re.I)
+
 _TITLES = frozenset(
     words("مرحوم مرحومه سید سیده حاج حاجی میرزا میر بیبی عبد نوزاد seyed seyyed sayed")
 )
@@ -45,6 +47,12 @@ def order_in_heading(heading: str) -> str:
     if re.search("(?:surname|last|family).*(?:first|given|fore|other)", key):
         return "last_first"
     return "first_last" if re.search("خانوادگی|فامیل|شهرت|surname|last|apellido|etnom", key) else ""
+
+
+def _without_father(full: str) -> tuple[str, str]:
+    """The two names in "Amit Kumar S/O Raj Kumar"."""
+    own, *father = _CHILD_OF.split(full, maxsplit=1)
+    return own, "".join(father)
 
 
 def split_name(full: str, order: str) -> tuple[str, str]:

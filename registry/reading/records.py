@@ -25,7 +25,13 @@ from registry.reading.dates import Dates, read_dates
 from registry.reading.fields import DATE_FIELDS, FIELD_TABLE, NAME_FIELDS
 from registry.reading.grid import Column, combine
 from registry.reading.identifiers import ID_RULES, read_ids
-from registry.reading.names import order_in_heading, read_name, split_name
+from registry.reading.names import (
+    _CHILD_OF,
+    _without_father,
+    order_in_heading,
+    read_name,
+    split_name,
+)
 from registry.reading.parsed import Parsed
 from registry.reading.table_columns import sex_of_sheet
 from registry.reading.text import fold, is_unknown, words
@@ -112,6 +118,10 @@ class FieldReader:
                 )
             )
         full = Parsed.by(self.columns["full_name"], read_name)
+        if "father_name" not in names and _CHILD_OF.search("\0".join(full.value.values)):
+            own, fathers = zip(*map(_without_father, full.value.values), strict=True)
+            names["father_name"] = Parsed.verbatim(full.value.rewrite(fathers))
+            full = replace(full, value=full.value.rewrite(own))
         halves = [split_name(name, order) for name in full.value.values]
         for side, field in enumerate(("first_name", "last_name")):
             half = replace(full, value=full.value.rewrite(pair[side] for pair in halves))

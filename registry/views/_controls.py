@@ -21,6 +21,7 @@ _NAME_ORDERS = {
     "last_first": message("Last name, then first name"),
 }
 _DECIMAL_MARKS = {"point": message("Point"), "comma": message("Comma")}
+_SCALES = {"1": message("As written"), "1000": message("Thousands"), "1000000": message("Millions")}
 _CODINGS = {name: each.coding for name, each in FIELD_TABLE.items() if each.coding}
 _CODINGS["age_unit"] = codes.AGE_UNIT
 
@@ -59,6 +60,7 @@ def controls_of(upload: Upload) -> Iterator[Control]:
             yield Control("codes.age", heading, example="1=hour,2=day,3=month,4=year")
         elif target in COUNTS:
             yield Control(f"decimal_mark.{target}", heading, _DECIMAL_MARKS)
+            yield Control(f"scale.{target}", heading, _SCALES)
 
 
 def answer_to(upload: Upload, key: str) -> str:

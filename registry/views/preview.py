@@ -47,6 +47,7 @@ TOPICS = {
     "age_unit": _("Unit of age"),
     "name_order": _("Order of names"),
     "decimal_mark": _("Decimal mark"),
+    "scale": _("Unit of the counts"),
     "trust": _("Read although the file contradicts it"),
     "continued": _("Sheet without a header"),
     LOOKALIKES: _("Rows that look alike"),

@@ -86,7 +86,9 @@ def test_a_title_in_thousands_scales_one_count_and_asks_about_two(lines):
 
 def test_shares_and_summaries_are_no_counts(lines):
     text = "Age,Population,,Deaths,,m(x) | ,N,%,N,%, | 0-4,50,11,4,12,.08 | 5+,400,89,30,88,.07"
-    reading = read_table(lines(f"{text} | Median age,27.4,,61,,"), SCHEMA)
+    reading = read_table(
+        lines(f"{text} | Subtotal 0+,450,100,34,100, | Median age,27.4,,61,,"), SCHEMA
+    )
     assert not reading.questions
     assert reading.frame[["population", "deaths"]].to_numpy().tolist() == [[50, 4], [400, 30]]
 
@@ -151,6 +153,11 @@ AGES = "age age_unit"
             "عمر حداد M 21 day 2022-04-25",
         ),
         ("Name (surname first),dod | Odalo Mercy,@", "last_name", "Odalo"),
+        (
+            "Name,dod | Amit Rao S/O Raj Lal,@ | Jo Wu,@",
+            "last_name father_name",
+            "Rao Raj Lal; Wu ",
+        ),
         ("Name,dod | ODALO/MERCY,@", "last_name", "ODALO"),
         ("Name,Village,dod | Al,Ahero,@ | Bo,Awasi,@ | Cy,Kano,@", "first_name", "Al; Bo; Cy"),
         (

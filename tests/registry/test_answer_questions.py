@@ -164,3 +164,20 @@ def test_administrators_hear_which_tables_the_earlier_rule_may_have_cut(office, 
     assert "25.0%" in str(Message.from_json(notice.message))
     cut.refresh_from_db()
     assert cut.notices[-1] == notice.message
+
+
+@pytest.mark.parametrize(
+    ("fields", "sex", "youngest"),
+    [({}, "M", 6000), ({"choice-scale.population": "1", "choice-codes.sex": "M=both"}, "both", 6)],
+)
+def test_the_sex_and_scale_in_a_title_hold_until_they_are_changed(
+    office, load, post, work, client_of, fields, sex, youngest
+):
+    table = "Male population in thousands\nage,year,population\n0-4,2016,6\n5+,2016,40\n"
+    upload = load("population", table, confirm=False)
+    page = client_of(office.admin).get(reverse("upload_detail", args=[upload.pk])).text
+    assert all(f'name="{name}"' in page for name in fields)
+    post(upload, fields)
+    confirm_upload(by=office.admin, upload=upload)
+    work()
+    assert Tables(office.country).population(office.country, 2016, sex)["population"][0] == youngest
