@@ -99,7 +99,9 @@ def read_table(
         keys = [h for h, to in layout.mapping.items() if to in (*coded, "area", "year", *NAMING)]
         body = with_labels_carried(body, age, keys, dialogue)
     if known.numbers and not is_records:
-        body = with_titles_sex(body, _axes(schema), dialogue)
+        titled = with_titles_sex(body, _axes(schema), dialogue)
+        # The preview then offers the codes of that sex, by which it can be changed.
+        layout, body = (layout if titled is body else titled.layout), titled
     reader = _TableReader(body, schema, dialogue, is_records)
     frame = reader.frame()
     if by_age:
