@@ -6,6 +6,7 @@ import os
 import sys
 from importlib import import_module
 
+from jobs.memory import _share_one_heap
 from shomar import __version__
 from shomar._signals import stop_like_ctrl_c
 from shomar.home import home_folder, prepare_home
@@ -32,6 +33,7 @@ def enter_demo_folder() -> None:
 def run_stateless(name: str) -> None:
     os.environ.pop("DJANGO_SETTINGS_MODULE", None)
     gc.disable()  # these are short, and hold millions of cells with no cycles among them
+    _share_one_heap()
     import_module(f"{STATELESS[name]}.management.commands.{name}").Command().run_from_argv(sys.argv)
     gc.freeze()  # or Python collects on its way out
 

@@ -61,17 +61,11 @@ def choose_columns(
 
 class _Lists:
     def __init__(self, records: pd.DataFrame) -> None:
-        self.records = records
         self.sources, names = pd.factorize(records["source"], use_na_sentinel=False)
         self.count = len(names)
-        self.cells = cache(lambda name: Cells.of(records[name]))
-        self.codes = cache(self._codes)
-
-    def _codes(self, name: str) -> np.ndarray:
-        """0 for an empty cell."""
-        cells = self.cells(name)
-        filled = np.array(cells.texts, dtype=object) != ""
-        return (np.cumsum(filled, dtype=np.int32) * filled)[cells.index]
+        # Neither refers to `self`: a cycle would keep the records while the collector is paused.
+        self.cells = cells = cache(lambda name: Cells.of(records[name]))
+        self.codes = cache(lambda name: _codes(cells(name)))
 
     def objection(self, name: str, others: Sequence[str]) -> dict[str, str] | None:
         codes = self.codes(name)
@@ -164,6 +158,12 @@ class _Lists:
             if _agreement(groups, codes[rows]) - chance > priors.REPEATS_FROM * (1 - chance):
                 return other
         return ""
+
+
+def _codes(cells: Cells) -> np.ndarray:
+    """0 for an empty cell."""
+    filled = np.array(cells.texts, dtype=object) != ""
+    return (np.cumsum(filled, dtype=np.int32) * filled)[cells.index]
 
 
 def _agreement(groups: np.ndarray, codes: np.ndarray) -> float:

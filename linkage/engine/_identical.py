@@ -59,7 +59,7 @@ def encode_once(
     copies = np.flatnonzero(~run_starts(taken))
     kept_copies = int((stated & ~bare)[taken[copies]].sum())
     copies = copies[one_person[taken[copies]]]
-    rows = np.searchsorted(taken, rows)
+    rows = np.flatnonzero(run_starts(taken))[rows]
     joined = np.column_stack([rows[positions[copies]], copies])
     rows[positions] = np.arange(len(positions))
     bare_copies = np.where(bare[taken], taken + 1, 0).astype(np.int32)
@@ -100,16 +100,15 @@ def _identifiers(table: Table) -> list[str]:
 def _originals(records: pd.DataFrame, names: Sequence[str]) -> tuple[np.ndarray, np.ndarray]:
     """For each record, the first that is identical to it and its rank, both by record number."""
     content = np.zeros(len(records), np.uint64)
-    for name in names:
-        column = records[name]
-        codes = column.cat.codes if column.dtype == "category" else pd.factorize(column)[0]
-        codes = np.asarray(codes, np.int64) + 2
-        if name == "record_id" and "first_name" in names:
-            # A row that is pasted again often gets a new number.
-            codes *= (records["first_name"].isna() | (records["first_name"] == "")).to_numpy()
-        content = scramble(content + codes.astype(np.uint64))
-    originals, ranks = np.arange(len(records)), np.zeros(len(records), dtype=int)
+    coded = [name for name in names if name != "record_id" and records[name].dtype == "category"]
+    for name in coded:
+        content = scramble(content + (records[name].cat.codes.to_numpy() + np.int64(2)).view("u8"))
+    # Numbering free text is slow, so only the rows that still agree go on.
     repeated = np.flatnonzero(pd.Series(content).duplicated(keep=False))
+    for name in (name for name in names if name not in coded):
+        content[repeated] = scramble(content[repeated] + _codes(records, name, names, repeated))
+    originals, ranks = np.arange(len(records)), np.zeros(len(records), dtype=int)
+    repeated = repeated[pd.Series(content[repeated]).duplicated(keep=False)]
     numbers = repeated
     if "record_id" in records:
         numbers = Cells.of(records["record_id"].iloc[repeated]).numbered()[0]
@@ -118,6 +117,15 @@ def _originals(records: pd.DataFrame, names: Sequence[str]) -> tuple[np.ndarray,
     leaders = np.flatnonzero(starts)[np.cumsum(starts) - 1]
     originals[repeated], ranks[repeated] = repeated[leaders], np.arange(len(repeated)) - leaders
     return originals, ranks
+
+
+def _codes(records: pd.DataFrame, name: str, names: Sequence[str], rows: np.ndarray) -> np.ndarray:
+    codes = pd.factorize(records[name].iloc[rows])[0] + 2
+    if name == "record_id" and "first_name" in names:
+        # A row that is pasted again often gets a new number.
+        given = records["first_name"].iloc[rows]
+        codes *= (given.isna() | (given == "")).to_numpy()
+    return codes.astype(np.uint64)
 
 
 def _numbered(sources: Sequence[str], table: Table, records: pd.DataFrame) -> tuple[int, ...]:

@@ -19,6 +19,7 @@ from linkage.engine.model import bits
 from linkage.engine.table import Table
 
 _DEALT, _READ = 20_000, 30_000  # matches made up, and known pairs that they are made from
+_MOST_TAUGHT_FROM = 150_000  # pairs: enough for 30 of the rarest error that is believed
 _ROUNDS = 4
 _GRADES = 48  # whole bits that a field may be worth, half of them against
 
@@ -40,6 +41,7 @@ def choose_lesson(evidence: Evidence, searches: Sequence[_Reach], chances: np.nd
     """
     model, table, random = evidence.model, evidence.table, np.random.default_rng(0)
     lines = np.flatnonzero(chances > priors.TEACHING_CHANCE)
+    lines = lines[:: len(lines) // _MOST_TAUGHT_FROM + 1]
     left, right = unpack(evidence.pairs[lines])
     # The words of a group move between its fields, so those are dealt together.
     hands = {name: words.names[0] for words in table.words for name in words.names}

@@ -1,8 +1,6 @@
 """Array idioms that the stages share."""
 
-import ctypes
 import os
-import sys
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
 from typing import TypeVar
@@ -98,9 +96,3 @@ def scramble(numbers: np.ndarray) -> np.ndarray:
 
 def chance_from_bits(log_odds: np.ndarray) -> np.ndarray:
     return 1 / (1 + np.exp2(-np.clip(log_odds.astype(float), -200, 200)))
-
-
-def _release_memory() -> None:
-    """Hand freed memory back to the system. glibc keeps what threads have freed, and adds to it."""
-    if trim := getattr(ctypes.CDLL(None) if sys.platform == "linux" else None, "malloc_trim", None):
-        trim(0)

@@ -7,6 +7,7 @@ from statistics import NormalDist
 import numpy as np
 import pandas as pd
 
+from jobs.memory import _release_memory
 from jobs.messages import Message, message
 from linkage.engine._columns import choose_columns
 from linkage.engine._identical import encode_once, with_copies_joined
@@ -15,7 +16,7 @@ from linkage.engine._posterior import Posterior
 from linkage.engine._priors import FIRM, SURE
 from linkage.engine._word_groups import word_groups
 from linkage.engine.alternatives import Variations, choose_questions
-from linkage.engine.arrays import _release_memory, chance_from_bits, pack_unordered, unpack
+from linkage.engine.arrays import chance_from_bits, pack_unordered, unpack
 from linkage.engine.blocking import find_candidates
 from linkage.engine.cautions import _why_unsupported, cautions
 from linkage.engine.comparing import compare_rows
@@ -54,10 +55,12 @@ def link(
     joined, parted = _as_pairs(same, len(records)), _as_pairs(different, len(records))
     if (parted[:, 0] == parted[:, 1]).any():
         raise ValueError("A row cannot be different from itself.")
+    _release_memory()
     columns = choose_columns(records, compare, shared, ignore)
     table, rows, copies = encode_once(
         records, columns.added, ignore, no_duplicates, np.append(joined, parted)
     )
+    del records  # frees their text, unless the caller keeps them
     rulings, clashes = apply_decisions(len(table), rows[joined], rows[parted])
     decisions = with_copies_joined(rulings, copies, rows[joined])
     contradictions = [

@@ -11,12 +11,13 @@ from functools import partial
 
 import numpy as np
 
+from jobs.memory import _release_memory
 from linkage.engine import _priors as priors
 from linkage.engine._missed import choose_lesson, stand_ins
 from linkage.engine._posterior import Posterior, weigh_links
 from linkage.engine._reassigning import corrected
 from linkage.engine.alternatives import Variations
-from linkage.engine.arrays import _release_memory, best_of_each, distinct, pack_unordered, unpack
+from linkage.engine.arrays import best_of_each, distinct, pack_unordered, unpack
 from linkage.engine.blocking import Candidates, find_candidates
 from linkage.engine.clustering import _by_first_row, build_clusters
 from linkage.engine.comparing import compare_rows
@@ -81,6 +82,7 @@ def train(
             evidence.lines(searches[-1].pairs)
             compared += len(evidence.pairs)
             before = -np.inf
+        del posterior, groupings, chances  # or they would be held beside the next ones
     common_error = priors.COMMON_ERROR
     if decided is not None and len(decided) >= priors.DECISIONS_THAT_TEACH:
         evidence.model.shift, common_error = _checked(evidence, decisions, decided, tick)
@@ -88,6 +90,7 @@ def train(
     for _ in range(_MOST_REASSIGNMENTS):
         if (better := corrected(posterior, groupings)) is None:
             break
+        del posterior
         posterior, groupings = _expect(evidence, decisions, tick, better)
     return Training(posterior, passes, converged, missed, compared, common_error)
 

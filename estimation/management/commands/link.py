@@ -4,8 +4,9 @@ import json
 import re
 from argparse import ArgumentParser
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
 import numpy as np
 import pandas as pd
@@ -18,6 +19,26 @@ from linkage.engine._columns import reason_for
 from linkage.engine.files import ListFile, read_lists
 from registry.reading.export import write_csv
 from registry.reading.flags import add_choice_flags, choices_from_flags
+
+_ROWS_AT_ONCE = 50_000
+
+
+@dataclass(frozen=True)
+class _Labels:
+    """What names each record in the results, in a fraction of the records' memory."""
+
+    sources: pd.Categorical
+    ids: np.ndarray
+
+    @classmethod
+    def of(cls, records: pd.DataFrame) -> "_Labels":
+        ids = records["record_id"].to_numpy(dtype=object).astype(np.dtypes.StringDType())
+        return cls(pd.Categorical(records["source"]), ids)
+
+
+def _handed_over(records: pd.DataFrame) -> pd.DataFrame:
+    """Empties `records`, so that the engine can free their text once it has coded it."""
+    return pd.DataFrame({name: records.pop(name) for name in list(records)}, copy=False)
 
 
 class Command(BaseCommand):
@@ -50,15 +71,16 @@ class Command(BaseCommand):
                 options["files"], choices_from_flags(options), options["compare"], options["ignore"]
             )
             folder.mkdir(parents=True, exist_ok=True)
+            labels = _Labels.of(lists.records)
             linkage = link(
-                lists.records,
+                _handed_over(lists.records),
                 compare=lists.compare,
                 ignore=lists.ignore,
                 shared=lists.shared,
                 no_duplicates=options["no_duplicates"],
             )
-            summary = _summarise(lists.files, lists.records, linkage)
-            _write(folder, lists.records, linkage, summary)
+            summary = _summarise(lists.files, labels.sources, linkage)
+            _write(folder, labels, linkage, summary)
         except Refusal as refusal:
             raise CommandError(str(refusal)) from None
         except OSError as fault:
@@ -81,11 +103,11 @@ class Command(BaseCommand):
 
 
 def _summarise(
-    files: Sequence[ListFile], records: pd.DataFrame, linkage: Linkage
+    files: Sequence[ListFile], of_records: pd.Categorical, linkage: Linkage
 ) -> dict[str, Any]:
     count = int(linkage.clusters.max(initial=-1)) + 1
     listed = np.zeros((count, len(files)), dtype=bool)
-    listed[linkage.clusters, records["source"].cat.codes] = True
+    listed[linkage.clusters, of_records.codes] = True
     names = [file.source for file in files]
     sources = {
         file.source: {
@@ -106,10 +128,10 @@ def _summarise(
     warnings[first:first] = [f"{file.source}: {each}" for file in files for each in file.warnings]
     totals = {}
     if len(files) == 2:
-        totals["total"] = linked_total(linkage, records["source"].cat.codes.to_numpy() == 1)
+        totals["total"] = linked_total(linkage, of_records.codes == 1)
     return totals | {
         "unsupported": warnings[0] if first else None,
-        "records": len(records),
+        "records": len(of_records),
         "clusters": count,
         "sources": sources,
         "overlap": overlap,
@@ -120,10 +142,8 @@ def _summarise(
     }
 
 
-def _write(
-    folder: Path, records: pd.DataFrame, linkage: Linkage, summary: Mapping[str, Any]
-) -> None:
-    sources, ids = (records[name].to_numpy(dtype=object) for name in ("source", "record_id"))
+def _write(folder: Path, labels: _Labels, linkage: Linkage, summary: Mapping[str, Any]) -> None:
+    sources, ids = np.asarray(labels.sources, dtype=object), labels.ids
     doubtful = linkage.pairs[linkage.pairs["doubtful"]]
     left, right = doubtful["left"].to_numpy(), doubtful["right"].to_numpy()
     tables = {
@@ -133,26 +153,32 @@ def _write(
             "record_id": ids[left],
             "other_source": sources[right],
             "other_record_id": ids[right],
-            "probability": doubtful["probability"].round(3),
+            "probability": doubtful["probability"].round(3).to_numpy(),
             "linked": np.where(doubtful["accepted"], "yes", "no"),
         },
     }
     for name, columns in tables.items():
-        _write_table(folder / name, {key: cells.tolist() for key, cells in columns.items()})
+        _write_table(folder / name, columns)
     text = json.dumps(summary, ensure_ascii=False, indent=2)
     (folder / "summary.json").write_text(text + "\n", encoding="utf-8")
 
 
-def _write_table(path: Path, columns: Mapping[str, list[Any]]) -> None:
-    texts = [cells if cells and isinstance(cells[0], str) else None for cells in columns.values()]
+def _write_table(path: Path, columns: Mapping[str, np.ndarray]) -> None:
     with path.open("w", encoding="utf-8", newline="") as stream:
-        if not all(map(_are_plain, filter(None, texts))):
-            write_csv(stream, list(columns), zip(*columns.values(), strict=True))
-            return
+        write_csv(stream, list(columns), [])
+        for start in range(0, len(columns["source"]), _ROWS_AT_ONCE):
+            _write_rows(stream, [it[start:][:_ROWS_AT_ONCE].tolist() for it in columns.values()])
+
+
+def _write_rows(stream: IO[str], columns: list[list[Any]]) -> None:
+    texts = [cells if isinstance(cells[0], str) else None for cells in columns]
+    if all(map(_are_plain, filter(None, texts))):
         # Checking and quoting each cell in turn would take seconds.
-        cells = (text or map(str, each) for text, each in zip(texts, columns.values(), strict=True))
-        lines = map(",".join, zip(*cells, strict=True))
-        stream.write("\n".join([",".join(columns), *lines, ""]))
+        cells = (text or map(str, each) for text, each in zip(texts, columns, strict=True))
+        stream.write("\n".join([*map(",".join, zip(*cells, strict=True)), ""]))
+    else:
+        first, *others = zip(*columns, strict=True)
+        write_csv(stream, first, others)
 
 
 def _are_plain(cells: list[str]) -> bool:
