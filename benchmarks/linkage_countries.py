@@ -117,15 +117,18 @@ def certificate(person: Person, source: str) -> Row:
     return {"certificate": str(400_000 + person.number + slip)}
 
 
+def nameless(person: Person, source: str) -> Row:
+    """Sex, age, date of death and district."""
+    return person.facts()
+
+
 def too_little(person: Person, source: str) -> Row:
     """Sex, age and district: no answer is the right one."""
     return person.facts() | {"death_date": ""}
 
 
-CUSTOMS: dict[str, Callable[[Person, str], Row]] = {
-    each.__name__: each
-    for each in (two_surnames, few_surnames, another_script, initials, certificate, too_little)
-}
+_ALL = (two_surnames, few_surnames, another_script, initials, certificate, nameless, too_little)
+CUSTOMS: dict[str, Callable[[Person, str], Row]] = {each.__name__: each for each in _ALL}
 
 
 def lists(custom: str, deaths: int, seed: int) -> pd.DataFrame:

@@ -55,8 +55,8 @@ def choose_lesson(evidence: Evidence, searches: Sequence[_Reach], chances: np.nd
     odds = prior + sum(worth.values())
     median = np.quantile(odds, 0.5, weights=chances[lines], method="inverted_cdf")
     least = np.clip(median - priors.TEACHING_BELOW, *priors.TEACHING_FROM)
-    good = np.flatnonzero(odds - np.minimum(np.min(list(worth.values()), axis=0), 0) > least)
     teaches = {hand: _but_for(odds, each) > least for hand, each in worth.items()}
+    good = np.flatnonzero(np.any(list(teaches.values()), axis=0))
     across = table.sources[left[good]] != table.sources[right[good]]
     weights = chances[lines[good]] * (across | (len(table.source_names) == 1))
     if weights.sum() < priors.PRIOR_MATCHES:

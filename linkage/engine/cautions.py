@@ -81,6 +81,13 @@ def cautions(table: Table, training: Training, crowded: int, contradictions: int
                 count=bare,
             )
         )
+    if len(table.columns) == 1 and len(table.source_names) > 1:
+        found.append(
+            message(
+                "Only one column could be compared, so a mistake in it mostly goes unnoticed. "
+                "Each such mistake makes the total too high, and the range does not allow for it."
+            )
+        )
     if crowded:
         found.append(
             message(

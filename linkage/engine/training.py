@@ -31,6 +31,7 @@ _SPELLING_PASSES = (1, 3)  # after which exchanges of letters and titles are lea
 _LAST_WIDENING = 3
 _ALWAYS_WIDE_BELOW = 50_000  # rows
 _MOST_REASSIGNMENTS = 2
+_UNKNOWN = np.full(2, np.inf)  # the matches of the pass before
 
 
 @dataclass(frozen=True)
@@ -58,20 +59,21 @@ def train(
 ) -> Training:
     """`candidates` is the search that gave the evidence, and `decided` the reviewers' pairs."""
     searches = [candidates] if candidates and candidates.reach else []
-    compared, missed, before = len(evidence.pairs), 0.0, -np.inf
+    compared, missed, before = len(evidence.pairs), 0.0, _UNKNOWN
     for passes in range(1, MOST_PASSES + 1):
         tick = partial(report, passes)
         tick()
         _drop_hopeless(evidence, priors.HOPELESS[passes > _LAST_WIDENING])
         posterior, groupings = _expect(evidence, decisions, tick)
         chances = posterior.probabilities(*unpack(evidence.pairs))
-        matches = float(chances.sum())
-        converged = abs(matches - before) <= max(priors.SETTLED * matches, priors.SETTLED_PAIRS)
+        by_kind = _links_and_duplicates(evidence, chances)
+        matches, change = by_kind.sum(), abs(by_kind - before).sum()
+        converged = bool(change <= max(priors.SETTLED * matches, priors.SETTLED_PAIRS))
         if converged or passes == MOST_PASSES:
             break
-        before = matches
+        before = by_kind
         if passes in _SPELLING_PASSES and _learn_spelling(evidence, chances):
-            before = -np.inf
+            before = _UNKNOWN
         missed = _maximise(evidence, posterior, chances, decisions, searches)
         thin = missed > priors.WIDE_SEARCH_FROM or matches < priors.PRIOR_MATCHES
         affordable = len(evidence.table) < _ALWAYS_WIDE_BELOW
@@ -81,7 +83,7 @@ def train(
             compared -= len(evidence.pairs)
             evidence.lines(searches[-1].pairs)
             compared += len(evidence.pairs)
-            before = -np.inf
+            before = _UNKNOWN
         del posterior, groupings, chances  # or they would be held beside the next ones
     common_error = priors.COMMON_ERROR
     if decided is not None and len(decided) >= priors.DECISIONS_THAT_TEACH:
@@ -93,6 +95,12 @@ def train(
         del posterior
         posterior, groupings = _expect(evidence, decisions, tick, better)
     return Training(posterior, passes, converged, missed, compared, common_error)
+
+
+def _links_and_duplicates(evidence: Evidence, chances: np.ndarray) -> np.ndarray:
+    """Counted apart, or a fall in one could hide a rise in the other."""
+    one, other = (evidence.table.sources[rows] for rows in unpack(evidence.pairs))
+    return np.bincount(one == other, chances, 2)
 
 
 def _drop_hopeless(evidence: Evidence, hopeless: float) -> None:

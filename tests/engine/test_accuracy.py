@@ -11,8 +11,9 @@ from shomar.synthetic.slips import mistype
 from tests.engine.frames import accuracy, synthetic
 from tests.needs import reference
 
-# These take a minute or so each, so the benchmark links them whole and a test links a part.
-LONG = ("bangladesh", "cross_script", "east_africa", "anonymous_age")
+# These are slow, so the benchmark links them whole and a test links a part. Lists with no names
+# cannot be cut: a few districts of them are far easier than all.
+LONG = ("bangladesh", "cross_script", "east_africa")
 
 
 @pytest.mark.parametrize("name", LONG)

@@ -33,6 +33,10 @@ def test_the_total_is_right_whatever_the_naming_custom(custom):
     assert total["low"] <= found.true_total <= total["high"] < 1.2 * total["low"]
 
 
+def test_lists_with_one_column_say_that_its_mistakes_go_unnoticed():
+    assert "Only one column" in " ".join(map(str, result("certificate")[1].warnings))
+
+
 def test_lists_that_tell_no_one_apart_get_no_total_and_say_what_would_help():
     records, linkage = result("too_little")
     assert total_of(records, linkage) == dict.fromkeys(("estimate", "low", "high"))
@@ -95,14 +99,19 @@ def test_a_pair_that_agrees_exactly_on_nothing_is_found():
 
 
 def test_pairs_that_blocking_misses_are_counted_in_the_range(monkeypatch):
-    records, thorough = result("two_surnames")
+    thorough = result("two_surnames")[1].model["missed_share"]
     monkeypatch.setattr(blocking.priors, "SCREEN_HOPELESS", 4)
-    linkage = link(records)
-    true = chapman(records["person"].to_numpy(), records["source"].to_numpy())
-    total, accepted = total_of(records, linkage), chapman(linkage.clusters, records["source"])
-    assert linkage.model["missed_share"] > thorough.model["missed_share"] + 0.005
-    assert abs(total["estimate"] - true) < accepted - true
-    assert total["low"] <= true
+    errors = []
+    for seed in (1, 2, 3):  # one list misses some twenty pairs, which chance alone can outweigh
+        records = lists("two_surnames", 1200, seed)
+        linkage = link(records)
+        true = chapman(records["person"].to_numpy(), records["source"].to_numpy())
+        total, accepted = total_of(records, linkage), chapman(linkage.clusters, records["source"])
+        assert linkage.model["missed_share"] > thorough + 0.005
+        assert total["low"] <= true
+        errors.append((abs(total["estimate"] - true), accepted - true))
+    allowed_for, ignored = np.mean(errors, axis=0)
+    assert allowed_for < ignored / 2
 
 
 def test_decisions_narrow_the_range():

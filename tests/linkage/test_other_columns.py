@@ -20,7 +20,7 @@ def test_the_engine_gets_other_columns_and_the_place_of_death_but_no_causes(desk
     records = snapshot.records()
     assert records["VILLAGE"].tolist() == ["Elm", "", "Ash"]
     assert records["source_"].tolist() == ["phone", "", ""]
-    palm = str(snapshot.areas["district"][office.palm.pk])
+    palm = str(int(snapshot.areas["district"][office.palm.pk]))
     assert records["death_district"].tolist() == [palm, "Abroad", palm]
     assert not {"cause", "Immediate cause", "Village"} & set(records)
     assert snapshot.rows["cause"].tolist() == ["I25", "", ""]
