@@ -12,6 +12,7 @@ from linkage._snapshot import Snapshot
 from linkage.tallies import pack
 from linkage.tallies._copies import copy_warnings
 from linkage.tallies._counting_rules import dated_by_links, describe_deaths, describe_rows
+from linkage.tallies._misdated import misdated_in_year
 from linkage.tallies._tallying import Counter
 
 
@@ -42,7 +43,8 @@ def count_deaths(
     mark: Callable[[pd.DataFrame], pd.DataFrame] = lambda traits: traits,
 ) -> Counted:
     """`mark` adds to the records' traits what follow-up has found out."""
-    traits = mark(dated_by_links(describe_rows(snapshot), result.clusters, snapshot))
+    traits = dated_by_links(describe_rows(snapshot), result.clusters, snapshot)
+    traits = mark(misdated_in_year(traits, result.clusters, snapshot))
     deaths = describe_deaths(traits, result.clusters, snapshot)
     counter = Counter(snapshot, traits, result.clusters, deaths)
     packed = pack(counter.tallies(result.alternatives))

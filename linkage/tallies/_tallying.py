@@ -36,6 +36,7 @@ class Counter:
         )
         self.bits = {pk: bit for pk, bit in source_bits(snapshot).items() if held & bit}
         self.leaders = traits["source"].to_numpy()[self.counted["lead"]]
+        self.misdated = self.counted["lead"].isin(np.flatnonzero(traits.get("misdated", False)))
         self.profiles = find_profiles(snapshot, traits, clusters)
         self.keys = [*CELL, "profile"] if len(self.profiles.values) else CELL
         self.one_sided = {
@@ -195,7 +196,7 @@ class Counter:
             "records": len(self.traits),
             "deaths": len(self.counted),
             "recovered": int((self.counted["recovered"] > 0).sum()),
-            "placed_without_date": int(self.counted["died"].isna().sum()),
+            "placed_without_date": int((self.counted["died"].isna() & ~self.misdated).sum()),
             "undated": int(standings.get(Death.Standing.UNDATED, 0)),
             "undated_sources": self.undated_sources(),
             "stillbirths": int(standings.get(Death.Standing.STILLBIRTH, 0)),
@@ -212,6 +213,14 @@ class Counter:
             )
             for field, source in self.one_sided.items()
         ]
+        if (kept := int(self.misdated.sum())) > SLIGHT * len(self.counted):
+            warnings.append(
+                message(
+                    "Deaths counted in this year, though its lists date them in another: "
+                    "%(count)s. The other lists show that most such dates are wrong.",
+                    count=kept,
+                )
+            )
         if (strays := self.dated_elsewhere()) > max(SLIGHT * len(self.counted), 1):
             warnings.append(
                 message(

@@ -209,3 +209,18 @@ def test_disputed_districts_and_deaths_dated_in_other_years_are_counted(desk, of
     assert tallies_of(linkage).disputed.values.tolist() == [[office.oak.pk, office.palm.pk, 2]]
     strays = [each for each in linkage.warnings if "in another year" in each["template"]]
     assert [each["params"] for each in strays] == [{"count": 2}]
+
+
+def test_stray_dates_count_in_the_year_if_the_other_list_shows_them_to_be_wrong(desk):
+    agreed, strays = desk.people(range(150)), range(200, 212)
+    health = [*agreed, *desk.people([*strays, 300], death_date="2024-01-09")]
+    late = desk.people(range(400, 412), death_date="2022-12-20")
+    desk.lists(health, [*agreed, *desk.people(strays, death_date="2023-12-28"), *late])
+    linkage = desk.link()
+    assert desk.patterns(linkage) == {"11": 162, "10": 1}
+    assert "though its lists date them in another: 13." in warned(linkage)
+    assert "date them in another year: 12." in warned(linkage)
+    assert not linkage.summary["placed_without_date"]
+
+    desk.store(desk.office.health, desk.people(range(500, 505), death_date="2024-01-20"))
+    assert desk.patterns(desk.link()) == {"11": 150}
