@@ -25,7 +25,7 @@ _Given: TypeAlias = pd.DataFrame | Path | str
 
 
 def assess(
-    health: _Given,
+    health: _Given | None,
     civil: _Given,
     *,
     other: _Given | None = None,
@@ -46,7 +46,8 @@ def assess(
 ) -> "Assessment":
     """Link the lists and estimate how complete they are, as a site's run would.
 
-    health, civil  the health system's list and the civil register, a row for each death
+    health, civil  the health system's list and the civil register, a row for each death; an office
+                   with only the register gives None for health
     other          a third list, such as burials
     sample         the deaths that an independent survey or surveillance site found
     births         the year's live births in the whole area, or a table of them by area

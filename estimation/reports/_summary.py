@@ -6,9 +6,10 @@ from typing import Any
 
 from estimation._counts import known
 from estimation._labels import listing
+from estimation.methods._digits import figure_texts
 from estimation.methods._grades import gravest_first, is_grave
 from estimation.methods.capture.wording import TOO_LITTLE_DATA
-from estimation.reports._disclosed import DisclosedArea
+from estimation.reports._disclosed import DisclosedArea, DisclosedMethod
 from estimation.reports._range_notes import _count
 from estimation.reports.counts import Deaths, Ratio
 from estimation.reports.findings import AMONG_MANY, is_lower
@@ -56,7 +57,9 @@ def summarise(contents: Mapping[str, Any]) -> Summary:
     """`contents` come from `report_contents`, so a viewer's summary has a viewer's counts."""
     deaths, warnings = contents["deaths"], contents["warnings"]
     if deaths is None or deaths.total is None:
-        return _without_total(deaths, contents["shown"].reason, gravest_first(warnings))
+        summary = _without_total(deaths, contents["shown"].reason, gravest_first(warnings))
+        summary.findings.extend(_against_expected(contents["other_results"]))
+        return summary
     warnings = [each for each in warnings if not _is_slight(each, deaths)]
     ranking = contents["districts"] or contents["ranking"]
     agreement = contents["agreement"]
@@ -90,6 +93,18 @@ def _without_total(
         )
     others = (each for each in warnings if reason not in (each, each.params.get("why")))
     return Summary(answer, findings, next(others, None))
+
+
+def _against_expected(methods: list[DisclosedMethod]) -> Iterator[Message]:
+    for method in methods:
+        if method.family == "expected" and method.figure and not method.is_unfit:
+            value, low, high = figure_texts(method.figure)
+            share = message("%(value)s (%(low)s to %(high)s)", value=value, low=low, high=high)
+            yield message(
+                "%(method)s: %(share)s. This is weaker evidence.",
+                method=method.title,
+                share=share if method.figure.high else value,
+            )
 
 
 def _rank(warning: Message, deaths: Deaths) -> tuple[bool, bool, bool]:

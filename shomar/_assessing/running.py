@@ -84,11 +84,8 @@ class Wishes:
     choices: Mapping[str, Mapping[str, Any]]
 
     def check(self) -> None:
-        if not {"health", "civil"} <= self.lists.keys():
-            raise Refusal(
-                "Two lists are needed. With one, the command “estimate expected-deaths” sets it "
-                "against the deaths that are expected."
-            )
+        if "civil" not in self.lists:
+            raise Refusal("The civil register's list is needed.")
         kinds = [kind for kind in TABLE_KINDS if kind != Upload.Kind.AREAS]
         for key, given, allowed in (
             ("language", [self.language], dict(settings.LANGUAGES)),
@@ -98,6 +95,8 @@ class Wishes:
         ):
             if wrong := [each for each in given if each not in allowed]:
                 raise not_allowed(key, wrong[0], allowed)
+        if "health" not in self.lists and len(self.lists) > 1:
+            raise Refusal("A third list or a sample needs the health list too.")
         if self.year is not None and not is_year(self.year):
             raise Refusal("Write the year in full, such as 1399 or 2020.")
         if self.target is not None and not 1 <= self.target <= 100:
@@ -252,8 +251,9 @@ class Assessor:
 
     def settle_areas(self) -> None:
         lists = [each.rows for each in self.lists.values()]
-        places = [count_places(rows) for rows in lists]
-        proposal = propose_areas(places, self.wishes.areas, count_shared(lists))
+        compared = lists if lists[1:] else lists * 2  # a lone list is set beside itself
+        places = [count_places(rows) for rows in compared]
+        proposal = propose_areas(places, self.wishes.areas, count_shared(compared))
         self.held.aliases += proposal.build(self.country, self.hold_area)
         for notice in proposal.notices:
             self.warn(notice)
@@ -271,7 +271,7 @@ class Assessor:
                     "“%(spelling)s” is taken for “%(name)s”. Records: %(count)s.",
                     spelling=odd.beside(usual),
                     name=usual.beside(odd),
-                    count=f"{odd.rows.sum():,}",
+                    count=f"{odd.rows[: len(lists)].sum():,}",
                 )
             )
         if lone := sorted(proposal.lone, key=lambda each: -each.rows.sum()):

@@ -116,8 +116,8 @@ def test_bad_input_is_refused_with_its_cause(files, options, said):
 def test_one_list_given_twice_is_refused(files):
     with pytest.raises(Refusal, match="are the same list"):
         assess(files["civil"], files["civil"])
-    with pytest.raises(Refusal, match="Two lists are needed"):
-        assess(None, files["civil"])
+    with pytest.raises(Refusal, match="register's list is needed"):
+        assess(files["health"], None)
 
 
 def test_a_question_is_answered_for_its_own_file_alone(made, files, tmp_path):
@@ -161,3 +161,14 @@ def test_the_assumption_outweighs_a_note_on_a_detail(assessment):
 
         assert chosen((high - low) / 4) == ASSUMPTION
         assert chosen(high - low).template.startswith("Undecided")
+
+
+def test_the_register_alone_is_set_against_the_expected_deaths(made):
+    civil = made.lists["civil"]
+    expected = pd.DataFrame([{"label": "UN", "year": 2023, "indicator": "deaths", "value": 1000}])
+    alone = assess(None, civil, tables={"outside": expected})
+    deaths = alone.results[0]["deaths"]
+    assert deaths["total"] is None and len(alone.results) == 7 and alone.to_chase.empty
+    assert f"{deaths['registered'] / 1000:.1%}. This is weaker evidence." in str(alone)
+    with pytest.raises(Refusal, match="needs the health list"):
+        assess(None, civil, sample=civil.head())

@@ -13,7 +13,7 @@ from registry.reading.flags import add_choice_flags, choices_from_flags
 from shomar.assessment import assess
 
 _LISTS = {
-    "health": "the health system's list of deaths",
+    "health": "the health system's list of deaths; without it, give expected deaths with --outside",
     "civil": "the civil register's list of deaths",
     "other": "a third list, such as burials",
     "sample": "the deaths that an independent survey or surveillance site found",
@@ -32,15 +32,14 @@ _PASSED_ON = ("year", "year_starts", "name", "language", "target")
 class Command(BaseCommand):
     help = (
         "Link two lists of deaths and estimate how complete they are. Writes report.html, "
-        "report.docx, tables.xlsx, results.json, and the deaths to chase. With one list only, "
-        "see estimate expected-deaths."
+        "report.docx, tables.xlsx, results.json, and the deaths to chase."
     )
     requires_system_checks: list[str] = []
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         add = parser.add_argument
         for kind, text in _LISTS.items():
-            required = kind in ("health", "civil")
+            required = kind == "civil"
             add(f"--{kind}", type=Path, metavar="FILE", required=required, help=text)
         add("--out", required=True, type=Path, metavar="DIR")
         add("--year", type=int, help="default: the year that the lists have most in common")
