@@ -112,9 +112,9 @@ def _registered_deaths(stored: Stored, year: int, sex: str) -> Counted:
 
 def _predicted_case(stored: Stored, variant: Variant, options: Options) -> Case:
     method = METHODS["adair-lopez"]
-    result = stored.results.get((method.slug, variant.key)) or run_variant(
-        method, variant, stored.options(method.slug, variant.key)
-    )
+    # The results so far rest on exact deaths, and this one would give the children's away.
+    done = None if stored.rounds_deaths else stored.results.get((method.slug, variant.key))
+    result = done or run_variant(method, variant, stored.options(method.slug, variant.key))
     if result.outcome is None:
         raise Missing(DEATHS.needs)
     year = next(each for each in stored.death_years if stored.period(each) == variant.period)

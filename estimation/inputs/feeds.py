@@ -59,6 +59,7 @@ def _rests_on_registered_deaths(method: Method) -> bool:
         children.REGISTERED,
         life_tables.CORRECTED,
         life_tables.JOINED,
+        yearly.INDICATORS,
         _periods.PERIODS,
         _expected.DEATHS,
         _expected.BIRTHS,

@@ -45,3 +45,23 @@ def test_no_rate_gives_back_the_infant_deaths(load, estimate, office):
     exact, rounded = (shown(user, child).figures[0].value for user in (office.admin, office.viewer))
     assert child.for_viewers.figures[0].value == pytest.approx(exact * 15 / 14, rel=0.01)
     assert rounded == round(child.for_viewers.figures[0].value, 3)
+
+
+def test_adair_lopez_does_not_give_back_the_childrens_deaths(load, estimate, office):
+    """In a district, 0, 1 and 3 infant deaths of each sex give 66%, 70% and 79%."""
+    people, deaths = steady.population(), steady.deaths([2015])
+    load("population", people.assign(population=(people["population"] / 200).round()))
+    load("children", steady.children(days=("2015-07-01", "2020-07-01")))
+    ages, worlds = deaths["age"].astype(str), []
+    for infants in (0, 3):
+        # The total stays the same.
+        few = (deaths["deaths"] / 200).round().mask(ages == "0", infants)
+        load("deaths_by_age", deaths.assign(deaths=few.mask(ages == "5", 3 - infants)))
+        worlds.append(estimate())
+    for key in ("adair-lopez 2015", "expected-deaths adair-lopez 2015"):
+        records = [record_of(Run(), office.country, world[key]) for world in worlds]
+        exact, seen = (
+            [disclose(user, record).figure.value for record in records]
+            for user in (office.admin, office.viewer)
+        )
+        assert exact[1] - exact[0] > 0.1 and seen[0] == seen[1]
