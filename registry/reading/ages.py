@@ -109,6 +109,17 @@ def _with_clinical_units(texts: list[str]) -> list[str]:
     return [spelt.get(text, f"{text}?" if text in fractions else text) for text in texts]
 
 
+def _with_headed_units(texts: list[str], heading: str) -> list[str]:
+    """Under "Age (yy.mm)", 0.05 is five months. 0.1 may have lost a zero, and is left unread."""
+    if not re.search(r"\by{1,2}[-./:]mm?\b", heading, re.I):
+        return texts
+    found = (re.fullmatch(r"(\d+)[-./:](\d\d)(?:[-./:](\d\d))?", text) for text in texts)
+    return [
+        f"{parts[1]} y {parts[2]} m {parts[3] or 0} d" if parts else re.sub(r"\.\d$", "?", text)
+        for text, parts in zip(texts, found, strict=True)
+    ]
+
+
 def _without_exponent(text: str) -> str:
     return _SCIENTIFIC.sub(lambda number: f"{float(number[0]):f}", text)
 

@@ -15,7 +15,7 @@ from registry.reading._date_calendar import hinted_calendars, told_calendar
 from registry.reading._facets import SEXES, facets_of, with_initials_spelt
 from registry.reading._marks import joined, ticked_unit
 from registry.reading._stillbirths import named_stillborn, says_stillborn
-from registry.reading.ages import Age, _with_clinical_units, read_age
+from registry.reading.ages import Age, _with_clinical_units, _with_headed_units, read_age
 from registry.reading.body import Body
 from registry.reading.calendars import name_of
 from registry.reading.choices import Dialogue, Rules
@@ -170,7 +170,7 @@ class FieldReader:
         default = _unit_in(heading) or self.dialogue.answer("age_unit") or "year"
         if not (_unit_in(heading) or "age_unit" in self.columns):
             column = decoded(column, heading, lived, self.dialogue)
-        column = column.rewrite(_with_clinical_units(column.values))
+        column = column.rewrite(_with_clinical_units(_with_headed_units(column.values, heading)))
         written_unit = self.columns.get("age_unit", self.blank)
         unit = self._coded("age_unit", codes.AGE_UNIT) if "age_unit" in self.columns else None
         rows, combinations = combine(

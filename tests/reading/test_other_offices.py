@@ -176,6 +176,7 @@ AGES = "age age_unit"
             "72 year; 5 month",
         ),
         ("name,age,kipimo,dod | A B,72,miaka,@ | C D,21,siku,@", AGES, "72 year; 21 day"),
+        ("name,Age (yy.mm),dod | A B,0.05,@ | C D,0.1,@ | E F,7,@", AGES, "5 month;  ; 7 year"),
         ("name,Femme,dod | A B,oui,@ | C D,non,@", "sex", "F; M"),
         ("name,FSB,MSB,dod | A B,1,0,@ | C D,0,1,@ | E F,0,0,@", "stillbirth", "yes; yes; "),
         ("name,Status at birth,dod | A B,Dead,@ | C D,Alive,@", "stillbirth", "yes; "),
