@@ -10,6 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from linkage.engine import _priors as priors
+from linkage.engine._identical import too_bare
 from linkage.engine._posterior import Posterior
 from linkage.engine.arrays import pack_unordered, unpack
 from linkage.engine.blocking import _BOTH_NAMES, _Reach
@@ -107,6 +108,23 @@ def _deal(weights: np.ndarray, random: np.random.Generator, count: int) -> np.nd
     """Indexes in random order, each as often as its weight says."""
     steps = (np.arange(count) + 0.5) * weights.sum() / count
     return random.permutation(np.searchsorted(np.cumsum(weights), steps))
+
+
+def share_too_bare(evidence: Evidence, chances: np.ndarray) -> float:
+    """The share of the matches that is lost because a row says too little to be found.
+
+    Dealing cannot show it, for no known match has such a row. They are taken to match as often as
+    the other rows do.
+    """
+    table, (left, right) = evidence.table, unpack(evidence.pairs)
+    if not (bare := too_bare(table)).any():
+        return 0.0
+    sources = table.sources[left], table.sources[right]
+    across = chances * (sources[0] != sources[1])
+    telling = np.bincount(table.sources, ~bare) / np.bincount(table.sources)
+    seen = ~(bare[left] | bare[right])
+    expected = (across[seen] / (telling[sources[0]] * telling[sources[1]])[seen]).sum()
+    return max(1 - across.sum() / expected, 0.0) if expected >= priors.PRIOR_MATCHES else 0.0
 
 
 def stand_ins(

@@ -1,10 +1,12 @@
 """What a reader of the results should know about how the linkage went."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from jobs.messages import Message, message
 from linkage.engine import _priors as priors
-from linkage.engine._identical import too_bare
+from linkage.engine._identical import _identifiers, too_bare
 from linkage.engine.arrays import distinct, pack, unpack
 from linkage.engine.table import CHANCE_AGREEMENT, Table
 from linkage.engine.training import Training
@@ -34,13 +36,16 @@ def _why_unsupported(table: Table, training: Training) -> Message | None:
         np.bincount(np.append(first[across], second[across]), np.tile(chances, 2)), 1
     )
     unsure = (matched * (1 - matched)).sum() / 2 / max(links, 1)
-    if too_bare(table).mean() > 0.5:
+    bare, missed = too_bare(table).mean(), training.missed_share
+    if bare > 0.5:
         cause = message("most records say too little to tell one person from another")
+    elif missed > priors.MOST_MISSED and bare > missed / 3:  # either row can spoil a pair
+        cause = message("many records say too little to tell one person from another")
     elif links + 1 < priors.FEWEST_LINKS * np.sort(np.bincount(sources))[-2]:
         cause = message("hardly any death was found in more than one list")
     elif unsure > priors.MOST_UNSURE:
         cause = message("too many of the links between them are uncertain")
-    elif training.missed_share > priors.MOST_MISSED:
+    elif missed > priors.MOST_MISSED:
         cause = message("the records of one death are often too unlike to be found")
     else:
         return None
@@ -48,7 +53,7 @@ def _why_unsupported(table: Table, training: Training) -> Message | None:
         "These lists cannot support an estimate of the total: %(cause)s. "
         "It would help most to have the %(field)s on every record of each list.",
         cause=cause,
-        field=FIELD_LABELS[_most_helpful(table)],
+        field=_label(_most_helpful(table)),
     )
 
 
@@ -59,7 +64,21 @@ def _most_helpful(table: Table) -> str:
         filled = np.bincount(table.sources, table._has(name)) / np.bincount(table.sources)
         return float(-np.log2(CHANCE_AGREEMENT[name]) * (1 - filled.min()) * (1 + 2 * filled.max()))
 
-    return max(_TELLING, key=gain)
+    alone = _sole_identifier(table)
+    return alone if alone and not table._has(alone).all() else max(_TELLING, key=gain)
+
+
+def _sole_identifier(table: Table) -> str | None:
+    """The number, if any, without which most rows would tell no one apart."""
+    for name in _identifiers(table):
+        others = {other: column for other, column in table.columns.items() if other != name}
+        if table._has(name).mean() > 0.5 and too_bare(replace(table, columns=others)).mean() > 0.5:
+            return name
+    return None
+
+
+def _label(name: str) -> Message | str:
+    return FIELD_LABELS.get(name, name)
 
 
 def cautions(table: Table, training: Training, crowded: int, contradictions: int) -> list[Message]:
@@ -75,17 +94,18 @@ def cautions(table: Table, training: Training, crowded: int, contradictions: int
     if bare := int(too_bare(table).sum()):
         found.append(
             message(
-                "%(count)s records say too little to be matched with any certainty, and each "
-                "missed match makes the estimated total too high. Add names, dates or IDs to "
-                "them if you can.",
+                "%(count)s records say too little to be matched with any certainty. The total "
+                "takes them to be in both lists as often as the others are. Add names, dates or "
+                "IDs to them if you can.",
                 count=bare,
             )
         )
-    if len(table.columns) == 1 and len(table.source_names) > 1:
+    if len(table.source_names) > 1 and (alone := _sole_identifier(table)):
         found.append(
             message(
-                "Only one column could be compared, so a mistake in it mostly goes unnoticed. "
-                "Each such mistake makes the total too high, and the range does not allow for it."
+                "Only the %(field)s tells people apart, so a mistake in it mostly goes unnoticed. "
+                "Each such mistake makes the total too high, and the range does not allow for it.",
+                field=_label(alone),
             )
         )
     if crowded:

@@ -13,7 +13,7 @@ import numpy as np
 
 from jobs.memory import _release_memory
 from linkage.engine import _priors as priors
-from linkage.engine._missed import choose_lesson, stand_ins
+from linkage.engine._missed import choose_lesson, share_too_bare, stand_ins
 from linkage.engine._posterior import Posterior, weigh_links
 from linkage.engine._reassigning import corrected
 from linkage.engine.alternatives import Variations
@@ -153,7 +153,7 @@ def _maximise(
     model, clusters = evidence.model, posterior.clusters
     _learn_relatives(evidence, posterior, chances)
     lesson = choose_lesson(evidence, [search.reach for search in searches if search.reach], chances)
-    lines, missed = lesson.lines, lesson.missed_share
+    lines, missed = lesson.lines, max(lesson.missed_share, share_too_bare(evidence, chances))
     pairs, levels = unpack(evidence.pairs[lines]), evidence.levels[lines]
     model.learn(clusters, posterior.units, pairs, levels, chances[lines], lesson.stands_for)
 

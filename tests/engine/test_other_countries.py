@@ -33,8 +33,31 @@ def test_the_total_is_right_whatever_the_naming_custom(custom):
     assert total["low"] <= found.true_total <= total["high"] < 1.2 * total["low"]
 
 
-def test_lists_with_one_column_say_that_its_mistakes_go_unnoticed():
-    assert "Only one column" in " ".join(map(str, result("certificate")[1].warnings))
+def test_lists_with_one_telling_column_say_that_its_mistakes_go_unnoticed():
+    assert "Only the certificate tells" in " ".join(map(str, result("certificate")[1].warnings))
+    assert "tells people apart" not in " ".join(map(str, result("two_surnames")[1].warnings))
+
+
+def with_numbers_left_out(share):
+    records = lists("certificate", 5000, seed=1).assign(sex=lambda rows: rows["person"] % 2)
+    records.loc[np.random.default_rng(0).random(len(records)) < share, "certificate"] = ""
+    return records, linked(records)
+
+
+def test_rows_that_lack_the_only_telling_field_do_not_swell_the_total():
+    records, linkage = with_numbers_left_out(0.04)
+    true, total = (
+        chapman(records["person"].to_numpy(), records["source"]),
+        total_of(records, linkage),
+    )
+    assert chapman(linkage.clusters, records["source"]) > 1.07 * true
+    assert total["estimate"] == pytest.approx(true, rel=0.03)
+    assert total["low"] <= true <= total["high"]
+
+
+def test_with_too_many_such_rows_there_is_no_total():
+    said = str(with_numbers_left_out(0.15)[1].unsupported)
+    assert "many records say too little" in said and "the certificate on every record" in said
 
 
 def test_lists_that_tell_no_one_apart_get_no_total_and_say_what_would_help():
