@@ -12,6 +12,7 @@ from registry.reading.calendars import date_bounds, from_date
 
 DAYS_IN = {"hour": 1 / 24, "day": 1.0, "month": 30.4375, "year": 365.25}
 _ISO = re.compile(r"\d{4}(-\d\d){0,2}|\d{4}-\d\d-\d\d/\d{4}-\d\d-\d\d")
+_YEAR_ALONE = re.compile(r"^(\d{4})/00/00$")  # as the reader leaves one that is too early for it
 _INFANT_CLASSES = 42  # of `age_classes`: 31 days and 11 months
 AGE_CLASSES = _INFANT_CLASSES + 151
 _UNKNOWN = (np.nan, np.nan, 0, 0)
@@ -19,6 +20,7 @@ _UNKNOWN = (np.nan, np.nan, 0, 0)
 
 def _read_date(text: str) -> tuple[float, float, int, int]:
     """The first and last day that a text may mean, and its digits in each calendar."""
+    text = _YEAR_ALONE.sub(r"\1", text)
     if _ISO.fullmatch(text):
         try:
             first, last = date_bounds(text)

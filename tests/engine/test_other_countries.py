@@ -9,6 +9,7 @@ from benchmarks.linkage_scoring import chapman, score
 from estimation._linked_total import linked_total
 from linkage.engine import blocking, link
 from linkage.engine._exchanges import consonants, learn_exchanges, respelt
+from linkage.engine.time_scales import Dates
 
 
 @cache
@@ -147,3 +148,9 @@ def test_decisions_narrow_the_range():
         it["high"] - it["low"] for it in (total_of(records, before), total_of(records, after))
     ]
     assert widths[1] < 0.9 * widths[0]
+
+
+def test_years_too_early_for_the_reader_are_still_years():
+    dates = Dates(np.array(["", "1786/00/00", "1787/00/00", "1800"], object), np.ones(4, int))
+    graded = dates.grade(np.array([1, 1]), np.array([2, 3]))
+    assert [dates.levels[level].name for level in graded] == ["nearly_fits", "does_not_fit"]
