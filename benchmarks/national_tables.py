@@ -5,8 +5,7 @@ import pandas as pd
 
 from estimation.methods.child import brass
 from estimation.methods.life_tables.families import look_up
-from shomar.demo._census_tables import BY_SEX, PARITY, REGISTERED, YEARS_APART, _under_five
-from shomar.demo._vital_events import stable_population
+from shomar._assessing.start import start_django
 from shomar.synthetic.people import BIRTHS_PER_DEATH
 
 WOMEN_PER_BIRTH = 2.5  # in each age group of five years
@@ -14,6 +13,10 @@ WOMEN_PER_BIRTH = 2.5  # in each age group of five years
 
 def census_tables(births: pd.DataFrame, year: int) -> dict[str, pd.DataFrame]:
     """By kind of upload. Each district's size follows from its `births`."""
+    start_django()  # the demo's modules import models
+    from shomar.demo._census_tables import BY_SEX, PARITY, REGISTERED, YEARS_APART, _under_five
+    from shomar.demo._vital_events import stable_population
+
     counted = np.random.default_rng(year).poisson
     growth, groups = stable_population()
     cells = births[["code", "births"]].merge(groups, how="cross")

@@ -190,8 +190,9 @@ def candidates(wanted: Wanted) -> Iterator[np.ndarray]:
         )
         postings: dict[int, dict[int, bytes]] = {block: {} for block in blocks}
         for block, term, places in stored.values_list("block", "term", "places"):
-            postings[block][term] = places
-        keys, uncovered = [], []
+            postings[block][term] = bytes(places)
+        keys: list[np.ndarray] = []
+        uncovered: list[list[int]] = []
         for block, own in postings.items():
             first = block * BLOCK_KEYS
             starts, uploads = np.frombuffer(own.get(UPLOADS, bytes(16)), "<i8").reshape(-1, 2).T
