@@ -39,6 +39,8 @@ class Message:
         return text % values if values else text
 
     def to_json(self) -> dict[str, Any]:
+        if not self.params:
+            return {"template": self.template, "params": {}}
         params = {
             name: value.to_json() if isinstance(value, Message) else value
             for name, value in self.params.items()

@@ -19,6 +19,7 @@ from datetime import date
 from itertools import product
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from registry._holdings import areas_within, current_parts
@@ -216,8 +217,10 @@ def in_order(columns: Iterable[str]) -> list[str]:
 def as_frame(rows: Rows | None) -> pd.DataFrame | None:
     if not rows:
         return None
-    frame = pd.DataFrame([{"age": age, **values} for age, values in rows.items()], dtype=float)
-    return frame[in_order(frame)].sort_values("age", ignore_index=True)
+    ages = sorted(rows, key=lambda age: (age is None, age))
+    columns = in_order({"age"}.union(*rows.values()))
+    cells = [[age if name == "age" else rows[age].get(name) for name in columns] for age in ages]
+    return pd.DataFrame(np.array(cells, dtype=float), columns=columns)
 
 
 def pick(

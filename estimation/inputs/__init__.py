@@ -43,8 +43,7 @@ def estimate_area(
 
 def _with_viewers_outcome(result: MethodResult, rounded: Stored) -> MethodResult:
     method = METHODS[result.slug]
-    feed = feed_of(method)
-    if feed and result.outcome and _rests_on_registered_deaths(method):
+    if result.outcome and (feed := feed_of(method)) and _rests_on_registered_deaths(method):
         for variant in feed.variants(rounded):
             if variant.key == result.variant:
                 second = run_variant(method, variant, rounded.options(method.slug, variant.key))

@@ -1,5 +1,6 @@
 """Counts by age from different tables, brought into the same groups."""
 
+import math
 from collections.abc import Mapping
 from typing import TypeVar
 
@@ -13,12 +14,14 @@ Key = TypeVar("Key")
 
 def by_age(frame: pd.DataFrame | None, column: str) -> pd.Series | None:
     """Counts indexed by the age that starts each group. NaN stands for an unknown age."""
-    return None if frame is None else frame.set_index("age")[column]
+    return None if frame is None else frame[column].set_axis(pd.Index(frame["age"]))
 
 
 def aligned(counts: Mapping[Key, pd.Series]) -> pd.DataFrame:
     """A column for each series, in the finest groups that all of them share."""
-    shared = sorted(set.intersection(*(set(each.index.dropna()) for each in counts.values())))
+    shared = sorted(
+        set.intersection(*(set(each.index.dropna().tolist()) for each in counts.values()))
+    )
     if not shared or shared[0] != 0:
         raise Refusal("Every table by age must start at age 0. Add the youngest ages.")
     groups = np.array([*shared, np.nan])
@@ -27,17 +30,18 @@ def aligned(counts: Mapping[Key, pd.Series]) -> pd.DataFrame:
         # NaN sorts last, so the unknown ages find their own row.
         places = np.searchsorted(groups, each.index.to_numpy(float), side="right") - 1
         columns[name] = np.bincount(places, each.to_numpy(float), len(groups))
-    table = pd.DataFrame(columns, index=groups)
-    return table if table.iloc[-1].any() else table.iloc[:-1]
+    values = np.column_stack(list(columns.values()))
+    end = None if np.nan_to_num(values[-1]).any() else -1
+    return pd.DataFrame(values[:end], groups[:end], list(columns))
 
 
 def as_input(table: pd.DataFrame) -> pd.DataFrame:
     """With an `age` column as the methods read it: 0, 5, ... 75+, unknown."""
-    oldest = table.index.max()
+    ages, oldest = table.index.tolist(), table.index.max()
     labels = [
-        "unknown" if np.isnan(age) else f"{age:g}{'+' * int(age == oldest)}" for age in table.index
+        "unknown" if math.isnan(age) else f"{age:g}{'+' * int(age == oldest)}" for age in ages
     ]
-    return table.reset_index(drop=True).assign(age=labels)
+    return pd.DataFrame({name: table[name].to_numpy() for name in table} | {"age": labels})
 
 
 def shared_out(table: pd.DataFrame) -> pd.DataFrame:
@@ -48,5 +52,6 @@ def shared_out(table: pd.DataFrame) -> pd.DataFrame:
 
 def smallest(counts: pd.Series) -> float | None:
     """Zero counts too, or a viewer could tell none from a few by what is withheld."""
-    stated = counts[counts.index.notna() | (counts > 0)].dropna()
+    values = counts.to_numpy(float)
+    stated = values[(counts.index.notna() | (values > 0)) & ~np.isnan(values)]
     return float(stated.min()) if len(stated) else None

@@ -87,10 +87,14 @@ class Feed:
     fills: tuple[str, ...] = ()  # options that it sets, beyond those that describe the data
 
     def fits(self, method: Method) -> bool:
-        names = {option.name for option in method.options}
-        for table in method.inputs:
-            names |= {table.name, *table.columns, *table.optional_columns}
-        return self.serves <= names
+        return self.serves <= _names_in(method)
+
+
+def _names_in(method: Method) -> set[str]:
+    names = {option.name for option in method.options}
+    for table in method.inputs:
+        names |= {table.name, *table.columns, *table.optional_columns}
+    return names
 
 
 @dataclass(frozen=True)

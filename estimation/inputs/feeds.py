@@ -1,7 +1,7 @@
 """Which stored data a method gets, found from what it asks for and never from its name."""
 
 from estimation.inputs import _expected, _periods, children, intercensal, life_tables, lists, yearly
-from estimation.inputs.cases import Feed
+from estimation.inputs.cases import Feed, _names_in
 from estimation.methods.method import Method, Option
 
 # The first that fits is used, so the more particular come first.
@@ -33,7 +33,8 @@ LEFT_TO_THE_ANALYST = {"blank_parity", "births_by_age_at_birth"}
 
 
 def feed_of(method: Method) -> Feed | None:
-    return next((feed for feed in FEEDS if feed.fits(method)), None)
+    names = _names_in(method)
+    return next((feed for feed in FEEDS if feed.serves <= names), None)
 
 
 def is_in_runs(method: Method) -> bool:

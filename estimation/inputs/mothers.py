@@ -11,6 +11,7 @@ from estimation.inputs.ages import smallest
 from estimation.inputs.cases import BOTH, Options, variant_key
 from estimation.inputs.stored import SEX_CODES, Stored, date_warnings, remembered
 from estimation.methods.adult.period import year_and_fraction
+from estimation.methods.cells import _rows_where
 from estimation.methods.child.census import FEW_DEAD_CHILDREN, Census, Settings, analyse
 from estimation.methods.child.completeness import indirect_mortality, other_date
 from jobs.messages import Message, Refusal, message
@@ -23,6 +24,7 @@ MANY_LEFT_OUT = 0.02
 NO_SMALL_COUNT = 1e9
 # An estimate further than this from the deaths says little about them.
 FURTHEST_YEARS = 10
+_COUNTS = ("women", "ceb", "surviving", "mean_ceb", "mean_surviving", "births", "dead_unweighted")
 
 
 @dataclass(frozen=True)
@@ -68,7 +70,7 @@ def mothers_of(
     area: Area | None = None,
 ) -> Mothers | None:
     are_childless = options.get("blank_parity") == "childless"
-    return _mothers(stored, area or stored.area, census, sex, residence, are_childless)
+    return _mothers(stored.exact, area or stored.area, census, sex, residence, are_childless)
 
 
 @remembered
@@ -78,19 +80,18 @@ def _mothers(
     frame = stored.tables.children(area, census.year, SEX_CODES[sex], residence)
     if frame is None:
         return None
-    frame = frame[frame["age"].notna()]
+    frame = _rows_where(frame, ~np.isnan(frame["age"].to_numpy()))
     warnings = date_warnings(census)
     if "women_blank" in frame:
         if are_childless:
             frame = frame.assign(women=frame["women"] + frame["women_blank"], women_blank=0)
         warnings += _record_warnings(frame)
     dead = frame["ceb"] - frame["surviving"] if "ceb" in frame else pd.Series()
-    table = frame.filter(
-        ["women", "ceb", "surviving", "mean_ceb", "mean_surviving", "births", "dead_unweighted"]
-    )
+    columns = {name: frame[name].to_numpy() for name in _COUNTS if name in frame}
+    filled = {name: each for name, each in columns.items() if not np.isnan(each).all()}
     group = {k: v for k, v in {"sex": sex, "residence": residence}.items() if v != BOTH}
     ages = [f"{age:g}-{age + 4:g}" for age in frame["age"]]
-    table = table.dropna(axis="columns", how="all").assign(age_group=ages, **group)
+    table = pd.DataFrame({**filled, "age_group": ages, **group}, frame.index)
     fewest = smallest(frame.get("dead_unweighted", dead)) if "ceb" in frame else NO_SMALL_COUNT
     return Mothers(census, table, fewest, warnings)
 
@@ -115,7 +116,7 @@ def child_estimate(
 ) -> ChildEstimate | None:
     """Under-five mortality at a date, from the census that describes the nearest time."""
     found = []
-    for mothers, census in _analysed(stored, sex, residence):
+    for mothers, census in _analysed(stored.exact, sex, residence):
         with suppress(Refusal):
             used, _, q5 = indirect_mortality(census, date, nearest=True)
             found.append(ChildEstimate(mothers, q5, used, date))

@@ -2,11 +2,12 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from copy import copy
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from functools import cached_property, wraps
 from typing import Any, Concatenate, ParamSpec, TypeVar
 
+import numpy as np
 import pandas as pd
 from django.utils import timezone
 
@@ -69,8 +70,9 @@ class YearDeaths:
 
     @cached_property
     def covers_adults(self) -> bool:
-        older = self.counts[self.counts.index >= OLDER_AGE].sum()
-        return bool(older > FEWEST_OLDER * self.counts[self.counts.index.notna()].sum())
+        ages, counts = self.counts.index.to_numpy(float), self.counts.to_numpy(float)
+        older, aged = (np.nansum(counts[ages >= age]) for age in (OLDER_AGE, -np.inf))
+        return bool(older > FEWEST_OLDER * aged)
 
     @property
     def source(self) -> Message:
@@ -151,8 +153,11 @@ class Stored:
     def periods(self, table: Table) -> list[Period]:
         return self.tables.periods(self.area, table) if table in self.loaded else []
 
-    @remembered
     def population(self, census: Period, sex: str, residence: str = BOTH) -> pd.Series | None:
+        return self.exact._population(census, sex, residence)
+
+    @remembered
+    def _population(self, census: Period, sex: str, residence: str) -> pd.Series | None:
         frame = self.tables.population(self.area, census.year, SEX_CODES[sex], residence)
         return by_age(frame, "population")
 
@@ -169,16 +174,17 @@ class Stored:
     @remembered
     def deaths(self, year: int, sex: str, residence: str = BOTH) -> YearDeaths | None:
         """From a table if there is one, or else from the records."""
+        found = self.exact._deaths(year, sex, residence)
+        return found and replace(found, counts=self.as_shown(found.counts))
+
+    @remembered
+    def _deaths(self, year: int, sex: str, residence: str) -> YearDeaths | None:
         table = self.tables.deaths(self.area, year, SEX_CODES[sex], residence)
         if (counts := by_age(table, "deaths")) is not None:
-            return YearDeaths(year, self.as_shown(counts), False, [], self.calendar)
+            return YearDeaths(year, counts, False, [], self.calendar)
         records, warnings = self.records(year)
         counts = records.by_age(SEX_CODES[sex], residence) if records else None
-        return (
-            None
-            if counts is None
-            else YearDeaths(year, self.as_shown(counts), True, warnings, self.calendar)
-        )
+        return None if counts is None else YearDeaths(year, counts, True, warnings, self.calendar)
 
     @cached_property
     def linkages(self) -> dict[int, Linkage]:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property, partial
 
 import pandas as pd
 
@@ -34,7 +34,7 @@ class CensusYear:
     offset: float
     is_latest: bool
 
-    @property
+    @cached_property
     def table(self) -> pd.DataFrame:
         return aligned({"population": self.population, "deaths": self.deaths.counts})
 

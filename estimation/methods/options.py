@@ -42,7 +42,9 @@ def parse_option(option: Option, given: Any) -> Any:
 
 def plain_text(given: object) -> str:
     """Text with the digits and signs of any script made ASCII, and no invisible marks."""
-    visible = (letter for letter in str(given) if unicodedata.category(letter) != "Cf")
+    if (text := str(given)).isascii():
+        return text.strip()
+    visible = (letter for letter in text if unicodedata.category(letter) != "Cf")
     digits = (str(int(letter)) if letter.isdecimal() else letter for letter in visible)
     return "".join(digits).translate(_SIGNS).strip()
 
@@ -76,6 +78,9 @@ def _integers(option: Option, given: Any) -> list[int]:
 
 
 def _choice(option: Option, given: Any) -> str:
+    if type(given) is str and given in option.choices:
+        return given
+
     def simplified(text: object) -> str:
         return re.sub(r"[\s_-]+", "_", plain_text(text).lower())
 

@@ -1,15 +1,18 @@
 """An outcome as JSON and back, with its words still translatable, and its numbers as text."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import fields, is_dataclass
 from datetime import date
+from functools import cache
 from typing import Any
 
 from estimation.methods.outcome import Cell, Chart, Column, Figure, Format, Outcome, Series, Table
 from jobs.messages import Message, gettext_noop, message
 
 NO_VALUE = "–"
+_PLAIN, _SEQUENCES, _MAPPINGS = (str, int, type(None)), (list, tuple), (dict, Mapping)
+_AS_THEY_ARE = frozenset(_PLAIN)
 
 # The scale, the decimals of a figure that has no range, and the pattern.
 _PATTERNS: dict[Format, tuple[int, int, str]] = {
@@ -50,21 +53,37 @@ def to_json(value: Any) -> Any:
     """Plain JSON for an outcome or any part of one. A number that is not finite becomes null."""
     if isinstance(value, float):
         return float(value) if math.isfinite(value) else None
-    if value is None or isinstance(value, str | int):
+    if isinstance(value, _PLAIN):
         return value
-    if isinstance(value, list | tuple):
-        return [to_json(item) for item in value]
+    if isinstance(value, _SEQUENCES):
+        return _items_to_json(value)
     if isinstance(value, Message):
         return value.to_json()
-    if isinstance(value, Mapping):
-        return {str(key): to_json(item) for key, item in value.items()}
+    if isinstance(value, _MAPPINGS):
+        return dict(zip(map(str, value), _items_to_json(value.values()), strict=True))
     if is_dataclass(value):
-        return {field.name: to_json(getattr(value, field.name)) for field in fields(value)}
+        names = _field_names(value.__class__)
+        return dict(zip(names, _items_to_json(map(value.__getattribute__, names)), strict=True))
     if isinstance(value, date):
         return value.isoformat()
     if hasattr(value, "tolist"):
         return to_json(value.tolist())
     raise TypeError(f"An outcome cannot hold a {type(value).__name__}.")
+
+
+def _items_to_json(items: Iterable[Any]) -> list[Any]:
+    """A national run passes millions of cells through here, and most need no call."""
+    return [
+        item
+        if (kind := type(item)) in _AS_THEY_ARE or (kind is float and math.isfinite(item))
+        else to_json(item)
+        for item in items
+    ]
+
+
+@cache
+def _field_names(kind: Any) -> tuple[str, ...]:
+    return tuple(field.name for field in fields(kind))
 
 
 def outcome_to_json(outcome: Outcome) -> dict[str, Any]:
@@ -89,7 +108,7 @@ def script_values(outcome: Outcome) -> dict[str, Any]:
 
 def _revived(stored: Any) -> Any:
     if isinstance(stored, list):
-        return [_revived(item) for item in stored]
+        return [_revived(item) if type(item) in (list, dict) else item for item in stored]
     if isinstance(stored, dict) and "template" in stored:
         return Message.from_json(stored)
     return stored

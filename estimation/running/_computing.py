@@ -6,6 +6,7 @@ Nothing here, or called from here, makes a query: the registry is read by `regis
 from collections.abc import Callable, Iterator, Sequence
 from importlib import import_module
 
+import numpy as np
 import pandas as pd
 from django.utils import timezone
 
@@ -19,12 +20,13 @@ from estimation.models import AreaResult, DependenceRange, MethodRecord, Run
 from estimation.running import inputs, merges
 from estimation.running._expected import expected
 from estimation.running._statistics import add_statistics
+from estimation.running._statistics.rows import rows_within
 from estimation.running.areas import NEEDS_DATES, AreaResults, blank_result
 from estimation.running.methods import census_records, log_linear_records
 from jobs.messages import Message, message
 from linkage.tallies import Tallies
 from linkage.tallies._profiles import SHARED
-from registry._holdings import all_sources, areas_within, is_held
+from registry._holdings import all_sources, is_held
 from registry.models import Area, Site, Source
 
 Progress = Callable[[float, Message], None]
@@ -43,10 +45,12 @@ def settle(run: Run, tallies: Tallies | None) -> list[Area]:
         "methods": saved_options(),
     }
     run.warnings = to_json([*(run.linkage.warnings if run.linkage else []), *source_warnings(run)])
-    tree = Tree(
-        run.area.country, run.year, set(tallies.counts["area"]) if tallies else (), run.calendar
-    )
-    return tree.within(run.area) or [run.area]
+    return _tree(run, tallies).within(run.area) or [run.area]
+
+
+def _tree(run: Run, tallies: Tallies | None) -> Tree:
+    named = tallies.counts["area"].unique().tolist() if tallies else ()
+    return Tree(run.area.country, run.year, named, run.calendar)
 
 
 def stated_dependence() -> dict[str, float | str]:
@@ -108,14 +112,15 @@ def capture_results(
 def method_records(
     run: Run, tallies: Tallies | None, areas: Sequence[Area], progress: Progress
 ) -> list[MethodRecord]:
-    paths = {area.pk: area.path for area in areas_within(run.area)}
     records: list[MethodRecord] = []
-    counts = with_columns(expected(tallies).counts, tallies) if tallies else None
+    tallies = tallies and expected(tallies)
+    counts = with_columns(tallies.counts, tallies) if tallies else None
+    rows = rows_within(_tree(run, tallies), counts) if counts is not None else {}
     shared = list(column_keys(tallies, SHARED).values()) if tallies else []
     for done, area in enumerate(areas):
         if done % 10 == 0:
             progress(done / len(areas), message("Estimating %(area)s", area=area.name))
-        deaths = deaths_within(area, counts, paths)
+        deaths = deaths_within(area, counts, rows)
         if deaths is not None and len(run.sources) >= 3 and not why_no_total(run):
             records += log_linear_records(run, area, deaths, inputs.sources_of(run), shared)
         records += census_records(run, area, deaths)
@@ -123,9 +128,7 @@ def method_records(
 
 
 def deaths_within(
-    area: Area, counts: pd.DataFrame | None, paths: dict[int, str]
+    area: Area, counts: pd.DataFrame | None, rows: dict[int, np.ndarray]
 ) -> pd.DataFrame | None:
-    if counts is None:
-        return None
-    own = counts[counts["area"].isin([pk for pk in paths if paths[pk].startswith(area.path)])]
-    return own if len(own) else None
+    own = np.sort(rows.get(area.pk, []))
+    return counts.take(own) if counts is not None and len(own) else None

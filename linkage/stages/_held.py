@@ -89,7 +89,9 @@ def chase_list(snapshot: HeldSnapshot, deaths: pd.DataFrame) -> pd.DataFrame:
         needed = [field, *{"age": ["age_unit"], "district": ["area_id", "unplaced"]}.get(field, [])]
         codes = rows.groupby(needed, sort=False, dropna=False).ngroup().to_numpy()
         written = []
-        for cells in rows[needed].iloc[np.unique(codes, return_index=True)[1]].to_dict("records"):
+        distinct = rows[needed].iloc[np.unique(codes, return_index=True)[1]]
+        for values in zip(*(distinct[name].tolist() for name in needed), strict=True):
+            cells = dict(zip(needed, values, strict=True))
             if field == "age":
                 cells["age"] = None if pd.isna(cells["age"]) else int(cells["age"])
             record = SimpleNamespace(**cells, area=areas.get(cells.get("area_id")))

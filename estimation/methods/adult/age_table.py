@@ -65,13 +65,14 @@ def read_age_table(frame: pd.DataFrame, columns: Sequence[str]) -> AgeTable:
     """Read `columns` against `age`. Rows may come in any order; a blank age is an unknown one."""
     cells.require_columns(frame, ["age", *columns])
     frame = cells.numbered(frame)
-    is_unknown = np.array([cells.is_not_stated(cell) for cell in frame["age"]], dtype=bool)
-    known, unknown = frame[~is_unknown], frame[is_unknown]
+    is_unknown = np.array([cells.is_not_stated(cell) for cell in frame["age"].tolist()], dtype=bool)
+    known, unknown = cells._rows_where(frame, ~is_unknown), frame[is_unknown]
     if known.empty:
         raise _gap(0)
     bounds = cells.age_bounds(known, "age")
     order = sorted(range(len(known)), key=lambda position: bounds[position][0])
-    known, bounds = known.iloc[order], [bounds[position] for position in order]
+    if order != sorted(order):
+        known, bounds = known.iloc[order], [bounds[position] for position in order]
     _check_sequence(known, bounds)
     shared, warnings = {}, []
     for column in columns:

@@ -6,9 +6,16 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from estimation.methods.cells import Floats, age_bounds, numbers, require_columns, row_number
+from estimation.methods.cells import (
+    Floats,
+    _rows_where,
+    age_bounds,
+    numbers,
+    require_columns,
+    row_number,
+)
 from estimation.methods.child.brass import AGE_GROUPS
-from estimation.methods.life_tables.selection import checked_parts, one_population
+from estimation.methods.life_tables.selection import _checked_parts, one_population
 from jobs.messages import Message, Refusal, message
 from registry.reading._women import TABLE_FORMS, from_table_form
 
@@ -46,17 +53,17 @@ def from_table(
         message("Row %(row)s was left out: it is outside ages 15 to 49.", row=row)
         for row in rows.index[groups < 0]
     ]
-    rows, groups = rows[groups >= 0], groups[groups >= 0]
-    parts = checked_parts(rows, [AGE_GROUPS[group] for group in groups])
+    rows, groups = _rows_where(rows, groups >= 0), groups[groups >= 0]
+    parts = _checked_parts(rows, [AGE_GROUPS[group] for group in groups])
 
     def total(values: Floats) -> Floats:
         return np.bincount(groups, values, len(AGE_GROUPS)).astype(float)
 
     # Sons and daughters have the same mothers, who must be counted once.
-    sexes = parts["sex"].nunique() if "sex" in parts else 1
+    sexes = len(set(parts["sex"])) if "sex" in parts else 1
     women, born, dead = _counts(rows, added_up=len(rows) > sexes * len(set(groups)))
     if sexes > 1:
-        _check_same_mothers(rows, women, parts.drop(columns="sex"))
+        _check_same_mothers(rows, women, [parts[name] for name in parts if name != "sex"])
     births = total(numbers(rows, "births")) if "births" in rows else None
     parity, proportion_dead = from_counts(total(women) / sexes, total(born), total(dead))
     if "dead_unweighted" in rows:
@@ -83,8 +90,9 @@ def _group_positions(rows: pd.DataFrame) -> np.ndarray:
     return np.array(positions)
 
 
-def _check_same_mothers(rows: pd.DataFrame, women: Floats, places: pd.DataFrame) -> None:
-    first = places.assign(women=women).groupby(list(places)).women.transform("first")
+def _check_same_mothers(rows: pd.DataFrame, women: Floats, places: list[list[str]]) -> None:
+    seen: dict[tuple[str, ...], float] = {}
+    first = list(map(seen.setdefault, zip(*places, strict=True), women))
     _refuse_where(
         ~np.isclose(women, first),
         rows,

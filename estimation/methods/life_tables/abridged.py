@@ -4,7 +4,7 @@ The conventions are those of Preston, Heuveline and Guillot (2001), chapter 3. T
 """
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 from itertools import pairwise
 
 import numpy as np
@@ -41,7 +41,7 @@ class LifeTable:
 
     @property
     def dx(self) -> Floats:
-        return self.lx - np.append(self.lx[1:], 0)
+        return self.lx - _then(self.lx[1:], 0)
 
     @property
     def qx(self) -> Floats:
@@ -49,11 +49,11 @@ class LifeTable:
 
     @cached_property
     def person_years(self) -> Floats:
-        return np.append(np.diff(self.ages) * self.lx[1:], 0) + self.ax * self.dx
+        return _then(_widths(len(self.lx)) * self.lx[1:], 0) + self.ax * self.dx
 
     @property
     def years_remaining(self) -> Floats:
-        return np.cumsum(self.person_years[::-1])[::-1]
+        return self.person_years[::-1].cumsum()[::-1]
 
     @property
     def ex(self) -> Floats:
@@ -74,7 +74,26 @@ class LifeTable:
 
 
 def abridged_ages(groups: int) -> Floats:
+    return _ages(groups).copy()
+
+
+# A search for a model table builds it dozens of times, so numpy's slower helpers are avoided.
+@cache
+def _ages(groups: int) -> Floats:
     return np.concatenate([[0.0, 1.0], 5.0 * np.arange(1, groups - 1)])
+
+
+@cache
+def _widths(groups: int) -> Floats:
+    return np.diff(_ages(groups))
+
+
+def _then(values: Floats, last: float) -> Floats:
+    return np.concatenate((values, (last,)))
+
+
+def _surviving(qx: Floats) -> Floats:
+    return np.concatenate(((1.0,), (1 - qx).cumprod()))
 
 
 def position(age: int) -> int:
@@ -95,10 +114,12 @@ def young_years(sex: str, infant_mortality: float, known: str) -> Floats:
     if sex == "both":
         male, female = (young_years(one, infant_mortality, known) for one in ("male", "female"))
         return (SEX_RATIO_AT_BIRTH * male + female) / (SEX_RATIO_AT_BIRTH + 1)
-    intercepts, slopes, high = map(np.array, _YOUNG_YEARS[sex, known])
+    (infant, child), (infant_slope, child_slope), high = _YOUNG_YEARS[sex, known]
     if infant_mortality >= _HIGH_INFANT_MORTALITY[known]:
-        return high
-    return intercepts + slopes * infant_mortality
+        return np.array(high)
+    return np.array(
+        [infant + infant_slope * infant_mortality, child + child_slope * infant_mortality]
+    )
 
 
 def young_rates(q1: float, q5: float, sex: str) -> Floats:
@@ -137,14 +158,14 @@ def from_rates(
     else:
         mx[:2], ax[:2] = young_rates(*child, sex), young_years(sex, child[0], "probability")
     ax[-1] = 1 / mx[-1]
-    qx = _probabilities(mx[:-1], ax[:-1], np.diff(ages))
+    qx = _probabilities(mx[:-1], ax[:-1], _widths(len(mx)))
     if (qx >= 1).any():
         raise Refusal(
             "The death rate at ages %(age)s is so high that nobody would survive them. "
             "Check the deaths, the population and the number of years that the deaths cover.",
             age=group_labels(ages)[int((qx >= 1).argmax())],
         )
-    return LifeTable(mx, ax, np.append(1, np.cumprod(1 - qx)))
+    return LifeTable(mx, ax, _surviving(qx))
 
 
 def extend_rates(closed_rates: ArrayLike) -> Floats:
@@ -157,7 +178,8 @@ def extend_rates(closed_rates: ArrayLike) -> Floats:
         slope = (odds[2] - odds[0]) / 10
         if slope > 0:
             starts = np.arange(open_age, max(open_age, OLDEST_EXTENDED_AGE) + 1, 5)
-            return np.append(mx, 1 / (1 + np.exp(-odds.mean() - slope * (starts - open_age + 10))))
+            logits = odds.sum() / 3 + slope * (starts - open_age + 10)
+            return np.concatenate((mx, 1 / (1 + np.exp(-logits))))
     raise Refusal(
         "The table cannot be extended to older ages: the death rates of the three groups "
         "before age %(age)s must be above zero and rise with age.",
@@ -170,7 +192,7 @@ def from_survivors(survivors: ArrayLike, sex: str) -> LifeTable:
     lx = np.asarray(survivors, dtype=float)
     lx = lx / lx[0]
     ages = abridged_ages(len(lx))
-    possible = (np.diff(lx) <= 0) & (lx[1:] > 0)
+    possible = (lx[1:] - lx[:-1] <= 0) & (lx[1:] > 0)
     if not possible.all():
         raise Refusal(
             "Survivors must stay above zero and never rise with age, but do not at age %(age)s.",
@@ -178,22 +200,22 @@ def from_survivors(survivors: ArrayLike, sex: str) -> LifeTable:
         )
     mx, ax = closed_groups(lx, sex)
     open_years = _expectancy(extend_rates(mx)[len(mx) :])
-    return LifeTable(np.append(mx, 1 / open_years), np.append(ax, open_years), lx)
+    return LifeTable(_then(mx, 1 / open_years), _then(ax, open_years), lx)
 
 
 def closed_groups(lx: Floats, sex: str) -> tuple[Floats, Floats]:
     """The rates and a(x) between survivors (out of 1) at 0, 1, 5, ...; NaN beside a NaN."""
-    dx = -np.diff(lx)
+    dx = -(lx[1:] - lx[:-1])
     ax = np.full(len(dx), 2.5)
     ax[:2] = young_years(sex, dx[0], "probability")
-    return dx / (np.diff(abridged_ages(len(lx))) * lx[1:] + ax * dx), ax
+    return dx / (_widths(len(lx)) * lx[1:] + ax * dx), ax
 
 
 def _expectancy(old_rates: Floats) -> float:
     """Life expectancy at the start of a run of five-year groups that ends in an open one."""
     closed = old_rates[:-1]
-    lx = np.append(1, np.cumprod(1 - _probabilities(closed, _greville_years(closed), 5)))
-    return float(np.sum((lx - np.append(lx[1:], 0)) / old_rates))
+    lx = _surviving(_probabilities(closed, _greville_years(closed), 5))
+    return float(((lx - _then(lx[1:], 0)) / old_rates).sum())
 
 
 def _greville_years(mx: Floats) -> Floats:

@@ -1,6 +1,7 @@
 """Brass's (1971) relational model: the logits of survivors lie on a line against a standard's."""
 
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -34,9 +35,14 @@ def survivors_of(logits: ArrayLike) -> Floats:
 def standard_logits(standard: str, sex: str, e0: float = 60) -> Floats:
     """The logits at `AGES` of Brass's general standard ("brass") or of a family's table."""
     if standard == "brass":
-        rows = published(CONSTANTS / "brass_general_standard.csv")
-        return rows.set_index("age").logit.loc[AGES.astype(int)].to_numpy()
+        return _general_standard().copy()
     return logit(look_up(standard, sex, "e0", e0).lx[1 : len(AGES) + 1])
+
+
+@cache
+def _general_standard() -> Floats:
+    rows = published(CONSTANTS / "brass_general_standard.csv")
+    return rows.set_index("age").logit.loc[AGES.astype(int)].to_numpy()
 
 
 def fit_line(standard: Floats, observed: Floats) -> tuple[float, float]:

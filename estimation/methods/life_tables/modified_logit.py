@@ -65,7 +65,7 @@ def from_l5_l60(l5: float, l60: float, system: System) -> LogitFit:
 
 def _generate(y5: float, y60: float, system: System) -> LogitFit:
     logits = system.logits(y5, y60)
-    rising = np.diff(logits) <= 0
+    rising = logits[1:] - logits[:-1] <= 0
     if rising.any():
         raise Refusal(
             "With l5 = %(l5)s and l60 = %(l60)s the model's survivors would rise at age %(age)s. "
@@ -74,7 +74,7 @@ def _generate(y5: float, y60: float, system: System) -> LogitFit:
             l60=f"{survivors_of(y60):.4f}",
             age=int(AGES[1:][rising.argmax()]),
         )
-    table = from_survivors(np.append(1, survivors_of(logits)), system.sex)
+    table = from_survivors(np.concatenate(((1.0,), survivors_of(logits))), system.sex)
     return LogitFit(*system.line(y5, y60), table)
 
 

@@ -6,9 +6,16 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from estimation.methods.cells import Floats, age_bounds, is_not_stated, numbers, row_number
+from estimation.methods.cells import (
+    Floats,
+    _rows_where,
+    age_bounds,
+    is_not_stated,
+    numbers,
+    row_number,
+)
 from estimation.methods.life_tables.abridged import group_labels
-from estimation.methods.life_tables.selection import checked_parts, one_population
+from estimation.methods.life_tables.selection import _checked_parts, one_population
 from jobs.messages import Message, Refusal, message
 
 YOUNGEST_OPEN_AGE = 20
@@ -36,15 +43,15 @@ def read_registered(
 ) -> Registered:
     """Single years are grouped, and people of unknown age are spread in proportion."""
     rows, notes = one_population(frame, sex, residence, area)
-    is_unknown = rows["age"].map(is_not_stated).to_numpy(bool)
-    known, unknown = rows[~is_unknown], rows[is_unknown]
+    is_unknown = np.array([is_not_stated(cell) for cell in rows["age"].tolist()], dtype=bool)
+    known = _rows_where(rows, ~is_unknown)
     starts = _starting_ages(known)
     grouped = np.where(starts < 5, np.minimum(starts, 1), starts // 5 * 5)
     ages, groups = np.unique(grouped, return_inverse=True)
     counts = {}
     for column in ("population", "deaths"):
         counts[column] = np.bincount(groups, numbers(known, column)).astype(float)
-        ageless = np.nansum(numbers(unknown, column, allow_blank=True))
+        ageless = np.nansum(numbers(rows, column, allow_blank=True)[is_unknown])
         if ageless and counts[column].any():
             share = ageless / (ageless + counts[column].sum())
             counts[column] /= 1 - share
@@ -71,7 +78,7 @@ def _starting_ages(rows: pd.DataFrame) -> np.ndarray:
     distinct = sorted(set(starts.tolist()))
     if not distinct or not YOUNGEST_OPEN_AGE <= distinct[-1] <= 130:
         raise Refusal("The last age group must be open, and start between ages 20 and 130.")
-    checked_parts(rows, [str(age) for age in starts])
+    _checked_parts(rows, [str(age) for age in starts])
     needed = set(range(0, distinct[-1], 5))
     for age in distinct:
         if age % 5 and age != 1:  # a single year needs all the others of its group
