@@ -1,15 +1,16 @@
 """Moving hundreds of thousands of rows between data frames and the database."""
 
+import json
 import math
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import AbstractContextManager, nullcontext
 from typing import Any
 
 import pandas as pd
 from django.core.exceptions import EmptyResultSet
 from django.db import connection, transaction
-from django.db.models import JSONField, Model, QuerySet, TextField
+from django.db.models import Field, JSONField, Model, QuerySet, TextField
 
 # Small enough that SQLite's other writers wait well under a second.
 BATCH_ROWS = 10_000
@@ -37,6 +38,20 @@ def sqlite_rows(model: type[Model], frame: pd.DataFrame) -> Iterator[tuple[Any, 
         for name, column in frame.items()
     ]
     return zip(*(column.tolist() for column in columns), strict=True)
+
+
+def _frame_of(objects: Iterable[Model]) -> pd.DataFrame:
+    """New objects as `insert_frame` takes them. Their JSON is far smaller as text."""
+
+    def cell(row: Model, field: "Field[Any, Any]") -> Any:
+        value = getattr(row, field.attname)
+        is_json = isinstance(field, JSONField) and value is not None
+        return json.dumps(value, separators=(",", ":"), check_circular=False) if is_json else value
+
+    return pd.DataFrame(
+        {field.column: cell(row, field) for field in row._meta.fields if not field.primary_key}
+        for row in objects
+    )
 
 
 def insert_frame(

@@ -39,6 +39,8 @@ def run_stateless(name: str) -> None:
 
 
 def run_on_site(name: str) -> None:
+    # The matrices are small, and idle BLAS threads spin on the core that another worker needs.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     gc.disable()  # what loads now stays, and walking it again and again slows the start
     import django
     from django.core.exceptions import ImproperlyConfigured

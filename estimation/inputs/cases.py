@@ -8,12 +8,13 @@ from typing import TYPE_CHECKING, Any
 from django.db import Error as DatabaseTrouble
 
 from estimation._labels import listing
-from estimation.methods.catalog import run_method
+from estimation.methods.catalog import _raw_outcome
 from estimation.methods.life_tables.names import SEXES
 from estimation.methods.life_tables.selection import RESIDENCES
 from estimation.methods.method import Method
 from estimation.methods.options import resolve_options
 from estimation.methods.outcome import Outcome
+from estimation.methods.serialize import to_json
 from jobs.attempts import explain
 from jobs.messages import Message, Refusal, message
 
@@ -123,7 +124,9 @@ def run_variant(method: Method, variant: Variant, options: Options) -> MethodRes
         known = {option.name for option in method.options}
         facts = {name: value for name, value in case.facts.items() if name in known}
         settings = resolve_options(method, {**options, **facts})
-        outcome = run_method(method.slug, case.inputs, settings)
+        outcome = _raw_outcome(method.slug, case.inputs, settings)
+        # Other methods read the values. The rest is made plain once, when it is stored.
+        outcome = replace(outcome, values=to_json(outcome.values))
     except Exception as error:
         return stopped(result, error)
     warnings = list(dict.fromkeys([*case.warnings, *outcome.warnings]))

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from datetime import date
 from functools import partial
 from itertools import combinations, pairwise, product
 
@@ -172,10 +173,14 @@ def populations(
     return {"pop1": first, "pop2": second}
 
 
+@remembered
+def _boundary_days(stored: Stored) -> list[date]:
+    return [area.first_day for area in (stored.area, *successors_of(stored.area))]
+
+
 def boundary_warnings(stored: Stored, interval: Interval) -> list[Message]:
     first, last = interval.first.day, interval.second.day
-    changed = [stored.area, *successors_of(stored.area)]
-    if not any(first < area.first_day <= last for area in changed):
+    if not any(first < day <= last for day in _boundary_days(stored.exact)):
         return []
     return [
         grave(

@@ -39,6 +39,11 @@ def run_method(slug: str, inputs: Mapping[str, Any], options: Mapping[str, Any])
 
     The outcome holds only plain Python values, and `None` wherever a number is not finite.
     """
+    return outcome_from_json(outcome_to_json(_raw_outcome(slug, inputs, options)))
+
+
+def _raw_outcome(slug: str, inputs: Mapping[str, Any], options: Mapping[str, Any]) -> Outcome:
+    """With numpy's values still in it, for a caller that turns it into JSON itself."""
     method = find_method(slug)
     settings = resolve_options(method, options)
     tables = {table.name: _checked(table, inputs.get(table.name)) for table in method.inputs}
@@ -53,7 +58,7 @@ def run_method(slug: str, inputs: Mapping[str, Any], options: Mapping[str, Any])
         raise no_result from error
     if any(figure.value is not None and np.isnan(figure.value) for figure in outcome.figures):
         raise no_result
-    return outcome_from_json(outcome_to_json(outcome))
+    return outcome
 
 
 def _checked(table: Input, given: Any) -> Any:

@@ -63,7 +63,9 @@ def to_json(value: Any) -> Any:
         return dict(zip(map(str, value), _items_to_json(value.values()), strict=True))
     if is_dataclass(value):
         names = _field_names(value.__class__)
-        return dict(zip(names, _items_to_json(map(value.__getattribute__, names)), strict=True))
+        return dict(
+            zip(names, _items_to_json([getattr(value, name) for name in names]), strict=True)
+        )
     if isinstance(value, date):
         return value.isoformat()
     if hasattr(value, "tolist"):

@@ -111,8 +111,7 @@ def capture_results(
 
 def method_records(
     run: Run, tallies: Tallies | None, areas: Sequence[Area], progress: Progress
-) -> list[MethodRecord]:
-    records: list[MethodRecord] = []
+) -> Iterator[MethodRecord]:
     tallies = tallies and expected(tallies)
     counts = with_columns(tallies.counts, tallies) if tallies else None
     rows = rows_within(_tree(run, tallies), counts) if counts is not None else {}
@@ -122,9 +121,8 @@ def method_records(
             progress(done / len(areas), message("Estimating %(area)s", area=area.name))
         deaths = deaths_within(area, counts, rows)
         if deaths is not None and len(run.sources) >= 3 and not why_no_total(run):
-            records += log_linear_records(run, area, deaths, inputs.sources_of(run), shared)
-        records += census_records(run, area, deaths)
-    return records
+            yield from log_linear_records(run, area, deaths, inputs.sources_of(run), shared)
+        yield from census_records(run, area, deaths)
 
 
 def deaths_within(

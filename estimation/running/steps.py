@@ -19,6 +19,7 @@ from linkage.linking import link_year
 from linkage.models import Linkage
 from linkage.tallies import Tallies, tallies_of
 from registry.access import audit
+from registry.bulk import _frame_of, insert_frame
 from registry.models import Area
 
 MOST_RESTARTS = 3
@@ -78,8 +79,9 @@ def capture(attempt: Attempt, *, run_id: int, area_ids: Sequence[int]) -> None:
 def methods(attempt: Attempt, *, run_id: int, area_ids: Sequence[int]) -> None:
     run = running(run_id)
     records = method_records(run, _tallies(run), _areas(area_ids), attempt.progress)
+    rows = _frame_of(records)
     with attempt.finishing():
-        MethodRecord.objects.bulk_create(records, batch_size=200)
+        insert_frame(MethodRecord, rows)
 
 
 def finish(attempt: Attempt, *, run_id: int, tables: str) -> None:

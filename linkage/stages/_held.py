@@ -94,7 +94,7 @@ def chase_list(snapshot: HeldSnapshot, deaths: pd.DataFrame) -> pd.DataFrame:
             cells = dict(zip(needed, values, strict=True))
             if field == "age":
                 cells["age"] = None if pd.isna(cells["age"]) else int(cells["age"])
-            record = SimpleNamespace(**cells, area=areas.get(cells.get("area_id")))
+            record = SimpleNamespace(**cells, area=areas.get(cells.get("area_id", 0)))
             written.append(field_text(cast(Notification, record), field, snapshot.linkage.calendar))
         return np.array(written, dtype=object)[codes]
 
