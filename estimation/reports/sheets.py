@@ -300,11 +300,15 @@ def _in_pieces(user: User, top: AreaResult, format: str) -> Iterator[bytes]:
 
 def _plain_rows() -> Callable[[Row], Row]:
     """`plain` for whole rows, which translates each label once."""
-    label = cache(lambda template: words(Message(template)))
-    return lambda row: [
-        label(cell.template) if isinstance(cell, Message) and not cell.params else plain(cell)
-        for cell in row
-    ]
+    known: dict[str, str] = {}
+
+    def label(said: Message) -> str:
+        key = repr(said) if said.params else said.template  # by equality, 1.0 would pass for 1
+        if key not in known:
+            known[key] = words(said)
+        return known[key]
+
+    return lambda row: [label(cell) if isinstance(cell, Message) else plain(cell) for cell in row]
 
 
 def method_title(method: DisclosedMethod) -> str:

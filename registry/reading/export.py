@@ -35,6 +35,8 @@ def write_csv(stream: IO[str], header: Sequence[str], rows: Rows, *, mark: bool 
 
 def _csv_cell(cell: Any) -> Any:
     if isinstance(cell, str):
+        if cell.isalnum():
+            return cell
         # The csv module quotes only the line end that it writes itself.
         return guard_text(cell).replace("\r\n", "\n").replace("\r", "\n")
     return "" if isinstance(cell, float) and math.isnan(cell) else cell

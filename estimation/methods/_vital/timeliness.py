@@ -26,6 +26,8 @@ DOUBLINGS, FASTEST_SLOWING = 3, 0.5
 # No end is in sight if the last doubling added over `SLIGHT`, and `STEADY` of the one before it.
 SLIGHT, STEADY = 0.01, 0.9
 
+_Pending = tuple[float, float, float, np.ndarray]
+
 
 class Expected(NamedTuple):
     """Only `low` is known while late registrations show no sign of ending."""
@@ -62,6 +64,7 @@ class Delays:
         self._grid = np.zeros((periods, self.horizon + 1))
         seen = days <= self.horizon
         np.add.at(self._grid, (period[seen], days[seen]), deaths[seen])
+        self._by_reach: dict[int, _Pending] = {}
 
     def so_far(self, days: float) -> float:
         return float(self._deaths[self._days <= days].sum())
@@ -94,7 +97,12 @@ class Delays:
         pending, _, _, curve = self._pending(self.horizon)
         return (self.so_far(self.horizon) + pending) * curve[days]
 
-    def _pending(self, reach: int) -> tuple[float, float, float, np.ndarray]:
+    def _pending(self, reach: int) -> _Pending:
+        if reach not in self._by_reach:
+            self._by_reach[reach] = self._project(reach)
+        return self._by_reach[reach]
+
+    def _project(self, reach: int) -> _Pending:
         """Those to come within `reach`, their variance, one event's weight, and the curve."""
         grid = self._grid[:, : reach + 1]
         in_view = np.arange(reach + 1) <= self._followed[:, None]

@@ -34,7 +34,7 @@ class Timeliness:
         self.rows = rows_within(self.tree, delays)
         self.columns = {name: delays[name].to_numpy(dtype=int) for name in delays}
         self.curve_days = np.array(sorted({*CURVE_DAYS, min(self.deadline, CURVE_DAYS[-1])}))
-        self.curve = cache(self._curve)
+        self.curve, self.delays = cache(self._curve), cache(self._delays)
 
     def of(self, result: AreaResult) -> dict[str, Any]:
         topic, registered = {"topic": "timeliness"}, result.headline["registered"]
@@ -45,7 +45,7 @@ class Timeliness:
         dated = int(deaths.sum())
         if not (dated and registered) or self.cut_off is None or dated < LEAST_DATED * registered:
             return topic | {"needs": "dates"}
-        delays = self._delays(result.area_id)
+        delays = self.delays(result.area_id)
         on_time, in_a_year = delays.so_far(self.deadline), delays.so_far(YEAR_DAYS)
         years = self.columns["years_later"][rows].clip(max=YEARS_APART - 1)
         parts = (self.curve(part.pk) | {"name": part.name} for part in self._parts(result.area_id))
@@ -97,7 +97,7 @@ class Timeliness:
 
     def _curve(self, area: int) -> dict[str, Any]:
         """The registrations by each day, `of` those within a year."""
-        delays = self._delays(area)
+        delays = self.delays(area)
         if not delays.can_project:
             return {"deaths": [0] * len(self.curve_days), "of": 0}
         return {"deaths": delays.curve(self.curve_days), "of": delays.expected(YEAR_DAYS).value}
