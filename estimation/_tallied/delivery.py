@@ -10,7 +10,7 @@ from scipy.special import pdtr
 
 from estimation._labels import month_spans
 from estimation._tallied.tree import Tree
-from estimation.methods.capture.wording import _empty_areas
+from estimation.methods.capture.wording import _MONTHS_UNCOVERED, _empty_areas
 from jobs.messages import Message, message
 from registry.models import Area
 
@@ -137,12 +137,7 @@ def delivery_warnings(
             )
         warnings += short_warnings(delivery, area, below, source, name, calendar)
     if months := delivery.months_missing(area, list(names)):
-        warnings.append(
-            message(
-                "No list covers %(months)s, so the total is not that of a whole year.",
-                months=month_spans(sorted(months), calendar),
-            )
-        )
+        warnings.append(message(_MONTHS_UNCOVERED, months=month_spans(sorted(months), calendar)))
     if empty := [leaf for leaf in below if leaf.pk in delivery.empty]:
         warnings.append(_empty_areas(some_names(empty)))
     return warnings

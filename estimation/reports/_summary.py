@@ -8,7 +8,13 @@ from estimation._counts import known
 from estimation._labels import listing
 from estimation.methods._digits import figure_texts
 from estimation.methods._grades import gravest_first, is_grave
-from estimation.methods.capture.wording import TOO_LITTLE_DATA
+from estimation.methods.capture.wording import (
+    _MONTHS_UNCOVERED,
+    _OFTEN_UNSTATED,
+    _PARTLY_ESTIMATED,
+    _UNDECIDED_PAIRS,
+    TOO_LITTLE_DATA,
+)
 from estimation.reports._disclosed import DisclosedArea, DisclosedMethod
 from estimation.reports._range_notes import _count
 from estimation.reports.counts import Deaths, Ratio
@@ -21,10 +27,9 @@ ASSUMPTION = message(
     "Two lists cannot show how many deaths both tend to miss, such as deaths at home, so the range "
     "rests on an assumption. A small independent sample would measure it."
 )
-# Warnings by their first words: those that put the total itself in doubt, and those on a detail.
-ON_THE_TOTAL = ("No list covers", "In part of this area no death")
-ON_A_DETAIL = ("One list often leaves this unstated",)
-ON_UNDECIDED = "Undecided pairs matter"
+# Warnings by their templates: those that put the total itself in doubt, and those on a detail.
+ON_THE_TOTAL = (_MONTHS_UNCOVERED, _PARTLY_ESTIMATED)
+ON_A_DETAIL = (_OFTEN_UNSTATED,)
 WIDE = 0.5  # our rule: the share of the range from which undecided pairs outweigh the assumption
 TOO_FEW_IN_BOTH = message("Too few deaths are in both lists to estimate those that both missed.")
 VERDICT_SENTENCES = {
@@ -60,6 +65,11 @@ def summarise(contents: Mapping[str, Any]) -> Summary:
         summary = _without_total(deaths, contents["shown"].reason, gravest_first(warnings))
         summary.findings.extend(_against_expected(contents["other_results"]))
         return summary
+    answer = list(_answer(deaths, contents["target"]))
+    if deaths.is_unfit:
+        # Every finding would rest on that total.
+        lead, *others = gravest_first([*contents["shown"].warnings, *warnings])
+        return Summary([lead, *answer], [], next((each for each in others if each != lead), None))
     warnings = [each for each in warnings if not _is_slight(each, deaths)]
     ranking = contents["districts"] or contents["ranking"]
     agreement = contents["agreement"]
@@ -73,7 +83,7 @@ def summarise(contents: Mapping[str, Any]) -> Summary:
     if not deaths.dependence or deaths.dependence["basis"] == "assumed":
         warnings.append(ASSUMPTION)
     gravest = min(warnings, key=lambda each: _rank(each, deaths), default=None)
-    return Summary(list(_answer(deaths, contents["target"])), findings, gravest)
+    return Summary(answer, findings, gravest)
 
 
 def _without_total(
@@ -109,13 +119,13 @@ def _against_expected(methods: list[DisclosedMethod]) -> Iterator[Message]:
 
 def _rank(warning: Message, deaths: Deaths) -> tuple[bool, bool, bool]:
     """The least comes first, and among equals the earliest."""
-    is_detail = warning.template.startswith(ON_A_DETAIL)
-    if warning.template.startswith(ON_UNDECIDED):
+    is_detail = warning.template in ON_A_DETAIL
+    if warning.template == _UNDECIDED_PAIRS:
         totals = [_numbers(warning, name) for name in ("accepted", "rejected")]
         low, high = map(known, deaths.limits)
         if all(totals) and low and high:
             is_detail = abs(totals[0][0] - totals[1][0]) < WIDE * (high - low)
-    return not is_grave(warning), not warning.template.startswith(ON_THE_TOTAL), is_detail
+    return not is_grave(warning), warning.template not in ON_THE_TOTAL, is_detail
 
 
 def _numbers(warning: Message, name: str) -> list[int]:

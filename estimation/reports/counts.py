@@ -83,6 +83,7 @@ class Deaths:
     # The limits of completeness before rounding, so that a viewer gets the same verdict.
     judged_by: tuple[float | None, float | None] | None = field(default=None, repr=False)
     ageless: Count = None  # a group of children's share of the deaths of unknown age
+    is_unfit: bool = False  # too many of the deaths lie where nothing can be estimated
 
     @classmethod
     def of(cls, stored: Mapping[str, Any], is_rounded: bool) -> "Deaths":
@@ -215,10 +216,12 @@ class Deaths:
         low, high = (self.judged_by or share.limits) if share else (None, None)
         if low is None or high is None or self.status == "listed":
             return "none"
-        if low >= target:
+        if low >= target and not self.is_unfit:
             return "meets"
         if self.delivery == "gaps":
             return "gaps"
+        if self.is_unfit:
+            return "cannot_tell"
         if high < target:
             return "below"
         return "unclear" if max(target - low, high - target) <= NEAR else "cannot_tell"
@@ -229,7 +232,7 @@ class Deaths:
         0 where it is under the target even if no death at all was missed.
         """
         registered, seen, missed = map(known, (self.registered, self.seen, self.missed))
-        if not (self.dependence and self.completeness and registered and seen):
+        if self.is_unfit or not (self.dependence and self.completeness and registered and seen):
             return None
         if registered <= target * seen:
             return 0

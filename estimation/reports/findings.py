@@ -18,7 +18,7 @@ BETWEEN_TWO, AMONG_MANY = 1.96, 2.6
 def is_lower(one: Deaths, other: Deaths, deviations: float, *, is_part: bool = False) -> bool:
     """Beyond both intervals, and beyond the luck of which deaths happened to be registered."""
     lower, higher = one.completeness, other.completeness
-    if lower is None or higher is None:
+    if lower is None or higher is None or one.is_unfit or other.is_unfit:
         return False
     sizes = [known(each.total) or 1 for each in (one, other)]
     if is_part:  # it shares some of its luck with the whole
@@ -68,7 +68,11 @@ def most_missed(area: DisclosedArea, calendar: str, to_come: float = 0) -> Itera
 
 def direction(years: Sequence[tuple[int, Deaths]], year: int, calendar: str = "") -> Message | None:
     """The year against the earliest before it. Years of other ages or months say nothing."""
-    whole = {y: deaths for y, deaths in years if deaths.completeness and deaths.delivery != "gaps"}
+    whole = {
+        y: deaths
+        for y, deaths in years
+        if deaths.completeness and deaths.delivery != "gaps" and not deaths.is_unfit
+    }
     ages = whole[year].under_age if year in whole else None
     first = min((y for y, deaths in whole.items() if deaths.under_age == ages), default=year)
     if year not in whole or first == year:

@@ -11,10 +11,17 @@ from estimation._tallied import cells
 from estimation._tallied.ages import AgeCover
 from estimation._tallied.delivery import delivery_warnings, find_gaps
 from estimation._tallied.tree import Tree
+from estimation.methods._grades import grave, gravest_first
 from estimation.methods._odds_ratios import OddsRatios
 from estimation.methods.capture import COUNTS, SHOWN
 from estimation.methods.capture.from_counts import overlap_warnings
-from estimation.methods.capture.wording import NEEDS_LISTS, TOO_LITTLE_DATA
+from estimation.methods.capture.wording import (
+    _OFTEN_UNSTATED,
+    _PARTLY_ESTIMATED,
+    _UNDECIDED_PAIRS,
+    NEEDS_LISTS,
+    TOO_LITTLE_DATA,
+)
 from estimation.methods.serialize import to_json
 from estimation.models import AreaResult, Run
 from estimation.running._breakdowns import Breakdowns
@@ -41,6 +48,14 @@ MOST_UNCOVERED = 0.1
 NOTABLE = 0.01
 # So are deaths of unknown age or disputed area, from this share and this number on.
 MANY, FEWEST = 0.02, 8
+# Our rule: with more of the listed deaths than this where nothing can be estimated, the figures
+# are unfit. If the one list there holds 70% of the deaths, it leaves the total 2% short.
+_MOST_UNESTIMATED = 0.05
+_LARGELY_UNESTIMATED = message(
+    "Many of this area's deaths are in places where no death is in both lists. Only the listed "
+    "deaths are counted there, so the total is too low and the completeness may be far out. Check "
+    "that both lists cover the same places."
+)
 
 
 def blank_result(run: Run, area: Area, reason: Message | None = NEEDS_LISTS) -> AreaResult:
@@ -92,18 +107,25 @@ class AreaResults:
         if under_age == 1:
             details["children"].pop("under_five", None)
         cover = {"delivery": "gaps" if gap else "whole", "under_age": str(under_age or "")}
-        result.headline = to_json(headline | cover)
+        result.headline = to_json(headline | cover | {"is_unfit": self._is_unfit(area)})
         result.details = to_json(details)
         result.warnings = to_json(
-            [
-                *self.ages.warnings(area, leaves),
-                *delivery_warnings(self.delivery, area, leaves, self.names, self.run.calendar),
-                *self._estimate_warnings(area, details),
-                *self._unplaced_warnings(area),
-                *withheld,
-            ]
+            gravest_first(
+                [
+                    *self.ages.warnings(area, leaves),
+                    *delivery_warnings(self.delivery, area, leaves, self.names, self.run.calendar),
+                    *self._estimate_warnings(area, details),
+                    *self._unplaced_warnings(area),
+                    *withheld,
+                ]
+            )
         )
         return result
+
+    def _is_unfit(self, area: Area) -> bool:
+        whole = self.capture.whole(area.pk) or {}
+        is_partial = whole.get("status") == "partial"
+        return bool(is_partial and whole["unestimated"] > _MOST_UNESTIMATED * whole["seen"])
 
     def _has_gaps(self, area: Area, leaves: Sequence[Area], seen: int) -> bool:
         """Whether undelivered registrations, here or within, could move the completeness."""
@@ -140,15 +162,13 @@ class AreaResults:
         if whole.get("status") not in SHOWN:
             return
         yield from overlap_warnings(*(whole[name] for name in COUNTS))
-        if whole["status"] == "partial":
-            yield message(
-                "In part of this area no death is in both lists. Only the listed deaths are "
-                "counted there, so the total is too low."
-            )
+        if self._is_unfit(area):
+            yield grave(_LARGELY_UNESTIMATED)
+        elif whole["status"] == "partial":
+            yield message(_PARTLY_ESTIMATED)
         if abs(whole["if_rejected"] - whole["if_accepted"]) > NOTABLE * whole["estimate"]:
             yield message(
-                "Undecided pairs matter here: the total is %(accepted)s if all are accepted and "
-                "%(rejected)s if all are rejected. Reviewing them will narrow the interval.",
+                _UNDECIDED_PAIRS,
                 accepted=f"{whole['if_accepted']:,.0f}",
                 rejected=f"{whole['if_rejected']:,.0f}",
             )
@@ -190,11 +210,7 @@ def group_warnings(details: dict[str, Any]) -> Iterator[Message]:
     for dimension, parts in groups.items():
         # Where no death has the fact, no list is to blame.
         if any(part["status"] == "often_unstated" and part["group"] != "unknown" for part in parts):
-            yield message(
-                "One list often leaves this unstated, so its groups cannot be compared: "
-                "%(dimension)s.",
-                dimension=DIMENSIONS[dimension],
-            )
+            yield message(_OFTEN_UNSTATED, dimension=DIMENSIONS[dimension])
     if any(part["status"] == "list_absent" for part in groups["age"] if part["group"] != "unknown"):
         yield message(
             "At some ages only one list holds deaths. The total assumes that they are missed as "

@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 from django.core.management import CommandError, call_command
 
+from estimation.methods.capture.wording import _UNDECIDED_PAIRS
 from estimation.reports._summary import ASSUMPTION, summarise
 from estimation.running.areas import group_warnings
 from jobs.messages import Refusal, message
@@ -65,7 +66,9 @@ def test_a_renamed_district_keeps_its_deaths_and_a_capital_its_births(made, asse
 def test_a_total_that_leaves_areas_unestimated_says_so_and_names_no_worst_area(made):
     health, civil = made.lists.values()
     text = str(assess(health[health["district"] == health["district"].mode()[0]], civil))
-    assert "so the total is too low" in text.splitlines()[-1]
+    assert "so the total is too low" in text.splitlines()[0]
+    assert text.splitlines()[0].endswith("Do not use this figure as it stands.")
+    assert "This meets the target" not in text
     assert "least complete" not in text and "lowest figures" not in text
 
 
@@ -148,8 +151,9 @@ def test_the_assumption_outweighs_a_note_on_a_detail(assessment):
         low, high = contents["deaths"].limits
 
         def chosen(spread):
-            said = "Undecided pairs matter here: %(accepted)s, %(rejected)s."
-            undecided = message(said, accepted="1,000", rejected=f"{1000 + spread:,.0f}")
+            undecided = message(
+                _UNDECIDED_PAIRS, accepted="1,000", rejected=f"{1000 + spread:,.0f}"
+            )
             unstated = group_warnings(
                 {
                     "groups": {"age": [{"status": "often_unstated", "group": "0", "seen": 9}]},

@@ -3,14 +3,17 @@
 import numpy as np
 import pandas as pd
 import pytest
+from django.urls import reverse
 from django.utils import timezone
 
 from estimation._tallied.ages import NO_LIMIT, age_limit
 from estimation._tallied.delivery import find_gaps
 from estimation._tallied.tree import Tree
-from estimation.models import MethodRecord
+from estimation.methods._grades import any_grave
+from estimation.models import AreaResult, MethodRecord
 from estimation.reports._statistics import mortality
 from estimation.reports.as_json import as_json
+from estimation.reports.disclosure import disclose
 from estimation.reports.findings import direction
 from estimation.reports.readiness import gaps_within
 from estimation.running.inputs import is_outdated
@@ -177,3 +180,19 @@ def test_a_list_without_dates_does_not_make_registration_look_complete(bench, of
     else:
         assert oak.headline.low <= 200 <= oak.headline.high
         assert oak.completeness.high < 0.97
+
+
+@pytest.mark.parametrize(("alone", "is_grave"), [(40, False), (80, True), (2000, True)])
+def test_many_deaths_where_one_list_is_absent_make_the_figure_unfit(
+    bench, office, client_of, alone, is_grave
+):
+    cells = bench.cells(office.oak, 50, 50, 900) + bench.cells(office.palm, 0, alone, 0)
+    run = bench.run(cells, publish=True)
+    for user in (office.admin, office.viewer):
+        whole = disclose(user, AreaResult.objects.get(run=run, area=office.country))
+        assert "so the total is too low" in warnings(whole)
+        assert any_grave(whole.warnings[:1]) == is_grave
+        assert whole.headline.verdict(0.8) == ("cannot_tell" if is_grave else "meets")
+        for address in (reverse("home"), run.get_absolute_url()):
+            assert ("Do not use as it stands" in client_of(user).get(address).text) == is_grave
+    assert bench.shown(run, office.oak).headline.verdict(0.8) == "meets"

@@ -1,7 +1,7 @@
 """Labels and warnings that the capture-recapture methods share."""
 
 from estimation.methods.capture.two_lists import MIN_OVERLAP
-from jobs.messages import Message, message
+from jobs.messages import Message, gettext_noop, message
 
 DEATHS = message("Deaths")
 TOTAL = message("Estimated deaths")
@@ -38,6 +38,22 @@ NEEDS_LISTS = message(
 TOO_LITTLE_DATA = message(
     "Too little data: too few deaths here are in both lists to estimate those that were "
     "missed. They are still counted in the larger area."
+)
+
+# A summary ranks warnings by these templates. Stored runs keep the words that they were made with.
+_MONTHS_UNCOVERED = gettext_noop(
+    "No list covers %(months)s, so the total is not that of a whole year."
+)
+_PARTLY_ESTIMATED = gettext_noop(
+    "In part of this area no death is in both lists. Only the listed deaths are "
+    "counted there, so the total is too low."
+)
+_UNDECIDED_PAIRS = gettext_noop(
+    "Undecided pairs matter here: the total is %(accepted)s if all are accepted and "
+    "%(rejected)s if all are rejected. Reviewing them will narrow the interval."
+)
+_OFTEN_UNSTATED = gettext_noop(
+    "One list often leaves this unstated, so its groups cannot be compared: %(dimension)s."
 )
 
 
