@@ -165,7 +165,7 @@ def agreement(
     area: DisclosedArea, year: int, label: str, methods: Sequence[DisclosedMethod]
 ) -> Agreement | None:
     """None unless the lists and a census speak of the same thing. `year` is Gregorian."""
-    if area.headline is None or area.headline.plausible_low is None:
+    if area.headline is None or area.headline.plausible_low is None or area.headline.is_unfit:
         return None
     recent = side_by_side.latest(methods)
     found = [

@@ -8,7 +8,7 @@ import numpy as np
 
 from estimation._counts import LIMITS, STEP, Count, known
 from estimation._tallied.cells import age_band
-from estimation.methods._grades import grave
+from estimation.methods._grades import grave, is_grave
 from estimation.methods._vital import rates
 from estimation.methods._vital.rates import Measure, Schedule
 from estimation.methods.life_tables.abridged import abridged_ages, group_labels
@@ -85,7 +85,7 @@ def values(shown: DisclosedArea) -> dict[str, Any]:
     }
     return found | {
         "lacks": list(_lacks(found, stored, shown)),
-        "warnings": list(_warnings(found, stored)),
+        "warnings": [*filter(is_grave, shown.warnings), *_warnings(found, stored)],
     }
 
 
