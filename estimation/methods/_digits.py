@@ -20,10 +20,14 @@ def format_within(
     value: float | None, low: float | None, high: float | None, format: Format
 ) -> str:
     """The value of a range, or either limit, as people read it. Counts stay whole, to add up."""
+    return format_value(value, format, decimals=_decimals_within(low, high, format))
+
+
+def _decimals_within(low: float | None, high: float | None, format: Format) -> int | None:
     if low is None or high is None or format == "text":
-        return format_value(value, format)
+        return None
     scale, most = _PATTERNS[format][:2]
-    return format_value(value, format, decimals=decimals_for(scale * low, scale * high, most))
+    return decimals_for(scale * low, scale * high, most)
 
 
 def figure_texts(figure: Figure) -> tuple[str, str, str]:

@@ -1,5 +1,6 @@
 """What every method returns, in a form that command, page, export and API can all show."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
@@ -33,6 +34,15 @@ class Table:
     title: Message
     columns: list[Column]
     rows: list[list[Cell]]
+    # To print in each cell, where a range supports fewer than its format has.
+    decimals: list[list[int | None]] | None = None
+
+    def _printed(self) -> Iterator[list[tuple[Cell, Format, int | None]]]:
+        """Each row's cells, with their formats and decimals."""
+        formats = [column.format for column in self.columns]
+        for place, row in enumerate(self.rows):
+            decimals = self.decimals[place] if self.decimals else [None] * len(row)
+            yield list(zip(row, formats, decimals, strict=True))
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from django.core.cache import cache
@@ -30,11 +30,11 @@ _ISOLATES = re.compile("[\u2066-\u2069]")
 _GATHERED: ContextVar[dict[str, Chart] | None] = ContextVar("gathered", default=None)
 
 
-def spell(cell: Cell, format: Format) -> str:
+def spell(cell: Cell, format: Format, decimals: int | None = None) -> str:
     """A cell as the page and the chart both write it. A name keeps its own digits and stops."""
     if isinstance(cell, Message):
         return say(cell)
-    text = format_value(cell, format)
+    text = format_value(cell, format, decimals=decimals)
     return numerals(text) if _FIGURES_ONLY.fullmatch(text) else text
 
 
@@ -60,10 +60,10 @@ class ShownTable:
         tags[0] = ('<th scope="row">', "</th>")
         rows = (
             "".join(
-                f"{start}<bdi>{escape(spell(cell, column.format))}</bdi>{end}"
-                for cell, column, (start, end) in zip(row, self.table.columns, tags, strict=True)
+                f"{start}<bdi>{escape(spell(*cell))}</bdi>{end}"
+                for cell, (start, end) in zip(row, tags, strict=True)
             )
-            for row in self.table.rows
+            for row in self.table._printed()
         )
         return SafeString("".join(f"<tr>{row}</tr>" for row in rows))
 
@@ -79,7 +79,7 @@ def present(outcome: Outcome, url: str = "", *, brief: bool = False) -> dict[str
     return {
         "figures": outcome.figures,
         "warnings": gravest_first(outcome.warnings),
-        "charts": [_shown_chart(chart, url, number) for number, chart in enumerate(charts)],
+        "charts": [_shown_chart(chart, url, n, outcome) for n, chart in enumerate(charts)],
         "tables": [ShownTable(table) for table in tables],
         "more": url if (charts, tables) != (outcome.charts, outcome.tables) else "",
     }
@@ -95,7 +95,7 @@ def _gathering_charts(charts: dict[str, Chart]) -> Iterator[None]:
         _GATHERED.reset(token)
 
 
-def _shown_chart(chart: Chart, url: str, number: int) -> dict[str, Any]:
+def _shown_chart(chart: Chart, url: str, number: int, outcome: Outcome) -> dict[str, Any]:
     from estimation.reports._charts import chart_table, size_of
 
     if (gathered := _GATHERED.get()) is not None:
@@ -111,8 +111,30 @@ def _shown_chart(chart: Chart, url: str, number: int) -> dict[str, Any]:
         "source": source,
         "width": width,
         "height": height,
-        "data": ShownTable(chart_table(chart)),
+        "data": ShownTable(_as_coarse(chart_table(chart), outcome.tables)),
     }
+
+
+def _as_coarse(data: Table, tables: list[Table]) -> Table:
+    """A chart's rates come from the tables, and have the decimals that they have there."""
+    known = {
+        cell: decimals
+        for table in tables
+        if table.decimals
+        for row in table._printed()
+        for cell, format, decimals in row
+        if format == "per_1000" and decimals is not None
+    }
+    if not known:
+        return data
+    fewest = min(known.values())
+    return replace(
+        data,
+        decimals=[
+            [known.get(cell, fewest) if format == "per_1000" else None for cell, format, _ in row]
+            for row in data._printed()
+        ],
+    )
 
 
 def fingerprint(chart: Chart) -> str:

@@ -1,13 +1,17 @@
 """benchmarks/sampling_intervals.py measures how often these intervals hold the truth."""
 
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
 from pytest import approx
 
 from benchmarks.sampling_intervals import mothers
+from estimation.management.commands.estimate import _table_lines
 from estimation.methods._grades import any_grave
 from estimation.methods.catalog import run_method
+from estimation.reports._presenting import present
 from jobs.messages import Refusal
 from tests.methods.adult_cases import stable
 
@@ -96,3 +100,16 @@ def test_doubt_about_completeness_leads_and_chance_stands_apart():
     assert headline.low < shortest < outcome.values["e0_low"] and headline.high > longest
     with pytest.raises(Refusal, match="both its limits"):
         life_table(adult_completeness=0.95, **limits)
+
+
+@pytest.mark.parametrize(("times", "decimals"), [(1, 0), (400, 1)])
+def test_tables_print_no_more_digits_than_the_interval_supports(times, decimals):
+    outcome = child(design_effect=1 / times)
+    q5 = outcome.values["q5"]
+    shown = present(outcome, "/result/")
+    texts = [each.body for each in (*shown["tables"], shown["charts"][0]["data"])]
+    texts += [" ".join(_table_lines(table)) for table in outcome.tables]
+    for text in texts:
+        assert f"{1000 * q5:.{decimals}f}" in re.findall(r"[\d.]+", text)
+        assert f"{1000 * q5:.2f}" not in text
+    assert q5 in outcome.tables[0].rows[3]

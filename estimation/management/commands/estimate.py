@@ -191,8 +191,9 @@ def _figure_line(figure: Figure) -> str:
 
 def _table_lines(table: Table) -> Iterator[str]:
     columns = []
+    rows = [[format_value(c, f, decimals=n) for c, f, n in row] for row in table._printed()]
     for position, column in enumerate(table.columns):
-        cells = [format_value(row[position], column.format) for row in table.rows]
+        cells = [row[position] for row in rows]
         label = str(column.label)
         width = max([len(label), *map(len, cells)])
         pad = str.ljust if column.format == "text" else str.rjust

@@ -7,10 +7,10 @@ import pandas as pd
 
 from estimation.methods.cells import Floats, numbered, numbers, optionals, row_number, text
 from estimation.methods.child import single
+from estimation.methods.child._tables import table_of
 from estimation.methods.child.brass import AGE_GROUPS
 from estimation.methods.child.census import FIRST_TRUSTED_GROUP
 from estimation.methods.child.dates import decimal_year
-from estimation.methods.life_tables.display import table_of
 from estimation.methods.life_tables.names import SEXES
 from estimation.methods.life_tables.selection import categories
 from estimation.methods.outcome import Chart, Column, Series, Table

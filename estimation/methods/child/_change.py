@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from estimation.methods.life_tables.display import table_of
+from estimation.methods.child._tables import table_of
 from estimation.methods.outcome import Column, Table
 from jobs.messages import Message, message
 

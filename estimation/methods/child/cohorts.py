@@ -8,6 +8,7 @@ import pandas as pd
 
 from estimation.methods.cells import Floats, optional, optionals
 from estimation.methods.child import _adjusted, _sampling, single, trend
+from estimation.methods.child._tables import table_of
 from estimation.methods.child.census import (
     HEADLINE_GROUPS,
     Census,
@@ -20,7 +21,6 @@ from estimation.methods.child.census import (
 )
 from estimation.methods.child.dates import When, decimal_year
 from estimation.methods.child.reports import Reports
-from estimation.methods.life_tables.display import table_of
 from estimation.methods.life_tables.names import SEXES
 from estimation.methods.outcome import Column, Figure, Outcome, Series, Table
 from jobs.messages import Message, Refusal, message

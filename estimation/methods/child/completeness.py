@@ -8,10 +8,10 @@ import pandas as pd
 from estimation.methods._grades import grave
 from estimation.methods.cells import optional
 from estimation.methods.child import _sampling, single
+from estimation.methods.child._tables import table_of
 from estimation.methods.child.census import Census, Settings, analyse
 from estimation.methods.child.dates import When, decimal_year
 from estimation.methods.life_tables.abridged import young_years
-from estimation.methods.life_tables.display import table_of
 from estimation.methods.life_tables.names import check_positive
 from estimation.methods.outcome import Column, Figure, Outcome, Series
 from jobs.messages import Message, Refusal, message

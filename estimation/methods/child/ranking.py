@@ -9,10 +9,10 @@ import pandas as pd
 
 from estimation.methods.cells import numbered, require_columns, text
 from estimation.methods.child import _change, single
+from estimation.methods.child._tables import table_of
 from estimation.methods.child.census import Settings, analyse, has_each_sex, require_headline
 from estimation.methods.child.dates import When, decimal_year
 from estimation.methods.child.microdata import is_microdata
-from estimation.methods.life_tables.display import table_of
 from estimation.methods.life_tables.names import SEXES
 from estimation.methods.life_tables.selection import RESIDENCES, categories
 from estimation.methods.outcome import Chart, Column, Outcome, Series

@@ -6,11 +6,11 @@ import pandas as pd
 
 from estimation.methods.cells import Floats, optional, optionals
 from estimation.methods.child import _sampling
+from estimation.methods.child._tables import table_of
 from estimation.methods.child.brass import AGE_GROUPS
 from estimation.methods.child.census import Census, Settings, analyse
 from estimation.methods.child.conversion import levels
 from estimation.methods.child.dates import When
-from estimation.methods.life_tables.display import table_of
 from estimation.methods.life_tables.families import CHILD_AGES
 from estimation.methods.life_tables.names import FAMILIES, INDICES
 from estimation.methods.outcome import Chart, Column, Figure, Outcome, Series
@@ -66,10 +66,11 @@ def run(children: pd.DataFrame, census_date: When, **options: Any) -> Outcome:
     ]
     chart = trend_chart(message("Child mortality before the census"), series)
     table = table_of(describe(settings), COLUMNS, values["groups"])
+    limits = {key: value for key, value in values.items() if key.endswith(("_low", "_high"))}
     by_family = table_of(
         message("The headline by each model family"),
         {"family": Column(message("Model"), "text")} | {k: COLUMNS[k] for k in _sampling.INDICES},
-        [row | {"family": FAMILIES[family]} for family, row in families.items()],
+        [row | limits | {"family": FAMILIES[family]} for family, row in families.items()],
     )
     return Outcome(values, figures, [table, by_family], [chart], census.warnings)
 

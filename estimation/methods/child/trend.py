@@ -8,9 +8,9 @@ import pandas as pd
 
 from estimation.methods.cells import numbered, optionals, text
 from estimation.methods.child import _change, single
+from estimation.methods.child._tables import table_of
 from estimation.methods.child.census import Census, Settings, analyse
 from estimation.methods.child.dates import When, decimal_year
-from estimation.methods.life_tables.display import table_of
 from estimation.methods.outcome import Chart, Outcome, Series
 from jobs.messages import Message, Refusal, message
 

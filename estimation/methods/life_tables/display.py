@@ -28,9 +28,13 @@ _COLUMNS = {
 }
 
 
+def _filled(columns: dict[str, Column], rows: list[dict[str, Any]]) -> dict[str, Column]:
+    return {k: each for k, each in columns.items() if any(row.get(k) is not None for row in rows)}
+
+
 def table_of(title: Message, columns: dict[str, Column], rows: list[dict[str, Any]]) -> Table:
     """Columns without any value are left out."""
-    keys = [key for key in columns if any(row.get(key) is not None for row in rows)]
+    keys = _filled(columns, rows)
     return Table(title, [columns[key] for key in keys], [[row[k] for k in keys] for row in rows])
 
 
