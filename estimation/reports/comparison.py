@@ -5,13 +5,14 @@ from dataclasses import dataclass
 from typing import Any
 
 from estimation._counts import Count, known, rounded
+from estimation.methods._grades import is_grave
 from estimation.methods.capture import wording
 from estimation.methods.outcome import Format
 from estimation.methods.serialize import with_unit
 from estimation.models import AreaResult
 from estimation.reports._disclosed import DisclosedArea, DisclosedMethod
 from estimation.reports.counts import ROUNDED, Ratio
-from estimation.reports.disclosure import disclose
+from estimation.reports.disclosure import NO_WIDER_RANGE, disclose
 from estimation.reports.sections import methods_of, parts_of
 from jobs.messages import Message, message
 from registry.models import User
@@ -45,6 +46,12 @@ def compare(user: User, first: AreaResult, second: AreaResult) -> dict[str, Any]
     old, new = (dict(flattened(record.options)) for record in records)
     return {
         "rounding_note": ROUNDED if is_rounded else None,
+        "cautions": [
+            (result.run, warning)
+            for result, area in zip(both, shown, strict=True)
+            for warning in area.warnings
+            if warning == NO_WIDER_RANGE or is_grave(warning)
+        ],
         "other_decisions": decisions(first) != decisions(second),
         "figures": lines(figures[0], figures[1], is_rounded),
         "areas": lines(areas[0], areas[1], is_rounded),

@@ -41,7 +41,7 @@ def widest_results(user: User, within: Area | None = None) -> list[dict[str, Any
     tops = {area.pk: area for area in areas if not keys.intersection(area.lineage[:-1])}
     results = AreaResult.objects.visible_to(user).filter(area__in=list(tops))
     results = results.select_related("run").defer("details", "warnings", "run__inputs")
-    latest = {result.area_id: result for result in results.order_by("run__year", "run")}
+    latest = {result.area_id: result for result in results.order_by("run__year", "run_id")}
     census = census_headlines(user, latest)
     return [
         {"area": area, "run": latest[pk].run, "shown": disclose(user, latest[pk])}

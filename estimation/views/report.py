@@ -36,7 +36,7 @@ def run_detail(request: Request, pk: int) -> HttpResponse:
     context = report_contents(Rows(request.user), request.site, result)
     others = AreaResult.objects.visible_to(request.user).filter(area=result.area).exclude(run=run)
     context |= {
-        "others": others.order_by("-run").values("run", "run__year")[:50],
+        "others": others.order_by("-run_id").values("run", "run__year")[:50],
         "log": log_of(run) if request.user.is_administrator else [],
     }
     return render(request, "estimation/report/report.html", context)

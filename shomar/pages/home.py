@@ -45,7 +45,8 @@ def for_clerk(user: User) -> dict[str, Any]:
 
 def for_reviewer(user: User) -> dict[str, Any]:
     results = AreaResult.objects.visible_to(user).filter(area=user.area_id).select_related("run")
-    result = results.defer("details", "warnings", "run__inputs").order_by("run__year", "run").last()
+    results = results.defer("details", "warnings", "run__inputs")
+    result = results.order_by("run__year", "run_id").last()
     if result is None:
         return {}
     return {"entries": [{"area": user.area, "run": result.run, "shown": disclose(user, result)}]}

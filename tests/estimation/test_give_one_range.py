@@ -55,6 +55,19 @@ def test_an_earlier_run_keeps_its_figures_and_says_what_it_lacks(bench, office, 
     assert _row_json(office.admin, AreaResult.objects.get())["deaths"]["plausible_high"] is None
 
 
+def test_home_and_comparison_say_which_run_lacks_the_wider_range(bench, office, client_of):
+    first, second = (bench.run(area=office.oak) for _ in range(2))
+    admin, said = client_of(office.admin), "before Shomar gave plausible ranges"
+    pages = reverse("home"), f"{reverse('run_compare', args=[second.pk])}?with={first.pk}"
+    assert [admin.get(page).text.count(said) for page in pages] == [0, 0]
+    old = {"status": "estimated", "seen": 980, "registered": 900, "recovered": 0}
+    AreaResult.objects.filter(run=second).update(
+        headline=old | {"total": 1000, "low": 990, "high": 1010}
+    )
+    assert [admin.get(page).text.count(said) for page in pages] == [1, 1]
+    assert said in client_of(office.oak_reviewer).get(pages[0]).text
+
+
 def test_an_administrator_changes_the_odds_ratios_with_a_reason(bench, office, client_of):
     before = bench.shown(bench.run(), office.oak).headline
     admin, add = client_of(office.admin), reverse("admin:estimation_dependencerange_add")
