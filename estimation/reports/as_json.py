@@ -9,6 +9,7 @@ from typing import Any
 
 from estimation._counts import LIMITS
 from estimation._labels import DIMENSIONS
+from estimation.methods._expected.entries import METHODS as _EXPECTED
 from estimation.models import AreaResult, MethodRecord, Run
 from estimation.reports import _agreement
 from estimation.reports._disclosed import DisclosedArea, DisclosedMethod, DisclosedRun
@@ -23,6 +24,9 @@ COUNTS = (
     "seen", "registered", "recovered", "total", "low", "high", "plausible_low", "plausible_high",
     "missed", "unregistered", "unregistered_low", "unregistered_high",
 )  # fmt: skip
+_EXPECTED_SLUGS = tuple(method.slug for method in _EXPECTED)
+# The methods whose results an area's entry draws on.
+_BESIDE_THE_LISTS = frozenset((*_agreement.SLUGS, *_EXPECTED_SLUGS))
 _ALREADY_PLAIN = {type(None), bool, int, float, str}
 
 
@@ -38,8 +42,10 @@ def _row_json(
     if isinstance(disclosed, DisclosedArea):
         shown |= _against_target(disclosed.headline, row.run.options["target_percent"] / 100)
         shown |= plain(statistics_values(user, disclosed))
-        methods = [disclose(user, each) for each in records if each.slug in _agreement.SLUGS]
-        found = _agreement.of_run(row.run, disclosed, methods)
+        methods = [disclose(user, each) for each in records if each.slug in _BESIDE_THE_LISTS]
+        shown["expected"] = plain(_against_expected(methods))
+        compared = [each for each in methods if each.slug in _agreement.SLUGS]
+        found = _agreement.of_run(row.run, disclosed, compared)
         shown["agreement"] = found and plain(_agreement.as_values(found))
     shown.pop("area_id", None)
     return {
@@ -59,6 +65,30 @@ def _against_target(deaths: Deaths | None, target: float) -> dict[str, Any]:
         "verdict": deaths.verdict(target) if deaths else "none",
         "tipping_odds_ratio": deaths and deaths.tipping_point(target),
     }
+
+
+def _against_expected(methods: Iterable[DisclosedMethod]) -> list[dict[str, Any]]:
+    """From the figures, since a viewer is given no outcome's `values`."""
+    found = []
+    for method in sorted(methods, key=lambda each: (each.slug, each.variant)):
+        if method.slug not in _EXPECTED_SLUGS or not (method.outcome and method.figures):
+            continue
+        share, registered, expected, unregistered = method.figures
+        found.append(
+            {
+                "slug": method.slug,
+                "variant": method.variant,
+                "title": method.title,
+                "period": method.period,
+                "completeness": {"value": share.value, "low": share.low, "high": share.high},
+                "registered": registered.value,
+                "expected": expected.value,
+                "unregistered": unregistered.value,
+                "usable": not method.is_unfit,
+                "warnings": method.outcome.warnings,
+            }
+        )
+    return found
 
 
 def as_json(shown: DisclosedRun | DisclosedArea | DisclosedMethod) -> dict[str, Any]:

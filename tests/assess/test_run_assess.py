@@ -174,5 +174,8 @@ def test_the_register_alone_is_set_against_the_expected_deaths(made):
     deaths = alone.results[0]["deaths"]
     assert deaths["total"] is None and len(alone.results) == 7 and alone.to_chase.empty
     assert f"{deaths['registered'] / 1000:.1%}. This is weaker evidence." in str(alone)
+    (found,) = alone.results[0]["expected"]
+    assert (found["slug"], found["expected"]) == ("expected-deaths", 1000)
+    assert found["completeness"]["value"] == pytest.approx(deaths["registered"] / 1000)
     with pytest.raises(Refusal, match="needs the health list"):
         assess(None, civil, sample=civil.head())

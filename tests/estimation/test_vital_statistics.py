@@ -230,3 +230,16 @@ def test_a_month_whose_registrations_are_still_to_come_is_not_called_missed(
         page = client_of(office.admin).get(bench.run(cells, area=office.oak).get_absolute_url())
         named.append([each.params["share"] for each in page.context["most_missed"]])
     assert named[0] == [] and len(named[1]) == 1
+
+
+def test_the_api_sets_registered_against_expected_from_a_viewers_own_counts(
+    bench, office, client_of
+):
+    rows = "Register,1402,registered births,903\nUN,1402,births,1000\n"
+    bench.send(f"label,year,indicator,value\n{rows}", kind="outside")
+    run = bench.run(publish=True)
+    address = f"/api/v1/results/?run={run.pk}&area={office.country.pk}"
+    for user, registered in ((office.admin, 903), (office.viewer, 905)):
+        (found,) = client_of(user).get(address).json()["results"][0]["expected"]
+        assert (found["slug"], found["registered"]) == ("expected-births", registered)
+        assert found["completeness"]["value"] == pytest.approx(registered / 1000)

@@ -10,8 +10,7 @@ from rest_framework import serializers
 from rest_framework.mixins import ListModelMixin, RetrieveModelMixin
 
 from estimation.models import AreaResult, MethodRecord, Run
-from estimation.reports._agreement import SLUGS
-from estimation.reports.as_json import COUNTS, _row_json
+from estimation.reports.as_json import _BESIDE_THE_LISTS, COUNTS, _row_json
 from estimation.reports.counts import VERDICTS
 from registry.models import Role
 from registry.reading._levels import NUMBERING
@@ -89,6 +88,9 @@ class ResultSerializer(DisclosedSerializer):
     halving_sample = Count(help_text="The sample of deaths that would halve the plausible range.")
     delay = serializers.ListField(child=JSONObject())
     agreement = JSONObject(allow_null=True, help_text="The lists beside the census methods.")
+    expected = serializers.ListField(
+        child=JSONObject(), help_text="Registered against expected deaths and births."
+    )
     timeliness = JSONObject(help_text="Against the deadline, and completeness by time since death.")
     mortality = JSONObject(help_text="Deaths, rates and life tables, as registered and corrected.")
     causes = JSONObject(help_text="Without the grant for causes of death, only `needs`.")
@@ -104,7 +106,7 @@ class ResultSerializer(DisclosedSerializer):
         records = MethodRecord.objects.visible_to(self.context["request"].user).filter(
             run__in={row.run_id for row in rows},
             area__in={row.area_id for row in rows},
-            slug__in=SLUGS,
+            slug__in=_BESIDE_THE_LISTS,
             outcome__isnull=False,
         )
         found = defaultdict(list)
