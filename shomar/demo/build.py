@@ -88,11 +88,13 @@ def set_up(admin: User, language: str) -> tuple[Area, Area]:
 
 
 def busiest_district(run: Run) -> Area:
-    """The one with most doubtful pairs, so that its reviewer has something to decide."""
-    pairs = Pair.objects.filter(linkage=run.linkage).waiting()
-    doubts = Counter(pairs.values_list("left_area", flat=True))
+    """The one with most doubtful pairs, of those where some share a record, as twins' do."""
+    pairs = list(Pair.objects.filter(linkage=run.linkage).waiting())
+    doubts = Counter(pair.left_area_id for pair in pairs)
+    records = Counter(key for pair in pairs for key in (pair.left_id, pair.right_id))
+    grouped = {p.left_area_id for p in pairs if max(records[p.left_id], records[p.right_id]) > 1}
     districts = Area.objects.within(run.area).filter(level=Area.Level.DISTRICT)
-    return max(districts, key=lambda district: doubts[district.pk])
+    return max(districts, key=lambda district: (district.pk in grouped, doubts[district.pk]))
 
 
 def send(by: User, name: str, content: bytes, **options: Any) -> None:

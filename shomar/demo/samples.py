@@ -25,6 +25,11 @@ LOST_BY_YEAR = {1401: 0.10, 1402: 0.05}
 LOST_BY_PROVINCE = (0.0, 0.03, 0.16)
 # The register's list was drawn soon after its last year, so registrations are still to come.
 DRAWN_ON = "1404/01/15"
+# Two boys, what the other list calls one of them, and their surname, father and mother.
+_TWINS = {
+    "fa": ("آرمان", "کیان", "نوزاد", "سپهری\u200cنژاد", "بهرام", "شیرین"),
+    "en": ("Oliver", "Samuel", "Baby", "Thornbury", "Edmund", "Harriet"),
+}
 
 
 def as_csv(table: pd.DataFrame) -> bytes:
@@ -57,12 +62,30 @@ def synthetic_files(language: str = "fa") -> dict[str, bytes]:
     health = pd.concat([with_more_causes(made.lists["health"], PLAN.seed), stillborn["health"]])
     civil = pd.concat([thinned(made.lists["civil"], list(provinces["name"])), stillborn["civil"]])
     lists = {"health": health, "civil": civil[civil["registration_date"] <= DRAWN_ON]}
+    twins = _twins(made.areas, language)
+    lists = {name: pd.concat([rows, twins[name]]) for name, rows in lists.items()}
     lists = with_places(lists, made.truth, language, PLAN.seed)
     return {
         **{source: as_csv(rows) for source, rows in lists.items()},
         "population": as_csv(population(made.births, PLAN.years[1])),
         "births": as_csv(made.births[["code", "year", "births"]]),
         "boundaries": json.dumps(boundaries(made.areas)).encode(),
+    }
+
+
+def _twins(areas: pd.DataFrame, language: str) -> dict[str, pd.DataFrame]:
+    """Registered twins and an unnamed baby who could be either, which chance does not give every
+    year. They die in the last year, where the review desk opens."""
+    elder, younger, unnamed, surname, father, mother = _TWINS["fa" if language == "fa" else "en"]
+    district = areas[areas["level"] == "district"].iloc[0]
+    day = f"{PLAN.years[-1]}/06/15"
+    shared = {"last_name": surname, "father_name": father, "mother_name": mother, "sex": "M"}
+    shared |= {"birth_date": day, "death_date": day, "district": district["name"]}
+    shared["province"] = areas.set_index("code").loc[district["parent"], "name"]
+    civil = {"record_id": ["TC1", "TC2"], "first_name": [elder, younger], "registration_date": day}
+    return {
+        "health": pd.DataFrame([shared | {"record_id": "TH1", "first_name": unnamed}]),
+        "civil": pd.DataFrame(shared | civil),
     }
 
 

@@ -68,6 +68,17 @@ def test_the_demo_leaves_a_site_that_it_did_not_make(shomar, tmp_path):
     assert database.read_text() == "someone's own"
 
 
+LARGEST_GROUP = """
+from linkage._groups import groups_of
+from linkage.models import Pair
+from registry.models import User
+from shomar.demo.samples import PLAN
+user = User.objects.get(username="reviewer")
+pairs = Pair.objects.visible_to(user).filter(linkage__year=PLAN.years[-1]).waiting()
+print(max(len(group.records) for group in groups_of(user, list(pairs))))
+"""
+
+
 def test_the_demo_redoes_an_interrupted_build_and_then_keeps_it(shomar, tmp_path):
     folder = tmp_path / "home" / "demo"
     folder.mkdir(parents=True)
@@ -85,6 +96,9 @@ def test_the_demo_redoes_an_interrupted_build_and_then_keeps_it(shomar, tmp_path
     totals = [int(text.replace(",", "")) for text in re.findall(r"140\d +([\d,]+) \(", synthetic)]
     assert len(totals) == 3
     assert sum(totals) == pytest.approx(12_000, rel=0.01)  # the deaths that were generated
+
+    desk = shomar("shell", "-v0", "-c", LARGEST_GROUP, SHOMAR_HOME=str(folder))
+    assert int(desk.stdout) > 2, desk.stderr  # twins' records, in the year that the desk opens at
 
     again = shomar("demo", "--no-serve")
     assert "Building" not in again.stdout
