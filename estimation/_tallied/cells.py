@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from estimation._labels import UNKNOWN
-from estimation._tallied.tree import PATH, Tree
+from estimation._tallied.tree import Tree
 from estimation.methods.capture import COUNTS
 from estimation.methods.capture._third_list import WITNESSED
 from linkage.tallies import Tallies
@@ -137,7 +137,7 @@ def cell_tables(
     cell = stacked.groupby(names, observed=True).ngroup().to_numpy()
     keys = stacked[names].iloc[np.unique(cell, return_index=True)[1]].reset_index(drop=True)
     keys = with_groups(tree.with_path(keys)).drop(columns="area")
-    keys = keys.astype({name: "category" for name in keys if name not in PATH})
+    keys = keys.astype("category")
     values = stacked[counted].to_numpy()
 
     def table(rows: np.ndarray) -> pd.DataFrame:

@@ -97,7 +97,7 @@ class Capture:
         self, frame: pd.DataFrame, by: list[str], columns: list[str]
     ) -> dict[int, list[dict[str, Any]]]:
         found = defaultdict(list)
-        for row in self.tree.add_up(frame, by, columns).to_dict("records") if len(frame) else []:
+        for row in _records(self.tree.add_up(frame, by, columns)) if len(frame) else []:
             found[row["area"]].append(row)
         return found
 
@@ -112,7 +112,7 @@ class Capture:
             if levels is None or self.tree.areas[area].level < levels:
                 parts[area] = {group(row): row for row in rows}
         for level in self.tree.path[:levels] if self.estimate else []:
-            for row in self.estimate.breakdown([level, *by], below_seen=True).to_dict("records"):  # type: ignore[union-attr]
+            for row in _records(self.estimate.breakdown([level, *by], below_seen=True)):  # type: ignore[union-attr]
                 if row[level] != NOT_STATED:
                     parts[int(row[level])].get(group(row), {}).update(row)
         return parts
@@ -307,6 +307,12 @@ class Capture:
             "pooled": whole["seen"] + float(chapman_missed(*(whole[name] for name in COUNTS))),
             "chao": chao_bound(whole["seen"], in_one, in_two, len(self.sources)),
         }
+
+
+def _records(frame: pd.DataFrame) -> list[Part]:
+    """As `to_dict("records")`, which takes several times as long."""
+    names, rows = list(frame), zip(*(each.tolist() for _, each in frame.items()), strict=True)
+    return [dict(zip(names, row, strict=True)) for row in rows]
 
 
 def patterns_of(lists: int) -> list[str]:
