@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import AbstractContextManager, nullcontext
 from typing import Any
 
+import numpy as np
 import pandas as pd
 from django.core.exceptions import EmptyResultSet
 from django.db import connection, transaction
@@ -16,6 +17,7 @@ from django.db.models import Field, JSONField, Model, QuerySet, TextField
 BATCH_ROWS = 10_000
 # A waiting SQLite writer looks ten times a second, and can miss the gap between two batches.
 LONGEST_TURN_SECONDS, PAUSE_SECONDS = 1.0, 0.11
+_SQLITE_VARIABLES = 999  # the most that every version takes in a statement
 
 Guard = Callable[[], AbstractContextManager[Any]]
 
@@ -28,16 +30,29 @@ def plain_rows(frame: pd.DataFrame) -> Iterator[tuple[Any, ...]]:
     return zip(*(column.tolist() for column in columns), strict=True)
 
 
-def sqlite_rows(model: type[Model], frame: pd.DataFrame) -> Iterator[tuple[Any, ...]]:
+def sqlite_rows(model: type[Model], frame: pd.DataFrame) -> np.ndarray:
     """The driver takes None and True by a slow path. It stores NaN as null, and 1 as true."""
     nullable = {field.column for field in model._meta.fields if field.null}
-    columns = [
-        column.to_numpy(dtype=object, na_value=math.nan)
-        if name in nullable
-        else column.to_numpy(dtype=int if column.dtype == bool else None)
-        for name, column in frame.items()
-    ]
-    return zip(*(column.tolist() for column in columns), strict=True)
+    rows = np.empty(frame.shape, dtype=object)
+    for place, (name, column) in enumerate(frame.items()):
+        rows[:, place] = (
+            column.to_numpy(dtype=object, na_value=math.nan)
+            if name in nullable
+            else column.to_numpy(dtype=int if column.dtype == bool else None)
+        )
+    return rows
+
+
+def _insert_in_sqlite(target: str, rows: np.ndarray) -> None:
+    """Many rows to a statement, since each statement opens the table and its indexes anew."""
+    width = rows.shape[1]
+    at_once = _SQLITE_VARIABLES // width
+    whole = len(rows) - len(rows) % at_once
+    for count, part in ((at_once, rows[:whole]), (1, rows[whole:])):
+        if len(part):
+            places = ", ".join([f"({', '.join('?' * width)})"] * count)
+            values = part.reshape(-1, count * width).tolist()
+            connection.connection.executemany(f"INSERT INTO {target} VALUES {places}", values)
 
 
 def _frame_of(objects: Iterable[Model]) -> pd.DataFrame:
@@ -70,15 +85,14 @@ def insert_frame(
     on_sqlite, paused_at = connection.vendor == "sqlite", time.monotonic()
     for start in range(0, len(frame), BATCH_ROWS):
         batch = frame.iloc[start : start + BATCH_ROWS]
-        rows = sqlite_rows(model, batch) if on_sqlite else plain_rows(batch)
+        rows: Any = sqlite_rows(model, batch) if on_sqlite else plain_rows(batch)
         with guard(), connection.cursor() as cursor, connection.wrap_database_errors:
             if not on_sqlite:
                 with cursor.copy(f"COPY {target} FROM STDIN") as copy:
                     for row in rows:
                         copy.write_row(row)
             else:
-                places = ", ".join("?" * frame.shape[1])
-                connection.connection.executemany(f"INSERT INTO {target} VALUES ({places})", rows)
+                _insert_in_sqlite(target, rows)
         if progress:
             progress(min(1, (start + BATCH_ROWS) / len(frame)))
         if on_sqlite and time.monotonic() - paused_at > LONGEST_TURN_SECONDS:
