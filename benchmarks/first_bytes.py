@@ -4,6 +4,7 @@ python -m benchmarks.first_bytes [--rows 100000]
 """
 
 import argparse
+import gc
 import statistics
 import time
 from contextlib import ExitStack
@@ -30,6 +31,7 @@ def measure(admin: Any) -> None:
     client = Client(headers={"host": "localhost"})
     client.force_login(admin, backend="django.contrib.auth.backends.ModelBackend")
     client.get("/jobs/")  # a serving process has long since loaded its views
+    gc.collect()  # the jobs above would have run in another process
     readiness = f"/runs/readiness/?area={country.pk}&year={YEAR}"
     for path in (readiness, f"/runs/{run.pk}/report.csv", f"/runs/{run.pk}/report.xlsx"):
         times = []

@@ -153,6 +153,7 @@ def measure(admin: Any) -> None:
 def start_site(stack: ExitStack, on_postgres: bool) -> Path:
     folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
     os.environ |= {"DJANGO_SETTINGS_MODULE": "shomar.settings", "SHOMAR_HOME": str(folder / "home")}
+    (folder / "home").mkdir()
     os.environ["SHOMAR_SECRET_KEY"] = secrets.token_urlsafe(64)
     for name in ("DATABASE_URL", "REDIS_URL"):
         os.environ.pop(name, None)
