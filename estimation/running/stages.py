@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from functools import partial
+from math import ceil
 
 from estimation.models import AreaResult, MethodRecord, Run
 from jobs.queue import enqueue
@@ -9,6 +10,8 @@ from linkage._exclusive import exclusive_key
 from registry.access import subject_of
 
 AREAS_PER_JOB = 50
+# A small country is still shared among workers, but each job reads the tallies anew.
+_FEWEST_JOBS, _FEWEST_AREAS = 4, 8
 
 
 def queue_linking(run: Run, *, stage: int = 0) -> None:
@@ -26,8 +29,9 @@ def queue_estimates(run: Run, areas: Sequence[int], *, stage: int, tables: str) 
     """`tables` is the stamp of the census tables, by which the finish sees whether they changed."""
     queue = partial(enqueue, subject=subject_of(run), owner=run.started_by, run_id=run.pk)
     queue("run.capture", stage=stage, area_ids=list(areas))
-    for start in range(0, len(areas), AREAS_PER_JOB):
-        queue("run.methods", stage=stage, area_ids=list(areas[start : start + AREAS_PER_JOB]))
+    size = min(AREAS_PER_JOB, max(_FEWEST_AREAS, ceil(len(areas) / _FEWEST_JOBS)))
+    for start in range(0, len(areas), size):
+        queue("run.methods", stage=stage, area_ids=list(areas[start : start + size]))
     queue("run.finish", stage=stage + 1, tables=tables)
 
 
