@@ -61,4 +61,4 @@ Counts = OneCensus | TwoCensuses
 
 def and_over(counts: Floats) -> Floats:
     """The sum from each group up, along the last axis."""
-    return np.cumsum(counts[..., ::-1], axis=-1)[..., ::-1]
+    return counts[..., ::-1].cumsum(axis=-1)[..., ::-1]

@@ -79,7 +79,7 @@ def preston_coale(
 
 def implied_birthdays(deaths: Floats, growth: Floats, e_open: float) -> Floats:
     """How many reached each exact age in the period, to judge by the deaths above that age."""
-    grown = 5 * (np.cumsum(growth, axis=-1) - growth)
+    grown = 5 * (growth.cumsum(axis=-1) - growth)
     weights = np.exp(2.5 * growth)
     z = growth[..., -1] * e_open
     weights[..., -1] = np.exp(z) - z**2 / 6

@@ -98,16 +98,18 @@ def flatten(
     weights = masks / masks.sum(axis=-1, keepdims=True)
 
     def unevenness(ratios: Floats) -> Floats:
-        return np.vecdot(np.abs(ratios - np.vecdot(ratios, weights)[..., None]), weights)
+        gaps = ratios - np.vecdot(ratios, weights)[..., None]
+        return np.vecdot(np.abs(gaps, out=gaps), weights)
 
     grid = np.linspace(*limits, round((limits[1] - limits[0]) / _SCAN_STEP) + 1)
     best = unevenness(ratios_at(grid)[:, None, :]).argmin(axis=0)
     low, high = grid[np.maximum(best - 1, 0)], grid[np.minimum(best + 1, len(grid) - 1)]
     # Golden section, because the mean absolute deviation has kinks.
     while (high - low).max() > _PRECISION:
-        inner = np.stack([high - _GOLDEN * (high - low), low + _GOLDEN * (high - low)])
-        left, right = unevenness(ratios_at(inner))
-        low, high = np.where(left < right, low, inner[0]), np.where(left < right, inner[1], high)
+        step = _GOLDEN * (high - low)
+        inner = np.array([high - step, low + step])
+        is_left = np.less(*unevenness(ratios_at(inner)))
+        low, high = np.where(is_left, low, inner[0]), np.where(is_left, inner[1], high)
     rate = (low + high) / 2
     inside = (rate > limits[0] + _TOO_NEAR_A_LIMIT) & (rate < limits[1] - _TOO_NEAR_A_LIMIT)
     return np.where(inside, rate, np.nan)
