@@ -1,16 +1,16 @@
 """A national year from upload to finished report, on PostgreSQL and Redis. Linux only.
 
-    python -m benchmarks.national_year [--rows 780000] [--parts growth pages users history tables]
+    python -m benchmarks.national_year [--rows 780000] [--parts PART ...]
 
 The services of docker-compose.yml run as plain processes, and the synthetic lists go through the
-site's own pages. Each part but the last adds to one measurement of the year:
+site's own pages. Each part but the last two adds to one measurement of the year:
 
   growth   the same at a tenth of the rows
   pages    each role's pages, with the year stored
   users    20 users browsing while the year is linked and estimated again
   history  a further year with ten earlier ones stored (this needs about 8 GB of disk)
-  tables   rounds of the year with two censuses of each district, beside `link` on the same files;
-           then the estimates again, by one worker and by two
+  tables   rounds of the year with two censuses of each district, beside `link` on the same files
+  workers  rounds of the estimates with those tables, by one worker and by two, at a tenth the size
 """
 
 import argparse
@@ -35,8 +35,8 @@ from tests.rig.compose import ServerSite, server_site
 from tests.rig.site import PASSWORD
 from tests.rig.visitor import Visitor
 
-YEAR = 1402
-PARTS = ("growth", "pages", "users", "history", "tables")
+YEAR, PROVINCES, DISTRICTS = 1402, 31, 480
+PARTS = ("growth", "pages", "users", "history", "tables", "workers")
 ROWS_PER_DEATH = 1.953  # what the generator gives, with its duplicates
 MOST_SECONDS, MOST_MEGABYTES, MOST_GROWTH, MOST_PAGE_MILLISECONDS = 180, 2048, 12, 300
 MOST_TIMES_LINK_AND_UPLOAD, MOST_SHARE_OF_ONE_WORKER = 2, 0.75
@@ -53,8 +53,9 @@ def judge(label: str, value: float, limit: float) -> None:
         missed.append(label)
 
 
-def write_year(folder: Path, rows: int, year: int) -> Files:
-    plan = Plan(round(rows / ROWS_PER_DEATH), (year,), provinces=31, districts=480, seed=year)
+def write_year(folder: Path, rows: int, year: int, districts: int = DISTRICTS) -> Files:
+    deaths, provinces = round(rows / ROWS_PER_DEATH), PROVINCES * districts // DISTRICTS
+    plan = Plan(deaths, (year,), provinces=provinces, districts=districts, seed=year)
     made = generate(plan)
     files = made.write(folder / str(year))
     made.births[["code", "year", "births"]].to_csv(files["births"], index=False)
@@ -65,10 +66,12 @@ def write_year(folder: Path, rows: int, year: int) -> Files:
 
 
 @contextmanager
-def new_site(rows: int, tables: Sequence[str] = ()) -> Iterator[tuple[ServerSite, Files]]:
+def new_site(
+    rows: int, tables: Sequence[str] = (), districts: int = DISTRICTS
+) -> Iterator[tuple[ServerSite, Files]]:
     with tempfile.TemporaryDirectory() as name, server_site(Path(name)) as site:
         site.patience = 1800
-        files = write_year(site.folder, rows, YEAR)
+        files = write_year(site.folder, rows, YEAR, districts)
         site.seed()
         site.up()
         site.admin.log_in("admin", PASSWORD)
@@ -223,21 +226,25 @@ def estimate_again(site: ServerSite, workers: int) -> float:
 
 
 def measure_with_tables(rows: int, count: int) -> None:
-    whole, shared = [], []
+    whole = []
     for _ in range(count):
         with new_site(rows, CENSUS_TABLES) as (site, files):
             linking = run_shomar(files["health"].parent).seconds
             used = upload_to_report(site, files, YEAR)
             whole.append(used["seconds"] / (linking + used["upload_seconds"]))
-            one, two = (estimate_again(site, workers) for workers in (1, 2))
-            shared.append(two / one)
-            print(
-                f"Upload {used['upload_seconds']:.1f} s. The estimates again: {one:.1f} s by one "
-                f"worker, {two:.1f} s by two.",
-                flush=True,
-            )
+            print(f"Upload {used['upload_seconds']:.1f} s.", flush=True)
     rounds.judge("Upload to report, over link and upload", whole, MOST_TIMES_LINK_AND_UPLOAD)
-    rounds.judge("Two workers' time, over one's", shared, MOST_SHARE_OF_ONE_WORKER)
+
+
+def measure_workers(rows: int, count: int) -> None:
+    shares = []
+    with new_site(rows // 10, CENSUS_TABLES, DISTRICTS // 10) as (site, files):
+        upload_to_report(site, files, YEAR)
+        for _ in range(count):
+            one, two = (estimate_again(site, workers) for workers in (1, 2))
+            shares.append(two / one)
+            print(f"The estimates again: {one:.1f} s by one worker, {two:.1f} s by two.")
+    rounds.judge("Two workers' time, over one's", shares, MOST_SHARE_OF_ONE_WORKER)
 
 
 def measure_year(rows: int, parts: Sequence[str]) -> None:
@@ -272,12 +279,14 @@ def main() -> None:
     )
     parser.add_argument("--rows", type=int, default=780_000)
     parser.add_argument("--parts", nargs="*", choices=PARTS, default=PARTS)
-    parser.add_argument("--rounds", type=int, default=3, help="of the part with tables")
+    parser.add_argument("--rounds", type=int, default=3, help="of the last two parts")
     options = parser.parse_args()
-    if options.parts != ["tables"]:
+    if set(options.parts) - {"tables", "workers"}:
         measure_year(options.rows, options.parts)
     if "tables" in options.parts:
         measure_with_tables(options.rows, options.rounds)
+    if "workers" in options.parts:
+        measure_workers(options.rows, options.rounds)
 
 
 if __name__ == "__main__":
