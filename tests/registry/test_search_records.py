@@ -1,4 +1,5 @@
 import pytest
+from django.db import connection
 from django.db.models import Q
 
 from jobs import attempts
@@ -21,7 +22,21 @@ A-17,0012345679,علی‌رضا,کریمی,1399/05/12
 
 
 @pytest.fixture
-def index(monkeypatch, work):
+def low_keys(db):
+    """PostgreSQL's keys run on from test to test, and would make thousands of empty blocks."""
+    if connection.vendor != "postgresql":
+        yield
+        return
+    sequence = "pg_get_serial_sequence('registry_notification', 'id')"
+    with connection.cursor() as cursor:
+        reached = cursor.execute(f"SELECT nextval({sequence})").fetchone()[0]
+        cursor.execute(f"SELECT setval({sequence}, 1, false)")
+        yield
+        cursor.execute(f"SELECT setval({sequence}, %s)", [reached])
+
+
+@pytest.fixture
+def index(monkeypatch, work, low_keys):
     """Write the index as a site's tick would, in blocks small enough for a few rows to fill."""
     monkeypatch.setattr(_search_index, "BLOCK_KEYS", 4)
     monkeypatch.setattr(_search_index, "BLOCKS_AT_ONCE", 2)
