@@ -13,6 +13,7 @@ from registry.models import Area, Role, Site, Source, User
 WALK = "access/test_walk_site.py::test_an_outsider_sees_nothing_and_changes_nothing_at_any_address"
 SAME_ON_ANY_DATABASE = (
     *(f"{WALK}[{who}]" for who in ("stranger", "viewer", "palm_clerk")),  # not the reviewer
+    "analyses/test_one_answer.py",
     "analyses/test_round_for_viewers.py",
     "analyses/test_show_outcome.py",
     "api/test_describe_api.py",
@@ -20,8 +21,11 @@ SAME_ON_ANY_DATABASE = (
     "estimation/test_compare_methods.py",
     "estimation/test_download_word.py",
     "estimation/test_estimate_lists.py",
+    "estimation/test_give_one_range.py",
+    "estimation/test_warn_of_partial_lists.py",
     "language/test_read_in_persian.py",
     "linkage/test_follow_up.py::test_chasing_does_not_drive",
+    "linkage/test_steer_engine.py",
 )
 
 
