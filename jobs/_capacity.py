@@ -8,9 +8,9 @@ from pathlib import Path
 
 from jobs.messages import Refusal
 
-# What linking alone takes (docs/benchmarks.md). More is needed to be at ease, but with less it
-# cannot end, so no year that might fit is refused.
-BYTES_A_ROW = 1100
+# Less than a run, and than `link`, was measured to take (docs/benchmarks.md). More is needed to be
+# at ease, but with less they cannot end, so no year that might fit is refused.
+BYTES_A_ROW, LINK_BYTES_A_ROW = 1100, 650
 GIGABYTE = 10**9
 CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
 
@@ -34,12 +34,12 @@ def most_rows() -> int:
     return memory() // BYTES_A_ROW
 
 
-def require_room(rows: int) -> None:
-    if rows > most_rows():
+def require_room(rows: int, bytes_a_row: int = BYTES_A_ROW) -> None:
+    if rows * bytes_a_row > memory():
         raise Refusal(
             "Linking %(count)s records needs at least %(needed)s GB of memory, and this machine "
             "has %(memory)s GB. Use a machine with more.",
             count=f"{rows:,}",
-            needed=f"{rows * BYTES_A_ROW / GIGABYTE:.1f}",
+            needed=f"{rows * bytes_a_row / GIGABYTE:.1f}",
             memory=f"{memory() / GIGABYTE:.1f}",
         )

@@ -1,4 +1,5 @@
 import pytest
+from django.core.management import CommandError, call_command
 
 from estimation import tasks
 from estimation.reports import _delivered
@@ -56,3 +57,10 @@ def test_assess_refuses_lists_beyond_a_containers_memory(monkeypatch, tmp_path):
     lists = generate(Plan(80)).lists
     with pytest.raises(Refusal, match="Linking 80 records needs"):
         assess(lists["health"].head(40), lists["civil"].head(40))
+
+
+def test_link_refuses_lists_beyond_the_memory(monkeypatch, tmp_path):
+    monkeypatch.setattr(_capacity, "memory", lambda: 2 * _capacity.LINK_BYTES_A_ROW)
+    (tmp_path / "a.csv").write_text("first_name,last_name\nAda,Oak\nBea,Elm\nCal,Ash\n")
+    with pytest.raises(CommandError, match="Linking 3 records needs"):
+        call_command("link", tmp_path / "a.csv", out=tmp_path / "out")

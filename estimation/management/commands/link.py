@@ -13,6 +13,7 @@ import pandas as pd
 from django.core.management.base import BaseCommand, CommandError
 
 from estimation._linked_total import linked_total
+from jobs._capacity import LINK_BYTES_A_ROW, require_room
 from jobs.messages import Refusal
 from linkage.engine import Linkage, link
 from linkage.engine._columns import reason_for
@@ -70,6 +71,7 @@ class Command(BaseCommand):
             lists = read_lists(
                 options["files"], choices_from_flags(options), options["compare"], options["ignore"]
             )
+            require_room(len(lists.records), LINK_BYTES_A_ROW)
             folder.mkdir(parents=True, exist_ok=True)
             labels = _Labels.of(lists.records)
             linkage = link(

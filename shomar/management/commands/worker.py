@@ -1,5 +1,6 @@
 import sys
 from contextlib import ExitStack
+from multiprocessing.util import get_temp_dir
 from pathlib import Path
 from typing import Any
 
@@ -61,6 +62,8 @@ class Command(BrokerCommand):
         # A folder for each of its processes, so that one that is killed leaves nothing for long.
         for_life = ExitStack()
         worker_process_init.connect(lambda **_: for_life.enter_context(own_folder()), weak=False)
+        # Python removes this one at exit, so it must not lie in a folder that goes before it.
+        get_temp_dir()
         with marked_running():
             worker = app.Worker(
                 concurrency=concurrency, quiet=True, redirect_stdouts=False, **WORKER_OPTIONS
