@@ -99,6 +99,7 @@ def test_a_worker_asked_to_stop_first_finishes_its_job(site_at, baseline):
         worker.popen.terminate()
         wait_for(lambda: "Warm shutdown" in worker.log.read_text(), "the worker to hear")
     assert worker.popen.wait(site.patience) == 0
+    assert "Traceback" not in worker.log.read_text()
     assert site.status("registry_upload", upload) == "stored"
 
 
