@@ -3,7 +3,8 @@
     python -m tests.install.make_kept_site
 
 Run it once for each release that changes the schema, and commit the file that it writes to
-`kept_sites/`. Never remake a released version's: 0.1.0 is that of commit 757761e.
+`kept_sites/`. Never remake a released version's. `0.1.0` came with that release, and
+`0.1.0-757761e` was made by its last commit.
 The data are synthetic, and nobody can log in.
 """
 
